@@ -1,0 +1,4 @@
+import "./clock";
+import "./routine";
+
+export { isFiniteState, restore, save } from "./snapshot";

@@ -1,0 +1,89 @@
+// The system that the Wisdom-Holman map works on, and its Jacobi coordinates.
+//
+// Body 0 is the centre. The other bodies with mass, the planets, fill the first pairs in the
+// caller's order. Massless tracers follow in groups, one for each place in that order, so that
+// a tracer orbits the barycentre of the bodies listed before it.
+import { get, getInt, put } from "../math/lanes";
+import { PHASE } from "./kepler";
+import { PAIR, slotOffset } from "./pairs";
+
+/** Bytes a pair in the table of the Jacobi chain, and the offsets in it. */
+export const CHAIN: usize = 80;
+/** A body's mass over that of itself and all before it. */
+export const SHARE: usize = 0;
+/** 1 / (G times the mass of all before it). */
+export const INVERSE_INTERIOR: usize = 16;
+/** G m of the centre, and the Kepler mu. Both are 0 where the two pulls cancel exactly. */
+export const CENTRAL_GM: usize = 32;
+export const KEPLER_GM: usize = 48;
+/** 1 for a body, 0 for a ghost. */
+export const REAL: usize = 64;
+
+@unmanaged
+export class JacobiSystem {
+  bodies: i32;
+  planets: i32;
+  pairs: i32;
+  /** State: Jacobi positions and velocities, `PHASE` bytes a pair. */
+  phase: usize;
+  /** State: the barycentre's position at the start, and its velocity. */
+  barycentre: usize;
+  orbits: usize;
+  chain: usize;
+  sources: usize;
+  /** Scratch: positions relative to the centre, and inertial accelerations. */
+  relative: usize;
+  acceleration: usize;
+  /** For each group of tracers, as i32: the planets before it, and its pairs. */
+  groups: usize;
+  groupCount: i32;
+  /** Each body's slot, as i32; that of body 0 is unused. */
+  slots: usize;
+  centralGm: f64;
+  /** Inertial x, y, z by body, in the caller's order. */
+  position: usize;
+  velocity: usize;
+}
+
+/** Where coordinate k (x, y, z, vx, vy, vz) of a body's Jacobi vector lies. @inline */
+function coordinate(s: JacobiSystem, body: i32, k: i32): usize {
+  return s.phase + slotOffset(getInt(s.slots, body), PHASE) + usize(k) * (PAIR / 3);
+}
+
+/** @inline */
+function share(s: JacobiSystem, body: i32): f64 {
+  return load<f64>(s.chain + slotOffset(getInt(s.slots, body), CHAIN), SHARE);
+}
+
+/** Works from differences to body 0, so that a distant origin costs no digits. */
+export function toJacobi(s: JacobiSystem): void {
+  for (let k = 0; k < 6; k++) {
+    const inertial = k < 3 ? s.position : s.velocity;
+    const axis = k % 3;
+    let interior: f64 = 0;
+    for (let body = 1; body < s.bodies; body++) {
+      const jacobi = get(inertial, 3 * body + axis) - get(inertial, axis) - interior;
+      store<f64>(coordinate(s, body, k), jacobi);
+      interior += share(s, body) * jacobi;
+    }
+    put(s.barycentre, k, get(inertial, axis) + interior);
+  }
+}
+
+/** The inverse of `toJacobi`, with the barycentre moved on by `elapsed`. */
+export function fromJacobi(s: JacobiSystem, elapsed: f64): void {
+  for (let k = 0; k < 6; k++) {
+    const inertial = k < 3 ? s.position : s.velocity;
+    const axis = k % 3;
+    let interior: f64 = 0;
+    put(inertial, axis, 0);
+    for (let body = 1; body < s.bodies; body++) {
+      const jacobi = load<f64>(coordinate(s, body, k));
+      put(inertial, 3 * body + axis, jacobi + interior);
+      interior += share(s, body) * jacobi;
+    }
+    const travelled = k < 3 ? elapsed * get(s.barycentre, k + 3) : 0;
+    const centre = get(s.barycentre, k) + travelled - interior;
+    for (let at = axis; at < 3 * s.bodies; at += 3) put(inertial, at, get(inertial, at) + centre);
+  }
+}

@@ -1,0 +1,42 @@
+// Bodies lie two to a "pair": [x0 x1 | y0 y1 | z0 z1], so that lanes run across bodies.
+// A body's "slot" is 2 * pair + lane. A spare lane holds a ghost: massless, and softened by 1
+// so that it can stand anywhere.
+import { load2, store2 } from "../math/lanes";
+
+export const PAIR: usize = 48;
+
+/** In a table of sources, which also has `PAIR` bytes a pair: G m, and the softening squared. */
+export const SOURCE_GM: usize = 0;
+export const SOURCE_SOFTENING: usize = 16;
+
+/** @inline */
+export function loadX(pair: usize): v128 {
+  return load2(pair);
+}
+
+/** @inline */
+export function loadY(pair: usize): v128 {
+  return v128.load(pair, 16);
+}
+
+/** @inline */
+export function loadZ(pair: usize): v128 {
+  return v128.load(pair, 32);
+}
+
+/** @inline */
+export function storeXyz(pair: usize, x: v128, y: v128, z: v128): void {
+  store2(pair, x);
+  v128.store(pair, y, 16);
+  v128.store(pair, z, 32);
+}
+
+/** @inline */
+export function addXyz(pair: usize, x: v128, y: v128, z: v128): void {
+  storeXyz(pair, loadX(pair) + x, loadY(pair) + y, loadZ(pair) + z);
+}
+
+/** The offset of a slot's x, in an array with `stride` bytes a pair. @inline */
+export function slotOffset(slot: i32, stride: usize): usize {
+  return usize(slot >> 1) * stride + (usize(slot & 1) << 3);
+}

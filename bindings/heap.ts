@@ -1,0 +1,56 @@
+// The one memory and the one function table that all wasm modules share. A browser allows
+// only about a hundred memories, so a simulation cannot have its own.
+import { PhaseflowError } from "./errors.js";
+
+const PAGE = 65536;
+/** Lanes may read, and discard, a little past the end of an array. */
+const SLACK = 1024;
+/** Keeps every address a positive i32. */
+const MAX_BYTES = 2 ** 31 - 2 ** 20;
+
+export interface Heap {
+  readonly memory: WebAssembly.Memory;
+  readonly table: WebAssembly.Table;
+  /** These views are replaced when the memory grows: read them afresh after `reserve`. */
+  u8: Uint8Array;
+  i32: Int32Array;
+  f64: Float64Array;
+}
+
+const views = ({ buffer }: WebAssembly.Memory): Pick<Heap, "u8" | "i32" | "f64"> => ({
+  u8: new Uint8Array(buffer),
+  i32: new Int32Array(buffer),
+  f64: new Float64Array(buffer),
+});
+
+let shared: Heap | undefined;
+
+export function heap(): Heap {
+  if (shared) return shared;
+  if (typeof WebAssembly === "undefined") {
+    throw new PhaseflowError("UNSUPPORTED_RUNTIME", "phaseflow needs WebAssembly, which is off here.");
+  }
+  const memory = new WebAssembly.Memory({ initial: 4 });
+  const table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
+  return (shared = { memory, table, ...views(memory) });
+}
+
+/** Makes the first `bytes` bytes of the memory usable. */
+export function reserve(bytes: number): Heap {
+  const current = heap();
+  const missing = bytes + SLACK - current.u8.length;
+  if (missing <= 0) return current;
+  const refusal = (why: string): PhaseflowError =>
+    new PhaseflowError(
+      "LIMIT_EXCEEDED",
+      `This needs ${Math.ceil(bytes / 2 ** 20)} MiB of working memory, ${why}. Use a smaller size.`,
+      { bytes },
+    );
+  if (!(bytes <= MAX_BYTES)) throw refusal("and the limit is 2047 MiB");
+  try {
+    current.memory.grow(Math.ceil(missing / PAGE));
+  } catch {
+    throw refusal("which the system refused");
+  }
+  return Object.assign(current, views(current.memory));
+}

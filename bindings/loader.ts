@@ -1,0 +1,54 @@
+import { instantiateSync } from "@assemblyscript/loader";
+import { PhaseflowError } from "./errors.js";
+import { heap } from "./heap.js";
+
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+/** Compiles a module and links it to the shared memory and table. */
+export function instantiate(
+  bytes: Uint8Array<ArrayBuffer>,
+  imports: WebAssembly.Imports = {},
+): WebAssembly.Exports {
+  const { memory, table } = heap();
+  let module: WebAssembly.Module;
+  try {
+    module = new WebAssembly.Module(bytes);
+  } catch (error) {
+    throw new PhaseflowError(
+      "UNSUPPORTED_RUNTIME",
+      "phaseflow could not compile its WebAssembly. It needs SIMD and, under a content " +
+        `security policy, 'wasm-unsafe-eval'. The engine said: ${String(error)}`,
+    );
+  }
+  return instantiateSync(module, { ...imports, env: { ...imports.env, memory, table } }).instance.exports;
+}
+
+/** The room for constants: from `Address.Constants` to `Address.Workspace` of the core module. */
+const pools = { next: 16, end: 65536 };
+
+/** An embedded module with `poolBytes` of constants, compiled when first asked for. */
+export function lazyKernels<Kernels>(poolBytes: number, base64: string): () => Kernels {
+  let kernels: Kernels | undefined;
+  const load = (): Kernels => {
+    if (pools.next + poolBytes > pools.end) throw new PhaseflowError("INTERNAL", "No room for constants.");
+    const exports = instantiate(decode(base64), { env: { pool: pools.next } });
+    pools.next += poolBytes;
+    return exports as Kernels;
+  };
+  return () => (kernels ??= load());
+}
+
+// (module (import "host" "run" (func (param i32) (result i32))) (export "run" (func 0)))
+const TRAMPOLINE = "AGFzbQEAAAABBgFgAX8BfwIMAQRob3N0A3J1bgAABwcBA3J1bgAA";
+let trampoline: WebAssembly.Module | undefined;
+
+/** A JavaScript function as one that a wasm table accepts. */
+export function asWasmFunction(run: (argument: number) => number): (argument: number) => number {
+  trampoline ??= new WebAssembly.Module(decode(TRAMPOLINE));
+  return new WebAssembly.Instance(trampoline, { host: { run } }).exports.run as typeof run;
+}

@@ -1,0 +1,80 @@
+// The public face of a simulation.
+import type { Fields, Quantities } from "./types.js";
+
+/** A `Float64Array` that the type checker will not let you assign to. */
+export interface ReadonlyFloat64Array extends Float64Array {
+  readonly [index: number]: number;
+}
+
+/** The fields of a problem at one time. It never changes, and changing it changes nothing. */
+export type State<S extends Fields = Fields> = { readonly [Name in keyof S]: ReadonlyFloat64Array };
+
+/** New values for some fields of the state, some parameters, or both. */
+export type Changes<S extends Fields = Fields> = {
+  readonly [Name in keyof S | "parameters"]?: Name extends "parameters"
+    ? ParameterChanges
+    : string extends Name
+      ? ArrayLike<number> | ParameterChanges
+      : ArrayLike<number>;
+};
+type ParameterChanges = Readonly<Record<string, number | ArrayLike<number>>>;
+
+export interface Sample<S extends Fields = Fields> {
+  readonly t: number;
+  readonly steps: number;
+  readonly state: State<S>;
+}
+
+export interface Progress {
+  readonly t: number;
+  readonly steps: number;
+  /** The part of this run that is done, from 0 to 1. */
+  readonly fraction: number;
+}
+
+export interface RunOptions {
+  readonly until: number;
+  /** Called after every slice of work, some 60 times a second, and at the end. */
+  readonly onProgress?: (progress: Progress) => void;
+  /** On abort the run rejects with the signal's reason, and the simulation stays usable. */
+  readonly signal?: AbortSignal;
+}
+
+export interface SimulateOptions {
+  /** The starting time. Default 0. */
+  readonly t0?: number;
+  /** A checkpoint of a simulation with the same problem and scheme. */
+  readonly resume?: Uint8Array | ArrayBuffer;
+}
+
+/** A problem being advanced by a scheme. It needs no clean-up. */
+export interface Simulation<S extends Fields = Fields, I extends Quantities = Quantities> {
+  readonly t: number;
+  /** Whole steps since the start; steps backwards count as negative. */
+  readonly steps: number;
+  readonly state: State<S>;
+  /** The present values of what `set({ parameters })` may change. */
+  readonly parameters: Quantities;
+  /** `"wasm"`, or `"callback: "` and the reason why JavaScript runs inside the time loop. */
+  readonly backend: string;
+  /** Doubts about the set-up that are not grounds to refuse it. */
+  readonly warnings: readonly string[];
+  /** Why the last move ended before its goal, if it did: an event, or the end of the solution. */
+  readonly stopped: { readonly reason: string; readonly t: number } | undefined;
+  /** Takes whole steps, one by default. A negative count runs a reversible scheme backwards. */
+  step(count?: number): this;
+  /** Goes to exactly this time, earlier or later. Stopping between steps does not alter the run. */
+  advanceTo(t: number): this;
+  /** Yields the state now and after each further `every`, and ends at `until`. */
+  sample(options: { readonly until: number; readonly every: number }): IterableIterator<Sample<S>>;
+  /** Goes to `until` in slices, so that the page or the event loop stays alive. */
+  run(options: RunOptions): Promise<void>;
+  /** Changes state fields or parameters, and starts a new grid of steps at the present time. */
+  set(changes: Changes<S>): this;
+  /** What the problem conserves, measured now. */
+  invariants(): I;
+  /** What the scheme reports beside the state, such as counts or chaos indicators. */
+  diagnostics(): Quantities;
+  /** Bytes from which `simulate(problem, scheme, { resume })` carries on bit for bit. */
+  checkpoint(): Uint8Array;
+}

@@ -1,0 +1,30 @@
+import { check, finite, numbers, optional, options, type Schema } from "./options.js";
+import type { Fields, Model, Quantities, Start } from "./types.js";
+
+const entriesLike = (values: Quantities): Record<string, Schema> =>
+  Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [
+      name,
+      optional(typeof value === "number" ? finite() : numbers(value.length)),
+    ]),
+  );
+
+const given = (values: object = {}): Quantities =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
+
+/** Checks a user's changes to the state and the parameters, and applies them to `present`. */
+export function applyChanges(model: Model, present: Start, changes: unknown): Start {
+  const schema = options({
+    ...entriesLike(present.state),
+    parameters: optional(options(entriesLike(present.parameters))),
+  });
+  const { parameters, ...fields } = check("set", schema, changes);
+  const changed = given(fields) as Fields;
+  const start = {
+    state: { ...present.state, ...changed },
+    parameters: { ...present.parameters, ...given(parameters) },
+    t: present.t,
+    original: false,
+  };
+  return { ...start, state: model.accept?.(start, Object.keys(changed)) ?? start.state };
+}

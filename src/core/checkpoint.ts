@@ -1,0 +1,75 @@
+// What a checkpoint holds. The start of the grid rebuilds the stepper; its state blocks are
+// then overwritten, so the run carries on bit for bit.
+import * as v from "valibot";
+import { badCheckpoint, pack, unpack } from "./container.js";
+import type { Fingerprint } from "./fingerprint.js";
+import type { Quantities } from "./types.js";
+
+export interface Checkpoint {
+  readonly problem: Fingerprint;
+  readonly scheme: Fingerprint;
+  /** The time at which the grid starts. */
+  readonly origin: number;
+  /** Steps taken on earlier grids, and on this one. */
+  readonly stepsBefore: number;
+  readonly index: number;
+  readonly moved: boolean;
+  /** The simulation's time, and how far that is from the grid point. */
+  readonly t: number;
+  readonly offset: number;
+  readonly stopped?: { readonly reason: string; readonly t: number };
+  /** The state and parameters that `set` started the grid from; empty if it was not used. */
+  readonly state: Quantities;
+  readonly parameters: Quantities;
+  /** The stepper's state blocks. */
+  readonly blocks: Quantities;
+  /** The events found so far, and where the search stands. */
+  readonly events: Quantities;
+}
+
+const GROUPS = ["state", "parameters", "blocks", "events"] as const;
+
+const finite = v.pipe(v.number(), v.finite());
+const whole = v.pipe(v.number(), v.safeInteger());
+const print = v.object({ type: v.string(), options: v.record(v.string(), whole) });
+/** Names with lengths; -1 marks a number, stored as one double. */
+const group = v.array(v.tuple([v.string(), v.pipe(whole, v.minValue(-1))]));
+const headerSchema = v.object({
+  problem: print,
+  scheme: print,
+  origin: finite,
+  stepsBefore: whole,
+  index: whole,
+  moved: v.boolean(),
+  t: finite,
+  offset: finite,
+  stopped: v.optional(v.object({ reason: v.string(), t: finite })),
+  state: group,
+  parameters: group,
+  blocks: group,
+  events: group,
+});
+
+export function writeCheckpoint(checkpoint: Checkpoint): Uint8Array {
+  const header: Record<string, unknown> = { ...checkpoint };
+  const arrays: Float64Array[] = [];
+  for (const name of GROUPS) {
+    header[name] = Object.entries(checkpoint[name]).map(([key, value]) => {
+      arrays.push(typeof value === "number" ? Float64Array.of(value) : value);
+      return [key, typeof value === "number" ? -1 : value.length];
+    });
+  }
+  return pack(header, arrays);
+}
+
+export function readCheckpoint(bytes: Uint8Array): Checkpoint {
+  const { header, take } = unpack(bytes);
+  const parsed = v.safeParse(headerSchema, header);
+  if (!parsed.success) throw badCheckpoint("the checkpoint's header is damaged");
+  const [state, parameters, blocks, events] = GROUPS.map((name) =>
+    Object.fromEntries(
+      parsed.output[name].map(([key, length]) => [key, length < 0 ? take(1)[0] : take(length)]),
+    ),
+  );
+  return { ...parsed.output, state, parameters, blocks, events };
+}

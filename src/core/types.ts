@@ -1,0 +1,149 @@
+// The contract between the core, problems and schemes.
+import type { Block } from "../../bindings/block.js";
+import type { Routine } from "../../bindings/record.js";
+import type { Failure } from "../../bindings/status.js";
+import type { Workspace } from "../../bindings/workspace.js";
+import type { ErrorCode } from "./errors.js";
+import type { Schema } from "./options.js";
+
+/** Named arrays: the state of a problem. */
+export type Fields = Readonly<Record<string, Float64Array>>;
+/** Named numbers and vectors: invariants, parameters and diagnostics. */
+export type Quantities = Readonly<Record<string, number | Float64Array>>;
+/** No quantities, or no abilities. */
+export type Nothing = Readonly<Record<never, never>>;
+
+/** Where a step grid begins. Everything a stepper holds follows from this and the options. */
+export interface Start<S extends Fields = Fields> {
+  readonly state: S;
+  readonly parameters: Quantities;
+  readonly t: number;
+  /** False once `set` has been used: the problem's other initial data no longer apply. */
+  readonly original: boolean;
+}
+
+/** The physics, as the core sees it. A problem adds the abilities that schemes ask for. */
+export interface Model<S extends Fields = Fields, I extends Quantities = Quantities> {
+  /** The state at the starting time `t`. Its fields and their lengths never change. */
+  initial(t: number): S;
+  /** What `set({ parameters })` may change. */
+  readonly parameters: Quantities;
+  /** Schemes that fit, to be named when one does not. */
+  readonly schemes: readonly string[];
+  /** Names by which formulas know parts of the state; a part without `length` is a number. */
+  readonly coordinates?: Readonly<Record<string, { field: string; index: number; length?: number }>>;
+  /**
+   * Vets the result of a `set` that gave the fields `changed`, whose lengths and finiteness
+   * are checked already, and returns the state with any derived fields brought up to date.
+   */
+  accept?(start: Start<S>, changed: readonly string[]): S;
+  /** Lays out what measuring takes, and returns the measurement. Called on first use. */
+  meter(memory: Workspace, start: Start<S>): Meter<S, I>;
+}
+
+/** Measures the invariants. Declared as a method, so that any problem is a `Problem`. */
+export type Meter<S, I> = { measure(state: S, t: number): I }["measure"];
+
+/** A stepper's words for one of its failures. */
+export interface Explanation {
+  readonly code?: ErrorCode;
+  /** What happened and where, as a clause: "the depth at node 7 is not positive". */
+  readonly what: string;
+  /** What to try, as a sentence. */
+  readonly advice?: string;
+  /** Makes this a result, not an error: the run ends and `sim.stopped` gives this reason. */
+  readonly stop?: string;
+}
+
+/**
+ * A scheme at work on a problem. Whatever one step hands to the next lies in the workspace's
+ * state blocks, so that the core can copy, roll back and store it without knowing the scheme.
+ */
+export interface Stepper<J extends Quantities = Nothing> {
+  /**
+   * Takes the steps that the clock orders. The result must not depend on how a run is cut
+   * into calls. On failure it may leave the state in ruins: the core restores and replays.
+   */
+  readonly advance: Routine;
+  /** Fills `output`. It runs on a copy, so it may synchronise the state in place. */
+  readonly observe?: Routine;
+  /** One block for each field of the state. */
+  readonly output: Readonly<Record<string, Block>>;
+  /**
+   * How time passes. `dt`: a fixed step. `elapsed`: an adaptive scheme's state block with the
+   * time since the start, as a value and optionally the carry of its compensated sum.
+   */
+  readonly grid: { readonly dt: number } | { readonly elapsed: Block };
+  /**
+   * For a scheme that cannot take a side step: the degree, at least its order, of the
+   * polynomial through the following grid points that gives output between steps.
+   */
+  readonly interpolation?: number;
+  /** State blocks that `set` carries into the new grid, such as a random generator. */
+  readonly keep?: readonly string[];
+  /** Why JavaScript is called inside the time loop, if it is. */
+  readonly callback?: string;
+  readonly warnings?: readonly string[];
+  /** The scheme's own discrete invariants; they replace the problem's of the same name. */
+  invariants?(state: Fields, t: number): J;
+  /** Figures that are not conserved: counts, residuals, chaos indicators. */
+  diagnostics?(state: Fields, t: number): Quantities;
+  /** Called with the last good state in place. A non-finite state has `index` -1. */
+  explain?(failure: Failure): Explanation | undefined;
+}
+
+/** The method, as the core sees it. `Needs` is the ability it asks of a problem. */
+export interface Method<Needs, J extends Quantities> {
+  /** The key by which that ability is recognised at run time, or several if any will do. */
+  readonly needs: string | readonly string[];
+  /** Whether it can run towards earlier times. */
+  readonly backwards: boolean;
+  readonly start: (model: Needs, memory: Workspace, start: Start) => Stepper<J>;
+  /**
+   * Steps several problems of one type at once, members across lanes, each to the bits of
+   * its own run; every output block holds the members end to end. Returns nothing when these
+   * members cannot share a kernel.
+   */
+  readonly together?: (
+    models: readonly Needs[],
+    memory: Workspace,
+    starts: readonly Start[],
+  ) => Stepper<Quantities> | undefined;
+}
+
+/** The options that a problem or scheme was made from. */
+export interface Recipe {
+  readonly schema: Schema;
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+/** The key of all that is not public in a problem or a scheme. */
+export const internals: unique symbol = Symbol.for("phaseflow.internals");
+
+/** Physics and initial data. Immutable: any number of simulations may share it. */
+export interface Problem<
+  S extends Fields = Fields,
+  I extends Quantities = Quantities,
+  Abilities = Nothing,
+> {
+  /** The name of the function that made it. */
+  readonly type: string;
+  readonly [internals]: Recipe & { readonly model: Model<S, I>; readonly abilities: Abilities };
+}
+
+/** What a scheme says of itself. */
+export interface SchemeFacts {
+  /** The order of accuracy in time; `Infinity` when it is exact. */
+  readonly order: number;
+  /** What it keeps, to round-off, wherever the problem has it. */
+  readonly preserves: readonly string[];
+  /** Author and year. */
+  readonly reference: string;
+}
+
+/** A method and its step. Immutable. */
+export interface Scheme<Needs = never, J extends Quantities = Nothing> extends SchemeFacts {
+  /** The name of the function that made it. */
+  readonly type: string;
+  readonly [internals]: Recipe & { readonly method: Method<Needs, J> };
+}

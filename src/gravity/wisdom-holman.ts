@@ -1,0 +1,67 @@
+import { kernels, Timing, WisdomHolman } from "../../bindings/generated/gravity.js";
+import { makeScheme } from "../core/define.js";
+import { invalid } from "../core/errors.js";
+import { choice, type Input, optional, options, positive } from "../core/options.js";
+import type { Scheme } from "../core/types.js";
+import { correctorKicks } from "./corrector.js";
+import { explainEncounter } from "./encounters.js";
+import type { Gravity } from "./field.js";
+import { layOutJacobi } from "./jacobi-system.js";
+import type { Gravitating } from "./types.js";
+
+export const wisdomHolmanOptions = options({
+  dt: positive(),
+  /** The order of the symplectic corrector, or 0 for none. It costs time only at output. */
+  corrector: optional(choice([0, 3, 5, 7, 9, 11, 13, 15, 17]), 0),
+});
+
+/**
+ * The Wisdom–Holman map, for planets round one dominant body: exact Kepler drifts in Jacobi
+ * coordinates, with a kick between them.
+ *
+ * Body 0 is the centre; list the others from the inside out. Symplectic and symmetric, with
+ * an error of order ε dt², ε being the planets' mass over the centre's; a corrector cuts that
+ * to ε² dt². Exact for two bodies. Take dt at most a twentieth of the shortest period, and
+ * less on eccentric orbits. It does not resolve close encounters.
+ *
+ * @example
+ * simulate(planets, wisdomHolman({ dt: 10, corrector: 11 })).advanceTo(1e6);
+ *
+ * @see Wisdom and Holman (1991); Wisdom, Holman and Touma (1996).
+ */
+export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme<Gravitating> {
+  return makeScheme("wisdomHolman", wisdomHolmanOptions, options, ({ dt, corrector }) => ({
+    order: 2,
+    preserves: ["symplectic form", "momentum", "angular momentum", "reversibility"],
+    reference: "Wisdom and Holman (1991)",
+    needs: "gravity",
+    backwards: true,
+    start: ({ gravity: { label } }: Gravitating, memory, start) => {
+      const { mass } = start.parameters as Gravity;
+      if (mass[0] === 0) {
+        throw invalid("wisdomHolman", `${label(0)} is the central body and needs a mass. List the heaviest body first.`);
+      }
+      const { system, output } = layOutJacobi(memory, start, dt);
+      const timing = memory.state("timing", Timing.Length);
+      timing.set(Timing.MapStep, dt);
+      const kicks = correctorKicks(corrector);
+      const { address: argument } = memory.record(WisdomHolman, {
+        system,
+        timing,
+        corrector: memory.block(kicks),
+        correctorKicks: kicks.length / 2,
+      });
+      const { startWisdomHolman, advanceWisdomHolman, observeWisdomHolman } = kernels();
+      startWisdomHolman(argument);
+      const heaviest = mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);
+      return {
+        grid: { dt },
+        advance: { run: advanceWisdomHolman, argument },
+        observe: { run: observeWisdomHolman, argument },
+        output,
+        warnings: heaviest && mass.length > 2 ? [`${label(heaviest)} is heavier than the central body, ${label(0)}.`] : [],
+        explain: (failure) => explainEncounter(failure, output.position.read(), mass, label),
+      };
+    },
+  }));
+}

@@ -1,0 +1,12 @@
+export type {
+  Changes,
+  Progress,
+  RunOptions,
+  Sample,
+  SimulateOptions,
+  Simulation,
+  State,
+} from "./core/api.js";
+export { type ErrorCode, PhaseflowError } from "./core/errors.js";
+export { simulate } from "./core/simulate.js";
+export type { Problem, Scheme } from "./core/types.js";

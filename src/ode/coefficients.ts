@@ -1,0 +1,93 @@
+// The one table of splitting coefficients, for every family.
+
+/** A step as kick, drift, kick, ..., drift, kick, in fractions of the step. */
+export interface SplittingTable {
+  readonly order: number;
+  readonly reference: string;
+  readonly kicks: readonly number[];
+  readonly drifts: readonly number[];
+  /** Whether the step is its own inverse under h -> -h. */
+  readonly symmetric: boolean;
+  /** Present when the table composes a symmetric second-order step, whichever: its sizes. */
+  readonly weights?: readonly number[];
+}
+
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+/** Mirrors `half` about one middle entry that brings the sum to 1. */
+const oddPalindrome = (half: readonly number[]): number[] => [...half, 1 - 2 * sum(half), ...[...half].reverse()];
+
+/** Mirrors `half` about two middle entries that bring the sum to 1. */
+function evenPalindrome(half: readonly number[]): number[] {
+  const front = [...half, 0.5 - sum(half)];
+  return [...front, ...[...front].reverse()];
+}
+
+function composed(order: number, reference: string, half: readonly number[]): SplittingTable {
+  const weights = oddPalindrome(half);
+  const kicks = [...weights, 0].map((weight, i) => (weight + (weights[i - 1] ?? 0)) / 2);
+  return { order, reference, kicks, drifts: weights, symmetric: true, weights };
+}
+
+const blanesMoan = (order: number, kicks: number[], drifts: number[]): SplittingTable => ({
+  order,
+  reference: "Blanes and Moan (2002)",
+  kicks: oddPalindrome(kicks),
+  drifts: evenPalindrome(drifts),
+  symmetric: true,
+});
+
+const CALVO_NODES = [0, 0.20517766154228639, 0.608198943146501, 0.487278066807587, 1];
+
+export const splittingTables = {
+  strang: composed(2, "Strang (1968); Verlet (1967)", []),
+  // 1 / (2 - 2^(1/3))
+  tripleJump: composed(4, "Yoshida (1990)", [1.3512071919596575]),
+  // 1 / (4 - 4^(1/3))
+  suzuki: composed(4, "Suzuki (1990)", [0.4144907717943757, 0.4144907717943757]),
+  blanesMoan4: blanesMoan(
+    4,
+    [0.0792036964311957, 0.353172906049774, -0.0420650803577195],
+    [0.209515106613362, -0.143851773179818],
+  ),
+  calvo: {
+    order: 4,
+    reference: "Calvo and Sanz-Serna (1993)",
+    kicks: [0.061758858135626325, 0.33897802655364336, 0.6147913071755776, -0.14054801465937338, 0.12501982279452613],
+    drifts: CALVO_NODES.slice(1).map((node, i) => node - CALVO_NODES[i]),
+    symmetric: false,
+  },
+  yoshida6: composed(6, "Yoshida (1990)", [0.7845136104775573, 0.23557321335935813, -1.177679984178871]),
+  kahanLi6: composed(6, "Kahan and Li (1997)", [
+    0.39216144400731414, 0.33259913678935944, -0.70624617255763936, 0.0822135962935508,
+  ]),
+  blanesMoan6: blanesMoan(
+    6,
+    [0.0502627644003922, 0.413514300428344, 0.0450798897943977, -0.188054853819569, 0.54196067845078],
+    [0.148816447901042, -0.132385865767784, 0.067307604692185, 0.432666402578175],
+  ),
+  kahanLi8: composed(8, "Kahan and Li (1997)", [
+    0.13020248308889008, 0.56116298177510838, -0.38947496264484729, 0.15884190655515560,
+    -0.39590389413323758, 0.18453964097831571, 0.25837438768632205, 0.29501172360931030,
+  ]),
+  sofroniouSpaletta10: composed(10, "Sofroniou and Spaletta (2005)", [
+    0.078795722521686419, 0.31309610341510853, 0.027918383235078066, -0.22959284159390709,
+    0.13096206107716486, -0.26973340565451071, 0.074973343155891436, 0.11199342399981020,
+    0.36613344954622675, -0.39910563013603590, 0.10308739852747108, 0.41143087395589024,
+    -0.0048663605831352618, -0.39203335370863991, 0.051942502962449647, 0.050665090759924496,
+    0.049674370639729879,
+  ]),
+} as const satisfies Record<string, SplittingTable>;
+
+export type SplittingName = keyof typeof splittingTables;
+
+export const splittingNames = Object.keys(splittingTables) as SplittingName[];
+
+/** The set with the least error for its cost, by order. */
+export const bestSplitting = {
+  2: "strang",
+  4: "blanesMoan4",
+  6: "blanesMoan6",
+  8: "kahanLi8",
+  10: "sofroniouSpaletta10",
+} as const satisfies Record<number, SplittingName>;

@@ -1,0 +1,39 @@
+import { makeScheme } from "../core/define.js";
+import { invalid } from "../core/errors.js";
+import { choice, type Input, optional, options, positive } from "../core/options.js";
+import type { Scheme } from "../core/types.js";
+import { bestSplitting, splittingNames, splittingTables } from "./coefficients.js";
+import { type Splittable, splittingMethod } from "./splitting.js";
+
+export const compositionOptions = options({
+  dt: positive(),
+  /** Picks the best known coefficients of this order. */
+  order: optional(choice([2, 4, 6, 8, 10])),
+  /** A set of coefficients by name, in place of `order`. */
+  coefficients: optional(choice(splittingNames)),
+});
+
+/**
+ * Kicks and drifts composed to a high order, for H(q, p) = T(p) + V(q).
+ *
+ * Symplectic, with compensated sums. Orders 2, 4, 6, 8 and 10 cost 1, 6, 10, 17 and 35 force
+ * evaluations a step. Keeps linear and angular momentum to round-off when H has those
+ * symmetries; the energy error stays bounded. Some sub-steps are negative, so it does not
+ * suit diffusion.
+ *
+ * @example
+ * simulate(problem, composition({ order: 8, dt: 0.1 })).advanceTo(1000);
+ *
+ * @see Blanes and Moan (2002); Kahan and Li (1997); Sofroniou and Spaletta (2005).
+ */
+export function composition(options: Input<typeof compositionOptions>): Scheme<Splittable> {
+  return makeScheme("composition", compositionOptions, options, ({ dt, order, coefficients }) => {
+    const name = coefficients ?? (order && bestSplitting[order]);
+    if (!name) throw invalid("composition", "give an order (2, 4, 6, 8 or 10) or named coefficients.");
+    const table = splittingTables[name];
+    if (order !== undefined && order !== table.order) {
+      throw invalid("composition", `"${name}" has order ${table.order}, not ${order}. Give one of the two.`);
+    }
+    return splittingMethod(table, dt);
+  });
+}

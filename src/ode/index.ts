@@ -1,0 +1,2 @@
+export { composition } from "./composition.js";
+export { verlet } from "./verlet.js";

@@ -1,0 +1,58 @@
+import type { Block } from "../../bindings/block.js";
+import { kernels, Splitting } from "../../bindings/generated/ode-splitting.js";
+import type { Routine } from "../../bindings/record.js";
+import type { Workspace } from "../../bindings/workspace.js";
+import type { Method, Nothing, SchemeFacts, Start, Stepper } from "../core/types.js";
+import type { SplittingTable } from "./coefficients.js";
+
+/** The ability of a problem whose flow is made of kicks and drifts. */
+export interface Splittable {
+  readonly split: (table: SplittingTable, dt: number, memory: Workspace, start: Start) => Stepper;
+}
+
+/** The scheme that applies a table to any splittable problem. */
+export const splittingMethod = (table: SplittingTable, dt: number): SchemeFacts & Method<Splittable, Nothing> => ({
+  order: table.order,
+  preserves: ["symplectic form", "momentum", "angular momentum", ...(table.symmetric ? ["reversibility"] : [])],
+  reference: table.reference,
+  needs: "split",
+  backwards: true,
+  start: (problem, memory, start) => problem.split(table, dt, memory, start),
+});
+
+/** q' = velocity(p), p' = force(q, t), in any layout that the four arrays share. */
+export interface SeparableSystem {
+  /** State blocks. */
+  readonly q: Block;
+  readonly p: Block;
+  readonly force: Block;
+  /** Fills `force` from `q`, and from `time` if there is one. */
+  readonly computeForce: Routine;
+  readonly time?: Block;
+  /** Left out when the velocity is `p`. */
+  readonly velocity?: { readonly block: Block; readonly compute: Routine };
+  /** Plain sums in place of compensated ones: for fields, whose grid error dwarfs round-off. */
+  readonly plainSums?: boolean;
+}
+
+/** The `advance` routine of a separable system that starts at time `t`. */
+export function splittingRoutine(memory: Workspace, table: SplittingTable, system: SeparableSystem, t: number): Routine {
+  const { q, p, force, computeForce, velocity, plainSums, time = memory.block(1) } = system;
+  time.set(0, t);
+  memory.call(computeForce);
+  return memory.routine(kernels().advanceSplitting, Splitting, {
+    size: q.length,
+    q,
+    p,
+    qCarry: plainSums ? undefined : memory.state("qCarry", q.length),
+    pCarry: plainSums ? undefined : memory.state("pCarry", p.length),
+    force,
+    computeForce,
+    velocity: velocity?.block,
+    computeVelocity: velocity?.compute,
+    time,
+    stages: table.drifts.length,
+    kicks: memory.block(table.kicks),
+    drifts: memory.block(table.drifts),
+  });
+}
