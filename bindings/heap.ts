@@ -28,7 +28,10 @@ let shared: Heap | undefined;
 export function heap(): Heap {
   if (shared) return shared;
   if (typeof WebAssembly === "undefined") {
-    throw new PhaseflowError("UNSUPPORTED_RUNTIME", "phaseflow needs WebAssembly, which is off here.");
+    throw new PhaseflowError(
+      "UNSUPPORTED_RUNTIME",
+      "phaseflow needs WebAssembly, which is off here.",
+    );
   }
   const memory = new WebAssembly.Memory({ initial: 4 });
   const table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });

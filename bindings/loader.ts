@@ -25,7 +25,8 @@ export function instantiate(
         `security policy, 'wasm-unsafe-eval'. The engine said: ${String(error)}`,
     );
   }
-  return instantiateSync(module, { ...imports, env: { ...imports.env, memory, table } }).instance.exports;
+  return instantiateSync(module, { ...imports, env: { ...imports.env, memory, table } }).instance
+    .exports;
 }
 
 /** The room for constants: from `Address.Constants` to `Address.Workspace` of the core module. */
@@ -35,7 +36,8 @@ const pools = { next: 16, end: 65536 };
 export function lazyKernels<Kernels>(poolBytes: number, base64: string): () => Kernels {
   let kernels: Kernels | undefined;
   const load = (): Kernels => {
-    if (pools.next + poolBytes > pools.end) throw new PhaseflowError("INTERNAL", "No room for constants.");
+    if (pools.next + poolBytes > pools.end)
+      throw new PhaseflowError("INTERNAL", "No room for constants.");
     const exports = instantiate(decode(base64), { env: { pool: pools.next } });
     pools.next += poolBytes;
     return exports as Kernels;

@@ -102,6 +102,13 @@ export class Workspace {
     }
   }
 
+  /** The number or the address that a field of a record holds now. */
+  field<L extends Layout>(record: Pointer, layout: L, name: keyof L["fields"] & string): number {
+    const [kind, offset] = layout.fields[name];
+    const at = addressOf(record) + offset;
+    return kind === "f64" ? this.enter().f64[at / 8] : this.enter().i32[at / 4];
+  }
+
   /** A kernel of one record, with that record. */
   routine<L extends Layout>(run: Routine["run"], layout: L, values: Values<L>): Routine {
     return { run, argument: this.record(layout, values).address };

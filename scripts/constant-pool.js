@@ -25,8 +25,11 @@ export function poolConstants(wasm, keepNames) {
   text = text.replace(/^ \(import /m, ' (import "env" "pool" (global $$pool i32))\n$&');
   text = text.replace(/\)\s*$/, () => ` (data (global.get $pool) "${data}")\n)`);
   const pooled = binaryen.parseText(text);
-  const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
-  pooled.setFeatures(SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals);
+  const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } =
+    binaryen.Features;
+  pooled.setFeatures(
+    SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals,
+  );
   binaryen.setDebugInfo(keepNames);
   return { wasm: pooled.emitBinary(), poolBytes: words.byteLength };
 }

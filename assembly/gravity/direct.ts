@@ -1,7 +1,17 @@
 // Direct summation of Newtonian gravity with Plummer softening.
 import { Status } from "../core/status";
 import { dot3, getInt, loadSplat, max2, splat, sqrt2, sumLanes, swap } from "../math/lanes";
-import { addXyz, loadX, loadY, loadZ, PAIR, slotOffset, SOURCE_GM, SOURCE_SOFTENING, storeXyz } from "./pairs";
+import {
+  addXyz,
+  loadX,
+  loadY,
+  loadZ,
+  PAIR,
+  slotOffset,
+  SOURCE_GM,
+  SOURCE_SOFTENING,
+  storeXyz,
+} from "./pairs";
 import { addCrossPulls, addLongRow, LONG_ROW } from "./rows";
 
 /** Bodies in pairs: those with mass first, then the massless from a fresh pair. */
@@ -75,7 +85,8 @@ export function accelerate(field: Field): Status {
     storeXyz(acceleration + at, pull * dx, pull * dy, pull * dz);
   }
   for (let own: usize = 0; own + PAIR < massiveEnd; own += PAIR) {
-    if (massiveEnd - own > LONG_ROW * PAIR) addLongRow(position, acceleration, sources, field.factors, own, massiveEnd);
+    if (massiveEnd - own > LONG_ROW * PAIR)
+      addLongRow(position, acceleration, sources, field.factors, own, massiveEnd);
     else addCrossPulls(position, acceleration, sources, own, massiveEnd);
   }
   if (massive & 1) clearSlot(acceleration, massive);

@@ -4,9 +4,27 @@
 // -(sum over j >= i of m_j a_j) / (their mass), and the centre's own acceleration is not needed.
 import { dot3, firsts, getInt, loadSplat, seconds, splat, sqrt2, swap } from "../math/lanes";
 import { addPullsOnTracers, innerDistance2 } from "./direct";
-import { CENTRAL_GM, CHAIN, INVERSE_INTERIOR, JacobiSystem, KEPLER_GM, REAL, SHARE } from "./jacobi";
+import {
+  CENTRAL_GM,
+  CHAIN,
+  INVERSE_INTERIOR,
+  JacobiSystem,
+  KEPLER_GM,
+  REAL,
+  SHARE,
+} from "./jacobi";
 import { INVERSE_RADIUS, ORBIT, PHASE } from "./kepler";
-import { addXyz, loadX, loadY, loadZ, PAIR, slotOffset, SOURCE_GM, SOURCE_SOFTENING, storeXyz } from "./pairs";
+import {
+  addXyz,
+  loadX,
+  loadY,
+  loadZ,
+  PAIR,
+  slotOffset,
+  SOURCE_GM,
+  SOURCE_SOFTENING,
+  storeXyz,
+} from "./pairs";
 import { addCrossPulls } from "./rows";
 
 /** Positions relative to the centre: a running sum along the chain. @inline */
@@ -17,7 +35,11 @@ function locatePlanets(s: JacobiSystem, end: usize): void {
   let z = zero;
   let phase = s.phase;
   let chain = s.chain;
-  for (let to = s.relative, last = to + end; to < last; to += PAIR, phase += PHASE, chain += CHAIN) {
+  for (
+    let to = s.relative, last = to + end;
+    to < last;
+    to += PAIR, phase += PHASE, chain += CHAIN
+  ) {
     const share = v128.load(chain, SHARE);
     const wx = share * loadX(phase);
     const wy = share * loadY(phase);
@@ -54,7 +76,12 @@ function pullByCentreAndPartner(s: JacobiSystem, end: usize): void {
     const shared = splat(1) / (r4 * d4);
     const central = v128.load(chain, CENTRAL_GM) * d4 * shared * sqrt2(r2);
     const partner = swap(v128.load(sources + at, SOURCE_GM)) * r4 * shared * sqrt2(d2);
-    storeXyz(acceleration + at, partner * dx - central * x, partner * dy - central * y, partner * dz - central * z);
+    storeXyz(
+      acceleration + at,
+      partner * dx - central * x,
+      partner * dy - central * y,
+      partner * dz - central * z,
+    );
   }
 }
 
@@ -101,7 +128,9 @@ function kickPlanets(s: JacobiSystem, pairs: i32, h: f64): void {
 function interiorPosition(s: JacobiSystem, before: i32, axis: usize): v128 {
   let sum: f64 = 0;
   for (let slot = 0; slot < before; slot++) {
-    sum += load<f64>(s.chain + slotOffset(slot, CHAIN), SHARE) * load<f64>(s.phase + slotOffset(slot, PHASE) + axis);
+    sum +=
+      load<f64>(s.chain + slotOffset(slot, CHAIN), SHARE) *
+      load<f64>(s.phase + slotOffset(slot, PHASE) + axis);
   }
   return splat(sum);
 }
@@ -146,7 +175,12 @@ function kickTracers(s: JacobiSystem, firstPair: i32, h: f64): void {
       const kepler = keplerPull(chain, s.orbits + usize(i) * ORBIT);
       const to = s.acceleration + at;
       storeXyz(s.relative + at, x, y, z);
-      storeXyz(to, kepler * loadX(phase) - central * x + fx, kepler * loadY(phase) - central * y + fy, kepler * loadZ(phase) - central * z + fz);
+      storeXyz(
+        to,
+        kepler * loadX(phase) - central * x + fx,
+        kepler * loadY(phase) - central * y + fy,
+        kepler * loadZ(phase) - central * z + fz,
+      );
       addPullsOnTracers(s.relative + at, to, softening, s.relative, s.sources, s.planets);
       const step = splat(h) * v128.load(chain, REAL);
       addXyz(phase + PAIR, step * loadX(to), step * loadY(to), step * loadZ(to));

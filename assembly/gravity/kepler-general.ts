@@ -43,7 +43,15 @@ function evaluate(beta: v128, anomaly: v128): void {
 }
 
 /** Solves r X + eta G2 + zeta G3 = time in [0, high] for the `open` lanes; the rest get `high`. */
-function solve(r: v128, eta: v128, zeta: v128, beta: v128, time: v128, high: v128, open: v128): v128 {
+function solve(
+  r: v128,
+  eta: v128,
+  zeta: v128,
+  beta: v128,
+  time: v128,
+  high: v128,
+  open: v128,
+): v128 {
   let low = splat(0);
   let anomaly = choose(open, min2(time / r, splat(0.5) * high), high);
   let lastMove = high;
@@ -59,7 +67,8 @@ function solve(r: v128, eta: v128, zeta: v128, beta: v128, time: v128, high: v12
     const halley = anomaly - miss / (slope - splat(0.5) * bend * newton);
     const move = abs2(halley - anomaly);
     // Halley's step cubes an error this small, unless a close passage bends the curve sharply.
-    const settled = (abs2(newton) <= splat(1e-9) * anomaly) & (abs2(newton * bend) <= splat(1e-6) * slope);
+    const settled =
+      (abs2(newton) <= splat(1e-9) * anomaly) & (abs2(newton * bend) <= splat(1e-6) * slope);
     const trusted = (halley >= low) & (halley <= high) & (move <= splat(0.5) * lastMove);
     const next = choose(trusted | settled, halley, splat(0.5) * (low + high));
     lastMove = abs2(next - anomaly);

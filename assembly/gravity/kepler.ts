@@ -106,7 +106,8 @@ function correct(orbit: usize, h: v128): v128 {
   // The higher Taylor terms are so small that they can do with less than the whole of delta.
   const delta2 = delta * delta;
   const curve = delta2 * (half1 + newton * sixth0);
-  const solved = v128.load(orbit, SOLVED) & (abs2(newton) <= splat(SMALL_CORRECTION) * abs2(anomaly));
+  const solved =
+    v128.load(orbit, SOLVED) & (abs2(newton) <= splat(SMALL_CORRECTION) * abs2(anomaly));
   v128.store(orbit, g1 + (delta * g0 - beta * curve), G1);
   v128.store(orbit, g2 + (delta * g1 + delta2 * (half0 - newton * sixth1)), G2);
   v128.store(orbit, h - v128.load(orbit, MU) * (g3 + delta * g2 + curve), G3);
@@ -130,11 +131,20 @@ function move(phase: usize, orbit: usize): void {
   const nx = x + (g * vx - f * x);
   const ny = y + (g * vy - f * y);
   const nz = z + (g * vz - f * z);
-  const inverse = splat(1) / (v128.load(orbit, RADIUS) + v128.load(orbit, ETA) * v128.load(orbit, G1) + v128.load(orbit, ZETA) * g2);
+  const inverse =
+    splat(1) /
+    (v128.load(orbit, RADIUS) +
+      v128.load(orbit, ETA) * v128.load(orbit, G1) +
+      v128.load(orbit, ZETA) * g2);
   storeXyz(phase, nx, ny, nz);
   const fDot = depth * v128.load(orbit, G1) * inverse;
   const gDot = mu * g2 * inverse;
-  storeXyz(phase + PAIR, vx - (fDot * x + gDot * vx), vy - (fDot * y + gDot * vy), vz - (fDot * z + gDot * vz));
+  storeXyz(
+    phase + PAIR,
+    vx - (fDot * x + gDot * vx),
+    vy - (fDot * y + gDot * vy),
+    vz - (fDot * z + gDot * vz),
+  );
   storeRadius(orbit, nx, ny, nz);
 }
 

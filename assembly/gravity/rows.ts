@@ -30,14 +30,14 @@ function inverseCube(a: v128, b: v128, shared: v128): v128 {
   return shared * (b * b * sqrt2(a));
 }
 
-/** Along one axis: applies our pull to the other pair at `to`, and returns its pull on ours. @inline */
-function exchange(to: usize, straight: v128, crossed: v128, gm: v128, gmCrossed: v128, other: v128): v128 {
-  store2(to, load2(to) - (gm * straight + gmCrossed * crossed));
-  return other * straight + swap(other * crossed);
-}
-
 /** @inline */
-export function addCrossPulls(position: usize, acceleration: usize, sources: usize, own: usize, end: usize): void {
+export function addCrossPulls(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  own: usize,
+  end: usize,
+): void {
   addRow(position, acceleration, sources, 0, own, end, false);
 }
 
@@ -45,7 +45,14 @@ export function addCrossPulls(position: usize, acceleration: usize, sources: usi
  * The same sums as a pipeline: distances two stages ahead and their roots one stage ahead,
  * through `factors`, so that the divider never waits. It reads past the last pair.
  */
-export function addLongRow(position: usize, acceleration: usize, sources: usize, factors: usize, own: usize, end: usize): void {
+export function addLongRow(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  factors: usize,
+  own: usize,
+  end: usize,
+): void {
   addRow(position, acceleration, sources, factors, own, end, true);
 }
 
@@ -59,7 +66,15 @@ function finishFactors(at: usize): void {
 }
 
 /** @inline */
-function addRow(position: usize, acceleration: usize, sources: usize, factors: usize, own: usize, end: usize, pipelined: bool): void {
+function addRow(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  factors: usize,
+  own: usize,
+  end: usize,
+  pipelined: bool,
+): void {
   const x = loadX(position + own);
   const y = loadY(position + own);
   const z = loadZ(position + own);
@@ -79,6 +94,9 @@ function addRow(position: usize, acceleration: usize, sources: usize, factors: u
   let ax = splat(0);
   let ay = splat(0);
   let az = splat(0);
+  let bx = splat(0);
+  let by = splat(0);
+  let bz = splat(0);
   for (let at = first; at < end; at += PAIR) {
     if (pipelined) finishFactors(factors + at + STAGE);
     const ahead = pipelined ? at + 2 * STAGE : at;
@@ -98,12 +116,21 @@ function addRow(position: usize, acceleration: usize, sources: usize, factors: u
     }
     const other = v128.load(sources + at, SOURCE_GM);
     const to = acceleration + at;
-    const ox = loadX(position + at);
-    ax += exchange(to, straight * (ox - x), crossed * (ox - xc), gm, gmc, other);
-    const oy = loadY(position + at);
-    ay += exchange(to + 16, straight * (oy - y), crossed * (oy - yc), gm, gmc, other);
-    const oz = loadZ(position + at);
-    az += exchange(to + 32, straight * (oz - z), crossed * (oz - zc), gm, gmc, other);
+    const sx = straight * (loadX(position + at) - x);
+    const cx = crossed * (loadX(position + at) - xc);
+    ax += other * sx;
+    bx += other * cx;
+    v128.store(to, loadX(to) - (gm * sx + gmc * cx), 0);
+    const sy = straight * (loadY(position + at) - y);
+    const cy = crossed * (loadY(position + at) - yc);
+    ay += other * sy;
+    by += other * cy;
+    v128.store(to, loadY(to) - (gm * sy + gmc * cy), 16);
+    const sz = straight * (loadZ(position + at) - z);
+    const cz = crossed * (loadZ(position + at) - zc);
+    az += other * sz;
+    bz += other * cz;
+    v128.store(to, loadZ(to) - (gm * sz + gmc * cz), 32);
   }
-  addXyz(acceleration + own, ax, ay, az);
+  addXyz(acceleration + own, ax + swap(bx), ay + swap(by), az + swap(bz));
 }

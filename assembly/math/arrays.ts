@@ -50,11 +50,17 @@ export function dot(x: usize, y: usize, count: i32): f64 {
 
 /** The largest |x[i]|, or NaN when one of them is not finite. */
 export function maxNorm(x: usize, count: i32): f64 {
-  const end = bytes(count & ~1);
-  let largest = count & 1 ? abs2(v128.load64_splat(x + end)) : splat(0);
-  let poison = largest - largest;
-  for (let at: usize = 0; at < end; at += 16) {
-    const value = load2(x + at);
+  const end = bytes(count & ~3);
+  let largest = splat(0);
+  let poison = splat(0);
+  for (let at: usize = 0; at < end; at += 32) {
+    const a = load2(x + at);
+    const b = v128.load(x + at, 16);
+    largest = max2(largest, max2(abs2(a), abs2(b)));
+    poison |= (a - a) | (b - b);
+  }
+  for (let at = end; at < bytes(count); at += 8) {
+    const value = v128.load64_splat(x + at);
     largest = max2(largest, abs2(value));
     poison |= value - value;
   }

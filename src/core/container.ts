@@ -40,7 +40,8 @@ export interface Unpacked {
 export function unpack(bytes: Uint8Array): Unpacked {
   const start = String.fromCharCode(...bytes.subarray(0, MAGIC.length));
   if (!MAGIC.startsWith(start)) throw badCheckpoint("these bytes are not a phaseflow checkpoint");
-  if (bytes.length < PREAMBLE + 4) throw badCheckpoint(`the checkpoint is cut short at ${bytes.length} bytes`);
+  if (bytes.length < PREAMBLE + 4)
+    throw badCheckpoint(`the checkpoint is cut short at ${bytes.length} bytes`);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const version = view.getUint32(8, true);
   if (version !== VERSION) {
@@ -61,7 +62,9 @@ export function unpack(bytes: Uint8Array): Unpacked {
   let at = PREAMBLE + headerBytes;
   let header: unknown;
   try {
-    header = JSON.parse(new TextDecoder().decode(bytes.subarray(PREAMBLE, Math.min(at, MAX_HEADER))));
+    header = JSON.parse(
+      new TextDecoder().decode(bytes.subarray(PREAMBLE, Math.min(at, MAX_HEADER))),
+    );
   } catch {
     throw badCheckpoint("the checkpoint's header is damaged");
   }

@@ -63,7 +63,7 @@ export class Cursor {
     const place = grid.dt ? this.locate(t) : undefined;
     const direction = Math.sign(place ? place.index - grid.index : t - grid.time);
     try {
-      for (let arrived = direction === 0; !arrived; ) {
+      for (let arrived = direction === 0; !arrived;) {
         const left = place ? Math.abs(place.index - grid.index) : Infinity;
         const wanted = Math.min(left, this.pace.steps);
         const taken = this.slice(direction, wanted, t);

@@ -30,7 +30,9 @@ export function show(value: unknown): string {
   if (!Array.isArray(value) && !ArrayBuffer.isView(value)) return "an object";
   const items = value as ArrayLike<unknown>;
   if (!(items.length <= 4)) return `an array of length ${items.length}`;
-  const shown = Array.from(items, (item) => (item && typeof item === "object" ? "..." : show(item)));
+  const shown = Array.from(items, (item) =>
+    item && typeof item === "object" ? "..." : show(item),
+  );
   return `[${shown.join(", ")}]`;
 }
 

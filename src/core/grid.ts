@@ -70,7 +70,7 @@ export class Grid {
     }
     // Steps are deterministic, so halving finds the last good one at twice the cost at most.
     let taken = 0;
-    for (let size = Math.ceil(count / 2); taken < count; ) {
+    for (let size = Math.ceil(count / 2); taken < count;) {
       const wanted = Math.min(size, count - taken);
       try {
         const done = this.attempt(routine, direction, wanted, limit, true);
@@ -85,7 +85,13 @@ export class Grid {
   }
 
   /** All of the steps, or none. */
-  private attempt(routine: Routine, direction: number, count: number, limit: number, wary: boolean): number {
+  private attempt(
+    routine: Routine,
+    direction: number,
+    count: number,
+    limit: number,
+    wary: boolean,
+  ): number {
     this.snapshots.save("slice");
     let taken: number;
     try {

@@ -5,7 +5,12 @@ import type { Fields, Quantities } from "./types.js";
 type Reader<Q> = (state: Fields, t: number) => Q;
 
 /** What `read` makes of the state at time `t`: the grid point itself if `offset` is 0. */
-export function look<Q extends Quantities>(grid: Grid, offset: number, t: number, read: Reader<Q>): Q {
+export function look<Q extends Quantities>(
+  grid: Grid,
+  offset: number,
+  t: number,
+  read: Reader<Q>,
+): Q {
   return grid.snapshots.onCopy("look", () => {
     if (offset === 0) return read(grid.observe(grid.index), t);
     const degree = grid.stepper.interpolation;

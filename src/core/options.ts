@@ -23,7 +23,11 @@ const LIMIT = "is past the limit of";
 export const MAX_ARRAY_LENGTH = 2 ** 26;
 
 /** A value that passes `test`; `wanted` completes the sentence "it must be". */
-export function leaf<T>(wanted: string, json: JsonSchema, test: (value: unknown) => boolean): Schema<T> {
+export function leaf<T>(
+  wanted: string,
+  json: JsonSchema,
+  test: (value: unknown) => boolean,
+): Schema<T> {
   return Object.assign(
     v.custom<T>(test, (issue) => `must be ${wanted}; got ${show(issue.input)}.`),
     { json },
@@ -42,7 +46,11 @@ export const nonNegative = (): Schema<number> =>
   number("a finite number, 0 or more", { minimum: 0 }, (x) => x >= 0);
 
 export const between = (minimum: number, maximum: number): Schema<number> =>
-  number(`from ${minimum} to ${maximum}`, { minimum, maximum }, (x) => x >= minimum && x <= maximum);
+  number(
+    `from ${minimum} to ${maximum}`,
+    { minimum, maximum },
+    (x) => x >= minimum && x <= maximum,
+  );
 
 export const integer = (minimum: number, maximum: number): Schema<number> =>
   number(
@@ -133,7 +141,8 @@ export function named<S extends Schema>(
   const schema = v.pipe(
     leaf<Record<string, unknown>>("an object of named values", {}, isPlainObject),
     v.check(
-      (object) => !["__proto__", "constructor", "prototype"].some((key) => Object.hasOwn(object, key)),
+      (object) =>
+        !["__proto__", "constructor", "prototype"].some((key) => Object.hasOwn(object, key)),
       'cannot use the names "__proto__", "constructor" and "prototype".',
     ),
     v.record(v.string(), values),
@@ -154,7 +163,9 @@ export function either<const Forms extends readonly Schema[]>(
 
 const objectMessage = (known: readonly string[]) => (issue: v.BaseIssue<unknown>) => {
   if (issue.expected === "never") return `is not an option. ${suggest(String(issue.input), known)}`;
-  return issue.expected === "Object" ? `must be an object; got ${show(issue.input)}.` : "is missing.";
+  return issue.expected === "Object"
+    ? `must be an object; got ${show(issue.input)}.`
+    : "is missing.";
 };
 
 /** An object with these keys and no others. */
@@ -178,13 +189,20 @@ function flatten(issue: v.BaseIssue<unknown>, parent: readonly unknown[]): Probl
   const path = [...parent, ...(issue.path ?? []).map((item) => item.key)];
   const closer = (issue.issues ?? [])
     .filter((inner) => !(isArrayLike(issue.input) && typeof inner.path?.[0].key === "string"))
-    .filter((inner) => inner.path ?? (inner.kind === "validation" || inner.message.startsWith(LIMIT)))
+    .filter(
+      (inner) => inner.path ?? (inner.kind === "validation" || inner.message.startsWith(LIMIT)),
+    )
     .flatMap((inner) => flatten(inner, path));
   return closer.length > 0 ? closer : [{ path, message: issue.message }];
 }
 
 /** Checks a user's value. `where` is the function they called, `name` what they passed. */
-export function check<S extends Schema>(where: string, schema: S, value: unknown, name = ""): Checked<S> {
+export function check<S extends Schema>(
+  where: string,
+  schema: S,
+  value: unknown,
+  name = "",
+): Checked<S> {
   const result = v.safeParse(schema, value);
   if (result.success) return result.output;
   const problems = result.issues.flatMap((issue) => flatten(issue, name ? [name] : []));
@@ -192,7 +210,9 @@ export function check<S extends Schema>(where: string, schema: S, value: unknown
   const unknown = problems.find(({ message }) => message.startsWith("is not an option"));
   const { path: keys, message } = unknown ?? problems[0];
   const path = keys
-    .map((key, i) => (typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key).slice(0, 64)}`))
+    .map((key, i) =>
+      typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key).slice(0, 64)}`,
+    )
     .join("");
   let code: ErrorCode = unknown ? "UNKNOWN_OPTION" : "INVALID_INPUT";
   if (message.startsWith(LIMIT)) code = "LIMIT_EXCEEDED";

@@ -7,7 +7,15 @@ import { invalid, PhaseflowError, show } from "./errors.js";
 import { requireMatch } from "./fingerprint.js";
 import { check, finite, leaf, optional, options } from "./options.js";
 import { Driver } from "./simulation.js";
-import { type Fields, internals, type Model, type Problem, type Quantities, type Scheme, type Start } from "./types.js";
+import {
+  type Fields,
+  internals,
+  type Model,
+  type Problem,
+  type Quantities,
+  type Scheme,
+  type Start,
+} from "./types.js";
 
 const simulateOptions = options({
   t0: optional(finite()),

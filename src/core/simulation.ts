@@ -11,7 +11,14 @@ import { Grid, StepFailure } from "./grid.js";
 import { look } from "./look.js";
 import { callable, check, finite, leaf, optional, options, positive } from "./options.js";
 import { nextTurn } from "./pacing.js";
-import { type Fields, internals, type Problem, type Quantities, type Scheme, type Start } from "./types.js";
+import {
+  type Fields,
+  internals,
+  type Problem,
+  type Quantities,
+  type Scheme,
+  type Start,
+} from "./types.js";
 
 const TURN_MS = 15;
 
@@ -23,7 +30,9 @@ const runOptions = options({
 });
 
 const copyOf = (values: Quantities): Quantities =>
-  Object.fromEntries(Object.entries(values).map(([k, x]) => [k, typeof x === "number" ? x : x.slice()]));
+  Object.fromEntries(
+    Object.entries(values).map(([k, x]) => [k, typeof x === "number" ? x : x.slice()]),
+  );
 
 export class Driver implements Simulation {
   readonly #problem: Problem;
@@ -35,7 +44,12 @@ export class Driver implements Simulation {
   #busy = false;
   #running = false;
 
-  constructor(problem: Problem, scheme: Scheme<unknown, Quantities>, start: Start, saved?: Checkpoint) {
+  constructor(
+    problem: Problem,
+    scheme: Scheme<unknown, Quantities>,
+    start: Start,
+    saved?: Checkpoint,
+  ) {
     this.#problem = problem;
     this.#scheme = scheme;
     this.#cursor = this.#begin(start);
@@ -112,7 +126,8 @@ export class Driver implements Simulation {
   async run(input: RunOptions): Promise<void> {
     const { until, onProgress, signal } = check("run", runOptions, input);
     this.#requireReachable("run", until);
-    if (this.#running) throw new PhaseflowError("BUSY", "run: an earlier run has not ended. Await it first.");
+    if (this.#running)
+      throw new PhaseflowError("BUSY", "run: an earlier run has not ended. Await it first.");
     this.#running = true;
     try {
       for (const from = this.t; ; await nextTurn()) {
@@ -160,7 +175,9 @@ export class Driver implements Simulation {
     const read = grid.stepper.diagnostics?.bind(grid.stepper);
     // Counts must not be interpolated, so a multi-level scheme reports its last grid point.
     const onGrid = grid.stepper.interpolation !== undefined;
-    return read ? this.#guard(() => look(grid, onGrid ? 0 : offset, onGrid ? grid.time : t, read)) : {};
+    return read
+      ? this.#guard(() => look(grid, onGrid ? 0 : offset, onGrid ? grid.time : t, read))
+      : {};
   }
 
   checkpoint(): Uint8Array {
@@ -179,7 +196,9 @@ export class Driver implements Simulation {
         stopped: this.#stopped,
         state: start.original ? {} : start.state,
         parameters: start.original ? {} : start.parameters,
-        blocks: Object.fromEntries(grid.memory.stateBlocks.map(({ name, block }) => [name, block.read()])),
+        blocks: Object.fromEntries(
+          grid.memory.stateBlocks.map(({ name, block }) => [name, block.read()]),
+        ),
         events: {},
       }),
     );
@@ -194,7 +213,8 @@ export class Driver implements Simulation {
       }
       block.write(values);
     }
-    if (!grid.snapshots.isFinite()) throw badCheckpoint("the state in the checkpoint is not finite");
+    if (!grid.snapshots.isFinite())
+      throw badCheckpoint("the state in the checkpoint is not finite");
     grid.index = saved.index;
     grid.moved = saved.moved;
     this.#cursor.t = saved.t;
@@ -205,20 +225,32 @@ export class Driver implements Simulation {
 
   #begin(start: Start): Cursor {
     const memory = new Workspace();
-    const stepper = this.#scheme[internals].method.start(this.#problem[internals].abilities, memory, start);
+    const stepper = this.#scheme[internals].method.start(
+      this.#problem[internals].abilities,
+      memory,
+      start,
+    );
     const grid = new Grid(memory, stepper, start);
     if (grid.dt && start.t + grid.dt === start.t) {
-      throw invalid(this.#scheme.type, `dt = ${grid.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`);
+      throw invalid(
+        this.#scheme.type,
+        `dt = ${grid.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`,
+      );
     }
     return new Cursor(grid);
   }
 
   #requireReachable(where: string, t: number): void {
-    if (!Number.isFinite(t)) throw invalid(where, `the time must be a finite number; got ${show(t)}.`);
+    if (!Number.isFinite(t))
+      throw invalid(where, `the time must be a finite number; got ${show(t)}.`);
     const { grid } = this.#cursor;
     const index = grid.dt ? this.#cursor.locate(t).index : 0;
     if (!Number.isSafeInteger(index)) {
-      throw new PhaseflowError("LIMIT_EXCEEDED", `${where}: t = ${t} is more than 2^53 steps away.`, { t });
+      throw new PhaseflowError(
+        "LIMIT_EXCEEDED",
+        `${where}: t = ${t} is more than 2^53 steps away.`,
+        { t },
+      );
     }
     if (grid.dt ? index < grid.index : t < Math.min(grid.time, this.t)) this.#requireBackwards();
   }
@@ -240,7 +272,8 @@ export class Driver implements Simulation {
       try {
         return move();
       } catch (error) {
-        const reason = error instanceof StepFailure && this.#cursor.grid.stepper.explain?.(error.failure)?.stop;
+        const reason =
+          error instanceof StepFailure && this.#cursor.grid.stepper.explain?.(error.failure)?.stop;
         if (!reason) throw error;
         this.#stopped = Object.freeze({ reason, t: this.t });
         return undefined;
@@ -251,7 +284,10 @@ export class Driver implements Simulation {
   /** Keeps callbacks from re-entering this simulation, and words a kernel's failure. */
   #guard<Result>(work: () => Result): Result {
     if (this.#busy) {
-      throw new PhaseflowError("BUSY", "A callback used the simulation that is calling it. Use its arguments instead.");
+      throw new PhaseflowError(
+        "BUSY",
+        "A callback used the simulation that is calling it. Use its arguments instead.",
+      );
     }
     this.#busy = true;
     try {

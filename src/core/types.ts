@@ -31,14 +31,24 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   /** Schemes that fit, to be named when one does not. */
   readonly schemes: readonly string[];
   /** Names by which formulas know parts of the state; a part without `length` is a number. */
-  readonly coordinates?: Readonly<Record<string, { field: string; index: number; length?: number }>>;
+  readonly coordinates?: Readonly<
+    Record<string, { field: string; index: number; length?: number }>
+  >;
   /**
    * Vets the result of a `set` that gave the fields `changed`, whose lengths and finiteness
    * are checked already, and returns the state with any derived fields brought up to date.
    */
   accept?(start: Start<S>, changed: readonly string[]): S;
+  /** The Poisson bracket at a state, for `symplecticDefect`. */
+  bracket?(start: Start<S>): Bracket;
   /** Lays out what measuring takes, and returns the measurement. Called on first use. */
   meter(memory: Workspace, start: Start<S>): Meter<S, I>;
+}
+
+/** The matrix of {x_i, x_j}, row by row, where x is these fields end to end. */
+export interface Bracket {
+  readonly fields: readonly string[];
+  readonly matrix: ArrayLike<number>;
 }
 
 /** Measures the invariants. Declared as a method, so that any problem is a `Problem`. */

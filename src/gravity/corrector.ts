@@ -25,16 +25,23 @@ export function correctorKicks(order: number): number[] {
   const times = Array.from({ length: pairs }, (_, i) => (i + 1) * SPACING);
   // The sum over pairs of 2 b a (a^2)^k must be moments[k].
   let factorial = 1;
-  const moments = filterSeries(pairs).map((value, k) => value * (factorial *= k ? 2 * k * (2 * k + 1) : 1));
+  const moments = filterSeries(pairs).map(
+    (value, k) => value * (factorial *= k ? 2 * k * (2 * k + 1) : 1),
+  );
   const half = times.flatMap((a) => {
     let lagrange = [1];
     for (const other of times) {
       if (other === a) continue;
       const padded = [...lagrange, 0];
-      lagrange = padded.map((c, k) => ((padded[k - 1] ?? 0) - other * other * c) / (a * a - other * other));
+      lagrange = padded.map(
+        (c, k) => ((padded[k - 1] ?? 0) - other * other * c) / (a * a - other * other),
+      );
     }
     const b = lagrange.reduce((sum, c, k) => sum + c * moments[k], 0) / (2 * a);
-    return [[a, b / 2], [-a, -b / 2]];
+    return [
+      [a, b / 2],
+      [-a, -b / 2],
+    ];
   });
   return [...half, ...[...half].reverse()].flat();
 }

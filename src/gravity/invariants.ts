@@ -1,6 +1,6 @@
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Meter, Start } from "../core/types.js";
-import { type Gravity, PairedField } from "./field.js";
+import { type Gravity, PairedField } from "../kernels/gravity-field.js";
 import type { NbodyInvariants, NbodyState } from "./types.js";
 
 export function nbodyMeter(memory: Workspace, start: Start): Meter<NbodyState, NbodyInvariants> {

@@ -2,10 +2,15 @@ import type { Block } from "../../bindings/block.js";
 import * as layout from "../../bindings/generated/gravity.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
-import { DOUBLES_PER_PAIR, entry, type Gravity, sourceTable } from "./field.js";
+import { DOUBLES_PER_PAIR, entry, type Gravity, sourceTable } from "../kernels/gravity-field.js";
 
 /** Planets first, then each run of massless bodies from a fresh pair. */
-function assignSlots(mass: Float64Array): { slots: Int32Array; planets: number; pairs: number; groups: number[] } {
+function assignSlots(mass: Float64Array): {
+  slots: Int32Array;
+  planets: number;
+  pairs: number;
+  groups: number[];
+} {
   const slots = new Int32Array(mass.length).fill(-1);
   let planets = 0;
   for (let body = 1; body < mass.length; body++) if (mass[body] > 0) slots[body] = planets++;
@@ -43,7 +48,8 @@ export function layOutJacobi(
   }
   for (let body = 1, interior = mass[0], alone = true; body < mass.length; body++) {
     const total = interior + mass[body];
-    const put = (offset: number, value: number): number => (chain[entry(slots[body], layout.CHAIN, offset)] = value);
+    const put = (offset: number, value: number): number =>
+      (chain[entry(slots[body], layout.CHAIN, offset)] = value);
     // With only the centre inside its orbit, the drift has the whole of the centre's pull.
     const cancels = alone && softening === 0;
     orbits[entry(slots[body], layout.ORBIT, layout.MU)] = G * total;
@@ -55,7 +61,10 @@ export function layOutJacobi(
     interior = total;
     alone &&= mass[body] === 0;
   }
-  const output = { position: memory.block(start.state.position), velocity: memory.block(start.state.velocity) };
+  const output = {
+    position: memory.block(start.state.position),
+    velocity: memory.block(start.state.velocity),
+  };
   const system = memory.record(layout.JacobiSystem, {
     bodies: mass.length,
     planets,

@@ -1,10 +1,21 @@
+import { canonicalBracket } from "../core/bracket.js";
 import { makeProblem } from "../core/define.js";
 import { invalid } from "../core/errors.js";
-import { data, type Input, list, nonNegative, numbers, optional, options, positive, text } from "../core/options.js";
+import {
+  data,
+  type Input,
+  list,
+  nonNegative,
+  numbers,
+  optional,
+  options,
+  positive,
+  text,
+} from "../core/options.js";
 import type { Problem, Start } from "../core/types.js";
 import type { Splittable } from "../ode/splitting.js";
-import { type BodyLabel, requireApart } from "./encounters.js";
-import type { Gravity } from "./field.js";
+import { type BodyLabel, requireApart } from "../kernels/encounters.js";
+import type { Gravity } from "../kernels/gravity-field.js";
 import { nbodyMeter } from "./invariants.js";
 import { splitGravity } from "./split.js";
 import type { Gravitating, NbodyInvariants, NbodyState } from "./types.js";
@@ -47,9 +58,13 @@ export type NbodyProblem = Problem<NbodyState, NbodyInvariants, Gravitating & Sp
  */
 export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
   return makeProblem("nbody", nbodyOptions, options, ({ G, bodies, softening }) => {
-    const label: BodyLabel = (i) => `bodies[${i}]${bodies[i].name ? ` (${bodies[i].name.slice(0, 40)})` : ""}`;
+    const label: BodyLabel = (i) =>
+      `bodies[${i}]${bodies[i].name ? ` (${bodies[i].name.slice(0, 40)})` : ""}`;
     const gravity: Gravity = { G, softening, mass: Float64Array.from(bodies, ({ mass }) => mass) };
-    const state = { position: new Float64Array(3 * bodies.length), velocity: new Float64Array(3 * bodies.length) };
+    const state = {
+      position: new Float64Array(3 * bodies.length),
+      velocity: new Float64Array(3 * bodies.length),
+    };
     bodies.forEach(({ position, velocity }, i) => {
       state.position.set(position, 3 * i);
       state.velocity.set(velocity, 3 * i);
@@ -60,6 +75,13 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       parameters: gravity,
       schemes: ["wisdomHolman", "verlet", "composition"],
       accept: (start) => acceptChange(start, label),
+      bracket: ({ parameters }) =>
+        canonicalBracket(
+          "position",
+          "velocity",
+          3 * bodies.length,
+          (i) => 1 / (parameters as Gravity).mass[Math.floor(i / 3)],
+        ),
       meter: nbodyMeter,
       abilities: {
         gravity: { label },
@@ -72,7 +94,8 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
 function acceptChange({ state, parameters }: Start<NbodyState>, label: BodyLabel): NbodyState {
   const gravity = parameters as Gravity;
   if (gravity.G <= 0) throw invalid("set", `G must be above 0; got ${gravity.G}.`);
-  if (gravity.softening < 0) throw invalid("set", `softening must be 0 or more; got ${gravity.softening}.`);
+  if (gravity.softening < 0)
+    throw invalid("set", `softening must be 0 or more; got ${gravity.softening}.`);
   const negative = gravity.mass.findIndex((mass) => mass < 0);
   if (negative >= 0) throw invalid("set", `the mass of ${label(negative)} is negative.`);
   requireApart("set", state.position, gravity, label);

@@ -1,4 +1,4 @@
-import type { BodyLabel } from "./encounters.js";
+import type { BodyLabel } from "../kernels/encounters.js";
 
 export type NbodyState = { readonly position: Float64Array; readonly velocity: Float64Array };
 

@@ -4,8 +4,8 @@ import { invalid } from "../core/errors.js";
 import { choice, type Input, optional, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
 import { correctorKicks } from "./corrector.js";
-import { explainEncounter } from "./encounters.js";
-import type { Gravity } from "./field.js";
+import { explainEncounter } from "../kernels/encounters.js";
+import type { Gravity } from "../kernels/gravity-field.js";
 import { layOutJacobi } from "./jacobi-system.js";
 import type { Gravitating } from "./types.js";
 
@@ -39,7 +39,10 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
     start: ({ gravity: { label } }: Gravitating, memory, start) => {
       const { mass } = start.parameters as Gravity;
       if (mass[0] === 0) {
-        throw invalid("wisdomHolman", `${label(0)} is the central body and needs a mass. List the heaviest body first.`);
+        throw invalid(
+          "wisdomHolman",
+          `${label(0)} is the central body and needs a mass. List the heaviest body first.`,
+        );
       }
       const { system, output } = layOutJacobi(memory, start, dt);
       const timing = memory.state("timing", Timing.Length);
@@ -59,7 +62,10 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
         advance: { run: advanceWisdomHolman, argument },
         observe: { run: observeWisdomHolman, argument },
         output,
-        warnings: heaviest && mass.length > 2 ? [`${label(heaviest)} is heavier than the central body, ${label(0)}.`] : [],
+        warnings:
+          heaviest && mass.length > 2
+            ? [`${label(heaviest)} is heavier than the central body, ${label(0)}.`]
+            : [],
         explain: (failure) => explainEncounter(failure, output.position.read(), mass, label),
       };
     },

@@ -29,10 +29,14 @@ export const compositionOptions = options({
 export function composition(options: Input<typeof compositionOptions>): Scheme<Splittable> {
   return makeScheme("composition", compositionOptions, options, ({ dt, order, coefficients }) => {
     const name = coefficients ?? (order && bestSplitting[order]);
-    if (!name) throw invalid("composition", "give an order (2, 4, 6, 8 or 10) or named coefficients.");
+    if (!name)
+      throw invalid("composition", "give an order (2, 4, 6, 8 or 10) or named coefficients.");
     const table = splittingTables[name];
     if (order !== undefined && order !== table.order) {
-      throw invalid("composition", `"${name}" has order ${table.order}, not ${order}. Give one of the two.`);
+      throw invalid(
+        "composition",
+        `"${name}" has order ${table.order}, not ${order}. Give one of the two.`,
+      );
     }
     return splittingMethod(table, dt);
   });

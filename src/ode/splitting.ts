@@ -11,9 +11,17 @@ export interface Splittable {
 }
 
 /** The scheme that applies a table to any splittable problem. */
-export const splittingMethod = (table: SplittingTable, dt: number): SchemeFacts & Method<Splittable, Nothing> => ({
+export const splittingMethod = (
+  table: SplittingTable,
+  dt: number,
+): SchemeFacts & Method<Splittable, Nothing> => ({
   order: table.order,
-  preserves: ["symplectic form", "momentum", "angular momentum", ...(table.symmetric ? ["reversibility"] : [])],
+  preserves: [
+    "symplectic form",
+    "momentum",
+    "angular momentum",
+    ...(table.symmetric ? ["reversibility"] : []),
+  ],
   reference: table.reference,
   needs: "split",
   backwards: true,
@@ -36,7 +44,12 @@ export interface SeparableSystem {
 }
 
 /** The `advance` routine of a separable system that starts at time `t`. */
-export function splittingRoutine(memory: Workspace, table: SplittingTable, system: SeparableSystem, t: number): Routine {
+export function splittingRoutine(
+  memory: Workspace,
+  table: SplittingTable,
+  system: SeparableSystem,
+  t: number,
+): Routine {
   const { q, p, force, computeForce, velocity, plainSums, time = memory.block(1) } = system;
   time.set(0, t);
   memory.call(computeForce);

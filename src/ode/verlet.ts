@@ -19,5 +19,7 @@ export const verletOptions = options({ dt: positive() });
  * @see Hairer, Lubich and Wanner (2006), section I.1.4.
  */
 export function verlet(options: Input<typeof verletOptions>): Scheme<Splittable> {
-  return makeScheme("verlet", verletOptions, options, ({ dt }) => splittingMethod(splittingTables.strang, dt));
+  return makeScheme("verlet", verletOptions, options, ({ dt }) =>
+    splittingMethod(splittingTables.strang, dt),
+  );
 }

@@ -2,7 +2,7 @@
 import type { Failure } from "../../bindings/status.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
 import type { Explanation } from "../core/types.js";
-import type { Gravity } from "./field.js";
+import type { Gravity } from "./gravity-field.js";
 
 /** Beyond this, the powers of a distance that the force kernels form overflow. */
 const MAX_COORDINATE = 1e36;
@@ -11,14 +11,23 @@ const MAX_COORDINATE = 1e36;
 export type BodyLabel = (body: number) => string;
 
 /** Refuses positions where a force would be infinite or out of range. */
-export function requireApart(where: string, position: ArrayLike<number>, { mass, softening }: Gravity, label: BodyLabel): void {
+export function requireApart(
+  where: string,
+  position: ArrayLike<number>,
+  { mass, softening }: Gravity,
+  label: BodyLabel,
+): void {
   for (let i = 0; i < position.length; i++) {
     if (Math.abs(position[i]) <= MAX_COORDINATE) continue;
     const body = label(Math.floor(i / 3));
-    throw invalid(where, `${body} has the coordinate ${position[i]}; it must be a number within ±1e36. Use larger units.`);
+    throw invalid(
+      where,
+      `${body} has the coordinate ${position[i]}; it must be a number within ±1e36. Use larger units.`,
+    );
   }
   if (softening > 0) return;
-  const key = (body: number): string => `${position[3 * body]} ${position[3 * body + 1]} ${position[3 * body + 2]}`;
+  const key = (body: number): string =>
+    `${position[3 * body]} ${position[3 * body + 1]} ${position[3 * body + 2]}`;
   const massive = new Map<string, number>();
   const xs = new Set<number>();
   const meet = (body: number): void => {
@@ -54,7 +63,8 @@ export function explainEncounter(
     for (let b = 0; m > 0 && b < mass.length; b++) {
       let square = 0;
       for (let k = 0; k < 3; k++) square += (position[3 * a + k] - position[3 * b + k]) ** 2;
-      if (a !== b && Math.sqrt(square) < closest.distance) closest = { distance: Math.sqrt(square), a, b };
+      if (a !== b && Math.sqrt(square) < closest.distance)
+        closest = { distance: Math.sqrt(square), a, b };
     }
   });
   if (closest.distance === Infinity) return undefined;

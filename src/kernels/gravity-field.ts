@@ -1,11 +1,21 @@
 // Direct summation as TypeScript sees it: bodies sorted into pairs, as the kernels want them.
 import type { Block } from "../../bindings/block.js";
-import { Field, kernels, PAIR, SOURCE_GM, SOURCE_SOFTENING } from "../../bindings/generated/gravity.js";
+import {
+  Field,
+  kernels,
+  PAIR,
+  SOURCE_GM,
+  SOURCE_SOFTENING,
+} from "../../bindings/generated/gravity.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 
 /** The parameters of point-mass gravity. */
-export type Gravity = { readonly G: number; readonly softening: number; readonly mass: Float64Array };
+export type Gravity = {
+  readonly G: number;
+  readonly softening: number;
+  readonly mass: Float64Array;
+};
 
 export const DOUBLES_PER_PAIR = PAIR / 8;
 
@@ -14,7 +24,12 @@ export const entry = (slot: number, stride: number, offset: number): number =>
   ((slot >> 1) * stride + offset) / 8 + (slot & 1);
 
 /** The table of sources for bodies in `slots`; a body with slot -1 is left out. */
-export function sourceTable(memory: Workspace, { G, softening, mass }: Gravity, slots: Int32Array, pairs: number): Block {
+export function sourceTable(
+  memory: Workspace,
+  { G, softening, mass }: Gravity,
+  slots: Int32Array,
+  pairs: number,
+): Block {
   const block = memory.block(pairs * DOUBLES_PER_PAIR);
   const table = block.view();
   for (let slot = 0; slot < 2 * pairs; slot++) table[entry(slot, PAIR, SOURCE_SOFTENING)] = 1;
@@ -48,7 +63,8 @@ export class PairedField {
     const slots = new Int32Array(mass.length);
     let heavy = 0;
     let light = this.massive + (this.massive & 1);
-    for (let body = 0; body < mass.length; body++) slots[body] = mass[body] !== 0 ? heavy++ : light++;
+    for (let body = 0; body < mass.length; body++)
+      slots[body] = mass[body] !== 0 ? heavy++ : light++;
     const pairs = Math.ceil(light / 2);
     this.size = pairs * DOUBLES_PER_PAIR;
     this.slots = memory.integers(slots);

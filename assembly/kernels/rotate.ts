@@ -1,0 +1,44 @@
+// Rotations of vectors that lie as x, y, z by vector, in place. Each returns whether all
+// results are finite. An odd count needs a vector of zeros after both arrays.
+//
+// Lanes: [x0 y0] [z0 x1] [y1 z1] are shuffled to [x0 x1] [y0 y1] [z0 z1], and back.
+import { bytes, load2, splat, store2 } from "../math/lanes";
+import { turnCayley, turnedX, turnedY, turnedZ, turnRodrigues } from "../math/rotation";
+
+/** @inline */
+function rotate(vectors: usize, generators: usize, count: i32, cayley: bool): bool {
+  let poison = splat(0);
+  for (const end = vectors + bytes(3 * count); vectors < end; vectors += 48, generators += 48) {
+    const a = load2(vectors);
+    const b = v128.load(vectors, 16);
+    const c = v128.load(vectors, 32);
+    const p = load2(generators);
+    const q = v128.load(generators, 16);
+    const r = v128.load(generators, 32);
+    const x = v128.shuffle<f64>(a, b, 0, 3);
+    const y = v128.shuffle<f64>(a, c, 1, 2);
+    const z = v128.shuffle<f64>(b, c, 0, 3);
+    const fx = v128.shuffle<f64>(p, q, 0, 3);
+    const fy = v128.shuffle<f64>(p, r, 1, 2);
+    const fz = v128.shuffle<f64>(q, r, 0, 3);
+    if (cayley) turnCayley(x, y, z, fx, fy, fz);
+    else turnRodrigues(x, y, z, fx, fy, fz);
+    const nx = turnedX;
+    const ny = turnedY;
+    const nz = turnedZ;
+    // Every input reaches x, so one component shows a bad one.
+    poison |= nx - nx;
+    store2(vectors, v128.shuffle<f64>(nx, ny, 0, 2));
+    v128.store(vectors, v128.shuffle<f64>(nz, nx, 0, 3), 16);
+    v128.store(vectors, v128.shuffle<f64>(ny, nz, 1, 3), 32);
+  }
+  return !v128.any_true(poison);
+}
+
+export function rotateCayley(vectors: usize, generators: usize, count: i32): bool {
+  return rotate(vectors, generators, count, true);
+}
+
+export function rotateRodrigues(vectors: usize, generators: usize, count: i32): bool {
+  return rotate(vectors, generators, count, false);
+}

@@ -1,0 +1,35 @@
+/** Does the work once, and returns numbers by which the sides can be compared. */
+export type Work = () => ArrayLike<number> | number;
+
+export interface Peer {
+  readonly name: string;
+  /** The ratio, the peer's time over ours, that we aim for. */
+  readonly target?: number;
+  /** JavaScript, timed here. */
+  readonly run?: Work;
+  /** Or a program in `bench/native`, which times itself; see `native/peer.h`. */
+  readonly native?: {
+    readonly source: string;
+    readonly args?: readonly (string | number)[];
+    readonly libraries?: readonly string[];
+  };
+}
+
+export interface Sides {
+  readonly ours: Work;
+  readonly peers: readonly Peer[];
+  /** Doubles that a native peer reads from its standard input. */
+  readonly input?: ArrayLike<number>;
+  /** The largest difference between the answers, relative to their size. Default 1e-10. */
+  readonly tolerance?: number;
+  /** A figure to print beside the times, such as the error that both sides reach. */
+  readonly note?: string;
+}
+
+export interface Row {
+  readonly name: string;
+  /** One run of a side does `count` of these. */
+  readonly unit: string;
+  readonly count: number;
+  readonly prepare: () => Sides | Promise<Sides>;
+}

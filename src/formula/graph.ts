@@ -1,0 +1,211 @@
+import { PhaseflowError } from "../core/errors.js";
+import { type LibraryName, portable } from "./library.js";
+
+export const MAX_NODES = 400_000;
+
+type Arithmetic = "add" | "sub" | "mul" | "div" | "min" | "max";
+type Rounding = "sqrt" | "abs" | "floor" | "ceil" | "trunc";
+/** These give a truth value, not a number. */
+type Logic = "truth" | "lt" | "le" | "eq" | "and" | "or" | "not";
+export type Op =
+  | "constant"
+  | "input"
+  | "select"
+  | "callback"
+  | "result"
+  | Arithmetic
+  | Rounding
+  | Logic
+  | LibraryName;
+
+/** A value in a graph. Equal expressions are the same node, and `id` rises along every edge. */
+export interface Node {
+  readonly id: number;
+  readonly op: Op;
+  readonly args: readonly Node[];
+  /** A constant's value; an input's index in its port; which callback; which of its results. */
+  readonly value: number;
+  /** An input's port. */
+  readonly port: number;
+}
+
+const LOGIC: ReadonlySet<Op> = new Set(["truth", "lt", "le", "eq", "and", "or", "not"]);
+export const isLogical = (node: Node): boolean => LOGIC.has(node.op);
+export const isConstant = (node: Node, value?: number): boolean =>
+  node.op === "constant" && (value === undefined || node.value === value);
+
+/** Factors that can be moved through a product without changing its rounding. */
+const EXACT_FACTORS = new Set<number>();
+for (let k = 1; k <= 1024; k *= 2) for (const x of [k, -k, 1 / k, -1 / k]) EXACT_FACTORS.add(x);
+
+/** The nodes that `roots` depend on, each after its arguments. The walk ends at `isLeaf`. */
+export function reachable(roots: readonly Node[], isLeaf?: (node: Node) => boolean): Node[] {
+  const seen = new Set(roots);
+  for (const node of seen) if (!isLeaf?.(node)) for (const arg of node.args) seen.add(arg);
+  return [...seen].sort((a, b) => a.id - b.id);
+}
+
+/** Builds expressions, sharing what repeats and folding what is constant. */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  readonly zero = this.constant(0);
+  readonly one = this.constant(1);
+  readonly yes = this.node("truth", [], 1);
+  readonly no = this.node("truth", [], 0);
+
+  node(op: Op, args: readonly Node[], value = 0, port = 0): Node {
+    let key = `${op} ${Object.is(value, -0) ? "-0" : value} ${port}`;
+    for (const arg of args) key += ` ${arg.id}`;
+    let node = this.nodes.get(key);
+    if (node) return node;
+    if (this.nodes.size >= MAX_NODES) {
+      throw new PhaseflowError(
+        "LIMIT_EXCEEDED",
+        `A formula and its derivatives may take ${MAX_NODES} operations, and this takes more.`,
+      );
+    }
+    this.nodes.set(key, (node = { id: this.nodes.size, op, args, value, port }));
+    return node;
+  }
+
+  constant(value: number): Node {
+    return this.node("constant", [], value);
+  }
+
+  /** A node as an exact factor and the rest. */
+  private factored(a: Node): [number, Node] {
+    if (isConstant(a) && EXACT_FACTORS.has(a.value)) return [a.value, this.one];
+    const scaled = a.op === "mul" && isConstant(a.args[0]) && EXACT_FACTORS.has(a.args[0].value);
+    return scaled ? [a.args[0].value, a.args[1]] : [1, a];
+  }
+
+  private scaled(factor: number, a: Node): Node {
+    if (isConstant(a)) return this.constant(factor * a.value);
+    return factor === 1 ? a : this.node("mul", [this.constant(factor), a]);
+  }
+
+  add(a: Node, b: Node): Node {
+    if (isConstant(a) && isConstant(b)) return this.constant(a.value + b.value);
+    if (isConstant(a, 0)) return b;
+    if (isConstant(b, 0)) return a;
+    if (a === b) return this.mul(this.constant(2), a);
+    if (this.factored(b)[0] < 0) return this.sub(a, this.neg(b));
+    if (this.factored(a)[0] < 0) return this.sub(b, this.neg(a));
+    return this.node("add", a.id < b.id ? [a, b] : [b, a]);
+  }
+
+  sub(a: Node, b: Node): Node {
+    if (isConstant(a) && isConstant(b)) return this.constant(a.value - b.value);
+    if (isConstant(b, 0)) return a;
+    if (isConstant(a, 0)) return this.neg(b);
+    return this.factored(b)[0] < 0 ? this.add(a, this.neg(b)) : this.node("sub", [a, b]);
+  }
+
+  neg(a: Node): Node {
+    return this.mul(this.constant(-1), a);
+  }
+
+  mul(a: Node, b: Node): Node {
+    if (isConstant(a) && isConstant(b)) return this.constant(a.value * b.value);
+    if (isConstant(a, 0) || isConstant(b, 0)) return this.zero;
+    const [j, x] = this.factored(a);
+    const [k, y] = this.factored(b);
+    if (x === this.one || y === this.one) return this.scaled(j * k, x === this.one ? y : x);
+    if (isConstant(x)) return this.node("mul", [this.constant(j * k * x.value), y]);
+    if (isConstant(y)) return this.node("mul", [this.constant(j * k * y.value), x]);
+    return this.scaled(j * k, this.node("mul", x.id < y.id ? [x, y] : [y, x]));
+  }
+
+  div(a: Node, b: Node): Node {
+    if (isConstant(a) && isConstant(b)) return this.constant(a.value / b.value);
+    const [j, x] = this.factored(a);
+    const [k, y] = this.factored(b);
+    return this.scaled(j / k, y === this.one ? x : this.node("div", [x, y]));
+  }
+
+  /** Small whole and half-whole exponents become products and a root. */
+  pow(a: Node, b: Node): Node {
+    if (!isConstant(b) || !Number.isInteger(2 * b.value) || Math.abs(b.value) > 64)
+      return this.call("pow", a, b);
+    if (b.value < 0) return this.div(this.one, this.pow(a, this.constant(-b.value)));
+    let result = Number.isInteger(b.value) ? this.one : this.round("sqrt", a);
+    for (let n = Math.floor(b.value), square = a; n > 0; n >>= 1) {
+      if (n & 1) result = this.mul(result, square);
+      if (n > 1) square = this.mul(square, square);
+    }
+    return result;
+  }
+
+  sum(terms: readonly Node[]): Node {
+    return terms.reduce((total, term) => this.add(total, term), this.zero);
+  }
+
+  /** The correctly rounded functions of one argument. */
+  round(op: Rounding, a: Node): Node {
+    return isConstant(a) ? this.constant(Math[op](a.value)) : this.node(op, [a]);
+  }
+
+  extreme(op: "min" | "max", a: Node, b: Node): Node {
+    return isConstant(a) && isConstant(b)
+      ? this.constant(Math[op](a.value, b.value))
+      : this.node(op, [a, b]);
+  }
+
+  call(name: LibraryName, ...args: Node[]): Node {
+    if (!args.every((arg) => isConstant(arg))) return this.node(name, args);
+    return this.constant(portable(name, args[0].value, args[1]?.value));
+  }
+
+  compare(op: "lt" | "le" | "eq", a: Node, b: Node): Node {
+    if (!isConstant(a) || !isConstant(b)) return this.node(op, [a, b]);
+    const holds = (op !== "eq" && a.value < b.value) || (op !== "lt" && a.value === b.value);
+    return holds ? this.yes : this.no;
+  }
+
+  not(a: Node): Node {
+    if (a.op === "truth") return a === this.yes ? this.no : this.yes;
+    return a.op === "not" ? a.args[0] : this.node("not", [a]);
+  }
+
+  and(a: Node, b: Node): Node {
+    if (a === this.no || b === this.yes || a === b) return a;
+    return a === this.yes || b === this.no ? b : this.node("and", [a, b]);
+  }
+
+  or(a: Node, b: Node): Node {
+    if (a === this.yes || b === this.no || a === b) return a;
+    if (a === this.no || b === this.yes) return b;
+    return a === this.not(b) ? this.yes : this.node("or", [a, b]);
+  }
+
+  select(condition: Node, yes: Node, no: Node): Node {
+    if (condition === this.yes || yes === no) return yes;
+    if (condition === this.no) return no;
+    if (condition.op === "not") return this.select(condition.args[0], no, yes);
+    if (isLogical(yes) && isLogical(no))
+      return this.or(this.and(condition, yes), this.and(this.not(condition), no));
+    return this.node("select", [condition, this.number(yes), this.number(no)]);
+  }
+
+  /** As JavaScript has it: 0 and NaN are false. */
+  truth(a: Node): Node {
+    return isLogical(a) ? a : this.compare("lt", this.zero, this.round("abs", a));
+  }
+
+  number(a: Node): Node {
+    return isLogical(a) ? this.select(a, this.one, this.zero) : a;
+  }
+
+  sign(a: Node): Node {
+    const below = this.select(
+      this.compare("lt", a, this.zero),
+      this.constant(-1),
+      this.node("trunc", [a]),
+    );
+    return this.select(
+      this.compare("lt", this.zero, a),
+      this.one,
+      isConstant(a) ? this.constant(Math.sign(a.value)) : below,
+    );
+  }
+}

@@ -1,0 +1,2 @@
+export { compile, type CompiledFormula } from "./compile.js";
+export type { Formula } from "./options.js";

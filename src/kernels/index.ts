@@ -1,0 +1,29 @@
+export {
+  factorBanded,
+  factorCyclicBanded,
+  factorCyclicTridiagonal,
+  factorTridiagonal,
+  solveBanded,
+  solveCyclicBanded,
+  solveCyclicTridiagonal,
+  solveTridiagonal,
+  solveTridiagonalBatch,
+} from "./banded.js";
+export { factorDense, solveDense } from "./dense.js";
+export {
+  ellipam,
+  ellipe,
+  ellipeinc,
+  ellipj,
+  ellipk,
+  ellipkinc,
+  ellippi,
+  ellippiinc,
+  type EllipticParameter,
+} from "./elliptic.js";
+export type { Factored } from "./factored.js";
+export { fft, inverseFft } from "./fft.js";
+export { gravityAccelerations, gravityPotential } from "./gravity.js";
+export { broyden, newton } from "./roots.js";
+export { cayleyRotate, rodriguesRotate } from "./rotate.js";
+export { stencil1d, stencil2d } from "./stencil.js";

@@ -1,0 +1,27 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const source = fileURLToPath(new URL("src", import.meta.url));
+const apart = ["long", "browser", "package"];
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+
+export default defineConfig({
+  resolve: { alias: [{ find: /^phaseflow(\/\w+)?$/, replacement: `${source}$1/index.ts` }] },
+  test: {
+    isolate: false,
+    testTimeout: 120_000,
+    projects: [
+      project("quick", {
+        include: ["test/**/*.test.ts"],
+        exclude: apart.map((name) => `test/${name}/**`),
+      }),
+      ...apart.map((name) =>
+        project(name, {
+          include: [`test/${name}/**/*.test.ts`],
+          testTimeout: 3_600_000,
+          hookTimeout: 1_200_000,
+        }),
+      ),
+    ],
+  },
+});
