@@ -23,8 +23,8 @@ export class Failure {
 export enum Address {
   Constants = 16,
   Workspace = 65536,
-  Failure = 65536,
-  Clock = 65552,
+  Failure = 65552,
+  Clock = 65568,
   FirstFree = 65664,
 }
 
