@@ -14,11 +14,13 @@ import {
 } from "../core/options.js";
 import type { Problem, Start } from "../core/types.js";
 import type { Splittable } from "../ode/splitting.js";
+import type { Flowing } from "../ode/vector-field.js";
 import { type BodyLabel, requireApart } from "../kernels/encounters.js";
 import type { Gravity } from "../kernels/gravity-field.js";
 import { nbodyMeter } from "./invariants.js";
 import { splitGravity } from "./split.js";
 import type { Gravitating, NbodyInvariants, NbodyState } from "./types.js";
+import { gravityField } from "./vector-field.js";
 
 export const MAX_BODIES = 1_000_000;
 
@@ -39,7 +41,7 @@ export const nbodyOptions = options({
   softening: optional(nonNegative(), 0),
 });
 
-export type NbodyProblem = Problem<NbodyState, NbodyInvariants, Gravitating & Splittable>;
+export type NbodyProblem = Problem<NbodyState, NbodyInvariants, Gravitating & Splittable & Flowing>;
 
 /**
  * Point masses under Newtonian gravity, in any inertial frame and any units.
@@ -73,7 +75,15 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
     return {
       initial: () => state,
       parameters: gravity,
-      schemes: ["wisdomHolman", "verlet", "composition"],
+      schemes: [
+        "wisdomHolman",
+        "verlet",
+        "composition",
+        "gaussLegendre",
+        "implicitMidpoint",
+        "rungeKutta",
+        "dormandPrince",
+      ],
       accept: (start) => acceptChange(start, label),
       bracket: ({ parameters }) =>
         canonicalBracket(
@@ -86,6 +96,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       abilities: {
         gravity: { label },
         split: (table, dt, memory, start) => splitGravity(table, dt, memory, start, label),
+        vectorField: (memory, start) => gravityField(memory, start, label),
       },
     };
   });

@@ -1,3 +1,4 @@
+import type { Block } from "../../bindings/block.js";
 import { kernels, PairedState } from "../../bindings/generated/gravity.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start, Stepper } from "../core/types.js";
@@ -19,10 +20,6 @@ export function splitGravity(
   const q = field.pack(start.state.position, memory.state("position", field.size));
   const p = field.pack(start.state.velocity, memory.state("velocity", field.size));
   const force = memory.state("acceleration", field.size);
-  const output = {
-    position: memory.block(3 * field.bodies),
-    velocity: memory.block(3 * field.bodies),
-  };
   return {
     grid: { dt },
     advance: splittingRoutine(
@@ -31,14 +28,32 @@ export function splitGravity(
       { q, p, force, computeForce: field.accelerate(q, force) },
       start.t,
     ),
+    ...pairedOutput(memory, field, q, p, gravity, label),
+  };
+}
+
+/** The part of a stepper that shows positions and velocities held in pairs. */
+export function pairedOutput(
+  memory: Workspace,
+  field: PairedField,
+  q: Block,
+  v: Block,
+  { mass }: Gravity,
+  label: BodyLabel,
+): Required<Pick<Stepper, "observe" | "output" | "explain">> {
+  const output = {
+    position: memory.block(3 * field.bodies),
+    velocity: memory.block(3 * field.bodies),
+  };
+  return {
     observe: memory.routine(kernels().observePaired, PairedState, {
       bodies: field.bodies,
       slots: field.slots,
       pairedPosition: q,
-      pairedVelocity: p,
+      pairedVelocity: v,
       ...output,
     }),
     output,
-    explain: (failure) => explainEncounter(failure, field.unpack(q).read(), gravity.mass, label),
+    explain: (failure) => explainEncounter(failure, field.unpack(q).read(), mass, label),
   };
 }

@@ -1,0 +1,1 @@
+export { rateOfBodies } from "./rate";

@@ -1,0 +1,23 @@
+import { Routine } from "../../core/routine";
+import { Status } from "../../core/status";
+import { copy } from "../../math/arrays";
+import { bytes } from "../../math/lanes";
+
+/** Gravity as y' = f(t, y), y being positions and then velocities, both in pairs. */
+@unmanaged
+export class BodyRate {
+  /** Doubles in half of y. With the next three fields, a routine with three ports. */
+  size: i32;
+  y: usize;
+  time: usize;
+  f: usize;
+  gravity: Routine;
+}
+
+export function rateOfBodies(s: BodyRate): Status {
+  const half = bytes(s.size);
+  copy(s.f, s.y + half, s.size);
+  s.gravity.bind(0, s.y);
+  s.gravity.bind(1, s.f + half);
+  return s.gravity.run();
+}
