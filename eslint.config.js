@@ -13,6 +13,7 @@ const MAY_IMPORT = {
   formula: ["core"],
   kernels: ["core", "formula"],
   diagnostics: ["core"],
+  events: ["core", "formula"],
   ode: BASE,
   rigid: [...BASE, "ode"],
   spin: [...BASE, "ode", "rigid"],

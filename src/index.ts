@@ -1,5 +1,6 @@
 export type {
   Changes,
+  EventRecord,
   Progress,
   RunOptions,
   Sample,

@@ -1,4 +1,5 @@
 // The public face of a simulation.
+import type { Event } from "./events.js";
 import type { Fields, Quantities } from "./types.js";
 
 /** A `Float64Array` that the type checker will not let you assign to. */
@@ -25,6 +26,13 @@ export interface Sample<S extends Fields = Fields> {
   readonly state: State<S>;
 }
 
+/** An event that has happened. */
+export interface EventRecord<S extends Fields = Fields> {
+  readonly name: string;
+  readonly t: number;
+  readonly state: State<S>;
+}
+
 export interface Progress {
   readonly t: number;
   readonly steps: number;
@@ -45,6 +53,8 @@ export interface SimulateOptions {
   readonly t0?: number;
   /** A checkpoint of a simulation with the same problem and scheme. */
   readonly resume?: Uint8Array | ArrayBuffer;
+  /** What to watch for. Give them again when resuming. */
+  readonly events?: readonly Event[];
 }
 
 /** A problem being advanced by a scheme. It needs no clean-up. */
@@ -61,6 +71,10 @@ export interface Simulation<S extends Fields = Fields, I extends Quantities = Qu
   readonly warnings: readonly string[];
   /** Why the last move ended before its goal, if it did: an event, or the end of the solution. */
   readonly stopped: { readonly reason: string; readonly t: number } | undefined;
+  /** The events found so far, in the order they were passed. */
+  readonly events: readonly EventRecord<S>[];
+  /** Returns the events found so far and forgets them, so that a long run stays small. */
+  takeEvents(): EventRecord<S>[];
   /** Takes whole steps, one by default. A negative count runs a reversible scheme backwards. */
   step(count?: number): this;
   /** Goes to exactly this time, earlier or later. Stopping between steps does not alter the run. */

@@ -23,7 +23,8 @@ export interface Checkpoint {
   readonly parameters: Quantities;
   /** The stepper's state blocks. */
   readonly blocks: Quantities;
-  /** The events found so far, and where the search stands. */
+  /** The events found so far: the name of each, and their times and states. */
+  readonly eventNames: readonly string[];
   readonly events: Quantities;
 }
 
@@ -47,6 +48,7 @@ const headerSchema = v.object({
   state: group,
   parameters: group,
   blocks: group,
+  eventNames: v.array(v.string()),
   events: group,
 });
 

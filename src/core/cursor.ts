@@ -1,10 +1,19 @@
-import { Grid, StepFailure } from "./grid.js";
+import type { EventRecord } from "./api.js";
+import { type Grid, StepFailure } from "./grid.js";
 import { look } from "./look.js";
 import { Pace } from "./pacing.js";
 import type { Fields } from "./types.js";
+import type { Crossing, Watcher } from "./watcher.js";
 
 /** Times that differ by no more than this, relative to their size, are one time. */
 export const ROUNDING = 4 * Number.EPSILON;
+
+/** Ends a move at an event that stops the run. */
+export class EventStop extends Error {
+  constructor(readonly crossing: Crossing) {
+    super(crossing.condition.name);
+  }
+}
 
 /** A simulation's place in time: a grid point, or some way past one. */
 export class Cursor {
@@ -14,7 +23,11 @@ export class Cursor {
   private readonly pace: Pace;
   private cached: Fields | undefined;
 
-  constructor(readonly grid: Grid) {
+  constructor(
+    readonly grid: Grid,
+    readonly watcher: Watcher | undefined,
+    private readonly report: (record: EventRecord) => void,
+  ) {
     this.t = grid.start.t;
     this.pace = new Pace(grid.snapshots.bytes);
   }
@@ -35,15 +48,13 @@ export class Cursor {
     const direction = Math.sign(count);
     // From between steps, the grid point that we came from may be the first one on the way.
     let left = Math.abs(count) - (this.offset * direction < 0 ? 1 : 0);
-    try {
+    this.travel(direction * Infinity, () => {
       while (left > 0) {
-        const taken = this.slice(direction, left, direction * Infinity);
+        const taken = this.slice(direction, Math.min(left, this.pace.steps), direction * Infinity);
         if (taken === 0) throw stalled();
         left -= taken;
       }
-    } finally {
-      this.settle();
-    }
+    });
   }
 
   /** The last grid point at or before `t`, and whether `t` is on it. Fixed steps only. */
@@ -62,40 +73,90 @@ export class Cursor {
     const { grid } = this;
     const place = grid.dt ? this.locate(t) : undefined;
     const direction = Math.sign(place ? place.index - grid.index : t - grid.time);
-    try {
-      for (let arrived = direction === 0; !arrived;) {
+    let arrived = direction === 0;
+    let offset = 0;
+    this.travel(t, () => {
+      while (!arrived) {
         const left = place ? Math.abs(place.index - grid.index) : Infinity;
         const wanted = Math.min(left, this.pace.steps);
         const taken = this.slice(direction, wanted, t);
         arrived = place ? taken === left : taken < wanted;
         if (!arrived && taken === 0) throw stalled();
-        if (!arrived && deadline !== Infinity && performance.now() >= deadline) return false;
+        if (!arrived && deadline !== Infinity && performance.now() >= deadline) return;
       }
-    } finally {
-      this.settle();
-    }
-    const offset = (place ? place.onGrid : t === grid.time) ? 0 : grid.distanceTo(t);
-    // A side step can fail, so it is taken now, while there is a grid point to stay on.
-    if (offset !== 0) this.cached = Object.freeze(look(grid, offset, t, (state) => state));
-    this.offset = offset;
-    this.t = t;
-    return true;
+      offset = (place ? place.onGrid : t === grid.time) ? 0 : grid.distanceTo(t);
+      if (offset !== 0) this.pass(Math.sign(offset), t);
+    });
+    if (arrived) this.standAt(t, offset);
+    return arrived;
   }
 
-  private slice(direction: number, most: number, until: number): number {
+  /** Runs a move towards `goal`, and leaves the cursor on the grid, or at an event that stops it. */
+  private travel(goal: number, move: () => void): void {
+    let stop: Crossing | undefined;
+    try {
+      if (this.offset !== 0) this.pass(Math.sign(this.offset), goal);
+      move();
+    } catch (error) {
+      if (error instanceof EventStop) stop = error.crossing;
+      throw error;
+    } finally {
+      this.standAt(this.grid.time, 0);
+      if (stop) this.standAt(stop.t, stop.offset);
+    }
+  }
+
+  private standAt(t: number, offset: number): void {
+    // A side step can fail, so it is taken now, while there is a grid point to stay on.
+    this.cached =
+      offset === 0 ? undefined : Object.freeze(look(this.grid, offset, t, (state) => state));
+    this.offset = offset;
+    this.t = t;
+  }
+
+  /** Takes `count` steps, or fewer if an adaptive scheme reaches `until`. */
+  private slice(direction: number, count: number, until: number): number {
     const { grid, pace } = this;
-    if (most < pace.steps) return grid.advance(direction, most, until);
-    const began = performance.now();
-    const taken = grid.advance(direction, pace.steps, until);
-    if (taken === pace.steps) pace.learn(performance.now() - began);
+    const began = count === pace.steps ? performance.now() : undefined;
+    const taken = this.watcher
+      ? this.watched(this.watcher, direction, count, until)
+      : grid.advance(direction, count, until);
+    if (began !== undefined && taken === count) pace.learn(performance.now() - began);
     return taken;
   }
 
-  /** Falls back to the grid point. */
-  private settle(): void {
-    this.t = this.grid.time;
-    this.offset = 0;
-    this.cached = undefined;
+  private watched(watcher: Watcher, direction: number, count: number, until: number): number {
+    const { grid } = this;
+    let taken = grid.advance(direction, count, until, watcher.advance);
+    while (watcher.crossed) {
+      // On a fixed grid, a time between steps belongs to the grid point before it.
+      const stepFirst = grid.dt !== 0 && direction < 0;
+      if (!stepFirst) this.pass(direction, until);
+      taken += grid.advance(direction, 1, until);
+      if (stepFirst) this.pass(1, until);
+      if (taken === count) break;
+      taken += grid.advance(direction, count - taken, until, watcher.advance);
+    }
+    return taken;
+  }
+
+  /** Reports the crossings, in the step on one `side` of the grid point, that lie between `t` and `goal`. */
+  private pass(side: number, goal: number): void {
+    if (!this.watcher) return;
+    const from = this.t;
+    const crossings = this.watcher.crossings(side);
+    const ahead =
+      goal > from
+        ? crossings.filter(({ t }) => t > from && t <= goal)
+        : crossings.filter(({ t }) => t < from && t >= goal).reverse();
+    const stop = ahead.find(({ condition }) => condition.stop);
+    for (const { condition, t, offset } of ahead) {
+      if (stop && Math.abs(t - from) > Math.abs(stop.t - from)) break;
+      const state = Object.freeze(look(this.grid, offset, t, (fields) => fields));
+      this.report(Object.freeze({ name: condition.name, t, state }));
+      this.t = t;
+    }
+    if (stop) throw new EventStop(stop);
   }
 }
 

@@ -31,6 +31,8 @@ export class Grid {
   index = 0;
   /** Whether the state has ever left the start. */
   moved = false;
+  /** Changes whenever the state does. */
+  moves = 0;
   /** The fixed step, or 0 for an adaptive scheme. */
   readonly dt: number;
   readonly snapshots: Snapshots;
@@ -104,6 +106,7 @@ export class Grid {
     }
     this.index += direction * taken;
     this.moved ||= taken > 0;
+    this.moves += taken;
     return taken;
   }
 

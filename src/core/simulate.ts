@@ -4,8 +4,9 @@ import { type Checkpoint, readCheckpoint } from "./checkpoint.js";
 import { bytesOf } from "./checksum.js";
 import { badCheckpoint } from "./container.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
+import type { Event } from "./events.js";
 import { requireMatch } from "./fingerprint.js";
-import { check, finite, leaf, optional, options } from "./options.js";
+import { check, finite, leaf, list, optional, options } from "./options.js";
 import { Driver } from "./simulation.js";
 import {
   type Fields,
@@ -19,6 +20,17 @@ import {
 
 const simulateOptions = options({
   t0: optional(finite()),
+  events: optional(
+    list(
+      leaf<Event>(
+        "an event, such as event({ when })",
+        {},
+        (x) => "condition" in Object((x as Event | null)?.[internals]),
+      ),
+      0,
+      1000,
+    ),
+  ),
   resume: optional(
     leaf<Uint8Array | ArrayBuffer>(
       "the bytes from checkpoint()",
@@ -85,7 +97,7 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
   const anyProblem = problem as Problem;
   const anyScheme = scheme as Scheme<unknown, Quantities>;
   requireFit(anyProblem, anyScheme);
-  const { t0, resume } = check("simulate", simulateOptions, options);
+  const { t0, resume, events } = check("simulate", simulateOptions, options);
   const { model } = anyProblem[internals];
   let saved: Checkpoint | undefined;
   if (resume) {
@@ -97,5 +109,8 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
     }
   }
   const start = saved ? savedStart(model, saved) : originalStart(model, t0 ?? 0);
-  return new Driver(anyProblem, anyScheme, start, saved) as Simulation as Simulation<S, I & J>;
+  return new Driver(anyProblem, anyScheme, start, saved, events) as Simulation as Simulation<
+    S,
+    I & J
+  >;
 }

@@ -1,10 +1,12 @@
 import { Workspace } from "../../bindings/workspace.js";
-import type { Changes, RunOptions, Sample, Simulation, State } from "./api.js";
+import type { Changes, EventRecord, RunOptions, Sample, Simulation, State } from "./api.js";
 import { applyChanges } from "./changes.js";
 import { type Checkpoint, writeCheckpoint } from "./checkpoint.js";
 import { badCheckpoint } from "./container.js";
-import { Cursor, ROUNDING } from "./cursor.js";
+import { Cursor, EventStop, ROUNDING } from "./cursor.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
+import { packEvents, unpackEvents } from "./event-log.js";
+import type { Event } from "./events.js";
 import { stepError, stockExplanation } from "./failures.js";
 import { fingerprint } from "./fingerprint.js";
 import { Grid, StepFailure } from "./grid.js";
@@ -37,6 +39,9 @@ const copyOf = (values: Quantities): Quantities =>
 export class Driver implements Simulation {
   readonly #problem: Problem;
   readonly #scheme: Scheme<unknown, Quantities>;
+  readonly #watched: readonly Event[];
+  #records: EventRecord[] = [];
+  #shownRecords: readonly EventRecord[] | undefined;
   #cursor: Cursor;
   #meter: ((state: Fields, t: number) => Quantities) | undefined;
   #stepsBefore = 0;
@@ -49,9 +54,11 @@ export class Driver implements Simulation {
     scheme: Scheme<unknown, Quantities>,
     start: Start,
     saved?: Checkpoint,
+    events: readonly Event[] = [],
   ) {
     this.#problem = problem;
     this.#scheme = scheme;
+    this.#watched = events;
     this.#cursor = this.#begin(start);
     if (saved) this.#resume(saved);
   }
@@ -73,7 +80,7 @@ export class Driver implements Simulation {
   }
 
   get backend(): string {
-    const { callback } = this.#cursor.grid.stepper;
+    const callback = this.#cursor.grid.stepper.callback ?? this.#cursor.watcher?.callback;
     return callback === undefined ? "wasm" : `callback: ${callback}`;
   }
 
@@ -83,6 +90,15 @@ export class Driver implements Simulation {
 
   get stopped(): Simulation["stopped"] {
     return this.#stopped;
+  }
+
+  get events(): readonly EventRecord[] {
+    return (this.#shownRecords ??= Object.freeze([...this.#records]));
+  }
+
+  takeEvents(): EventRecord[] {
+    this.#shownRecords = undefined;
+    return this.#records.splice(0);
   }
 
   step(count = 1): this {
@@ -199,7 +215,8 @@ export class Driver implements Simulation {
         blocks: Object.fromEntries(
           grid.memory.stateBlocks.map(({ name, block }) => [name, block.read()]),
         ),
-        events: {},
+        eventNames: this.#records.map(({ name }) => name),
+        events: packEvents(this.#records),
       }),
     );
   }
@@ -221,6 +238,7 @@ export class Driver implements Simulation {
     this.#cursor.offset = saved.offset;
     this.#stepsBefore = saved.stepsBefore;
     this.#stopped = saved.stopped;
+    this.#records = unpackEvents(saved.eventNames, saved.events, grid.start.state);
   }
 
   #begin(start: Start): Cursor {
@@ -237,7 +255,12 @@ export class Driver implements Simulation {
         `dt = ${grid.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`,
       );
     }
-    return new Cursor(grid);
+    const conditions = this.#watched.map((event) => event[internals].condition);
+    const watcher = this.#watched.at(0)?.[internals].watch(grid, this.#problem, conditions);
+    return new Cursor(grid, watcher, (record) => {
+      this.#records.push(record);
+      this.#shownRecords = undefined;
+    });
   }
 
   #requireReachable(where: string, t: number): void {
@@ -272,9 +295,10 @@ export class Driver implements Simulation {
       try {
         return move();
       } catch (error) {
-        const reason =
-          error instanceof StepFailure && this.#cursor.grid.stepper.explain?.(error.failure)?.stop;
-        if (!reason) throw error;
+        let reason = error instanceof EventStop ? error.crossing.condition.name : undefined;
+        if (error instanceof StepFailure)
+          reason = this.#cursor.grid.stepper.explain?.(error.failure)?.stop;
+        if (reason === undefined) throw error;
         this.#stopped = Object.freeze({ reason, t: this.t });
         return undefined;
       }

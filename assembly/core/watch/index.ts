@@ -1,0 +1,94 @@
+// Steps one at a time while watching functions of the state for a change of sign.
+import { copy } from "../../math/arrays";
+import { get, getInt } from "../../math/lanes";
+import { clock } from "../clock";
+import { Routine } from "../routine";
+import { restore, save } from "../snapshot";
+import { Status } from "../status";
+
+@unmanaged
+export class Watch {
+  advance: Routine;
+  observe: Routine;
+  /** An adaptive scheme's time since the start; else null. */
+  elapsed: usize;
+  count: i32;
+  /** As i32: the address of each condition's routine, which reads `time` and fills its entry of `values`. */
+  conditions: usize;
+  /** As doubles: 1 for rising in time, -1 for falling, 0 for both. */
+  directions: usize;
+  time: usize;
+  values: usize;
+  before: usize;
+  /** The state's blocks, and room for two copies. */
+  ranges: usize;
+  shadow: usize;
+  otherShadow: usize;
+  /** Result: 1 when the run stopped just before a step with a crossing. */
+  crossed: i32;
+}
+
+/** Fills `values` from the output blocks. */
+export function evaluateConditions(w: Watch): Status {
+  for (let i = 0; i < w.count; i++) {
+    const status = changetype<Routine>(getInt(w.conditions, i)).run();
+    if (status) return status;
+  }
+  return Status.Ok;
+}
+
+/** Whether a condition crosses zero, in its direction, from `earlier` to `later` in time. */
+export function crosses(earlier: f64, later: f64, direction: f64): bool {
+  return (
+    (direction >= 0 && earlier < 0 && later >= 0) || (direction <= 0 && earlier > 0 && later <= 0)
+  );
+}
+
+/** Saves the state in `shadow`, and evaluates the conditions at grid point `index`. */
+function measure(w: Watch, shadow: usize, index: f64, dt: f64): Status {
+  const c = clock();
+  c.index = index;
+  c.h = dt;
+  c.count = 0;
+  store<f64>(w.time, w.elapsed ? c.origin + load<f64>(w.elapsed) : c.timeAfter(0));
+  save(w.ranges, shadow);
+  if (!changetype<usize>(w.observe)) return evaluateConditions(w);
+  let status = w.observe.run();
+  if (!status) status = evaluateConditions(w);
+  restore(w.ranges, shadow);
+  return status;
+}
+
+export function advanceWatched(w: Watch): Status {
+  const c = clock();
+  const h = c.h;
+  const sign = copysign<f64>(1, h);
+  const first = c.index;
+  const count = c.count;
+  let shadow = w.shadow;
+  w.crossed = 0;
+  let status = measure(w, shadow, sign * first, abs(h));
+  let taken = 0;
+  for (; taken < count && !status; taken++) {
+    copy(w.before, w.values, w.count);
+    c.index = first + f64(taken);
+    c.h = h;
+    c.count = c.taken = 1;
+    status = w.advance.run();
+    if (status || c.taken == 0) break;
+    const next = shadow == w.shadow ? w.otherShadow : w.shadow;
+    status = measure(w, next, sign * (first + f64(taken + 1)), abs(h));
+    for (let i = 0; i < w.count; i++) {
+      const earlier = get(h > 0 ? w.before : w.values, i);
+      const later = get(h > 0 ? w.values : w.before, i);
+      if (crosses(earlier, later, get(w.directions, i))) w.crossed = 1;
+    }
+    if (w.crossed) {
+      restore(w.ranges, shadow);
+      break;
+    }
+    shadow = next;
+  }
+  c.taken = taken;
+  return status;
+}

@@ -1,0 +1,2 @@
+export type { Event } from "../core/events.js";
+export { event } from "./event.js";
