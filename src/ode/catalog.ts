@@ -1,12 +1,27 @@
 import type { Catalog } from "../core/define.js";
 import { composition, compositionOptions } from "./composition.js";
+import { hamiltonian, hamiltonianOptions } from "./hamiltonian/hamiltonian.js";
+import { symplecticEuler, symplecticEulerOptions } from "./symplectic-euler.js";
 import { verlet, verletOptions } from "./verlet.js";
 
+const drivenChain = {
+  type: "hamiltonian",
+  H: "sum(i, 0, 2, v[i]^2/(2*m) - cos(u[i])) + (u[1] - u[0])^2 + (u[2] - u[1])^4 + u[0]*sin(t)",
+  q: { u: [0.3, -0.2, 0.1] },
+  p: { v: [0, 0.4, -0.1] },
+  parameters: { m: 2 },
+};
+
 export const catalog: Catalog = {
-  problems: {},
+  problems: { hamiltonian: [hamiltonian, hamiltonianOptions] },
   schemes: {
     verlet: [verlet, verletOptions],
     composition: [composition, compositionOptions],
+    symplecticEuler: [symplecticEuler, symplecticEulerOptions],
   },
-  pairs: [],
+  pairs: [
+    { type: "verlet", dt: 0.05 },
+    { type: "composition", dt: 0.2, order: 4 },
+    { type: "symplecticEuler", dt: 0.01 },
+  ].map((scheme) => ({ problem: drivenChain, scheme, t0: 1.5 })),
 };

@@ -19,7 +19,7 @@ export class Splitting {
   /** Null when the velocity is p itself. */
   velocity: usize;
   computeVelocity: Routine;
-  /** One double: the time that `computeForce` is to use. */
+  /** One double: the time that `computeForce` or `computeVelocity` is to use. */
   time: usize;
   stages: i32;
   /** `stages + 1` kicks, with `stages` drifts between them, as fractions of the step. */
@@ -39,7 +39,10 @@ function push(total: usize, carry: usize, rate: usize, h: f64, end: usize): void
   }
 }
 
-/** Kick, drift, ..., kick. The last force of a step is the first of the next. */
+/**
+ * Kick, drift, ..., kick. The last force of a step is the first of the next. The time of the
+ * force moves with the drifts and that of the velocity with the kicks, which keeps the order.
+ */
 export function advanceSplitting(s: Splitting): Status {
   const c = clock();
   const h = c.h;
@@ -47,9 +50,12 @@ export function advanceSplitting(s: Splitting): Status {
   for (let step = 0, count = c.count; step < count; step++) {
     const start = c.timeAfter(step);
     let reached: f64 = 0;
+    let kicked: f64 = 0;
     for (let stage = 0, stages = s.stages; stage < stages; stage++) {
       push(s.p, s.pCarry, s.force, h * get(s.kicks, stage), end);
       if (s.velocity) {
+        kicked += get(s.kicks, stage);
+        store<f64>(s.time, start + kicked * h);
         const status = s.computeVelocity.run();
         if (status) return status;
       }

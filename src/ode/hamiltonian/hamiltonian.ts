@@ -1,0 +1,78 @@
+import { canonicalBracket } from "../../core/bracket.js";
+import { makeProblem } from "../../core/define.js";
+import { either, type Input, numbers, optional, options } from "../../core/options.js";
+import type { Nothing, Problem, Quantities } from "../../core/types.js";
+import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
+import type { Splittable } from "../splitting.js";
+import type { Flowing } from "../vector-field.js";
+import { Coordinates } from "./coordinates.js";
+import { hamiltonianFlow } from "./flow.js";
+import { energyMeter } from "./meter.js";
+import { IMPLICIT_SCHEMES } from "./separability.js";
+import { splitHamiltonian } from "./split.js";
+import { HamiltonianSystem } from "./system.js";
+import type { HamiltonianInvariants, HamiltonianState, OfPoint } from "./types.js";
+
+const entries = either("an object of named numbers and arrays, or one array", [
+  numbers(),
+  parameterValues(),
+]);
+
+export const hamiltonianOptions = options({
+  /** A formula of the names in `q` and `p`, the parameters and `t`. */
+  H: optional(formula<OfPoint>()),
+  /** The coordinates at the start, by name. A bare array is named `q`. */
+  q: entries,
+  /** Their momenta, in the same order. A bare array is named `p`. */
+  p: entries,
+  parameters: optional(parameterValues(), {}),
+  /** dH/dq and dH/dp, entry by entry, to be used in place of the derivatives of `H`. */
+  gradient: optional(options({ q: vectorFormula<OfPoint>(), p: vectorFormula<OfPoint>() })),
+});
+
+type Options = Input<typeof hamiltonianOptions>;
+
+export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = Problem<
+  HamiltonianState,
+  I,
+  Splittable & Flowing
+>;
+
+/**
+ * Hamilton's equations for your own H(q, p, t), which is differentiated and compiled.
+ *
+ * The state is `q` and `p`, with the entries in the order given. The invariant `energy` is H;
+ * a problem given by its `gradient` alone has none.
+ *
+ * @example
+ * hamiltonian({ H: "px^2/(2*m) - cos(x)", q: { x: 1 }, p: { px: 0 }, parameters: { m: 2 } });
+ */
+export function hamiltonian(
+  options: Options & { H: NonNullable<Options["H"]> },
+): HamiltonianProblem;
+export function hamiltonian(
+  options: Options & { gradient: NonNullable<Options["gradient"]> },
+): HamiltonianProblem<Nothing>;
+export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
+  return makeProblem("hamiltonian", hamiltonianOptions, options, (checked) => {
+    const { H, q, p, parameters, gradient } = checked;
+    const coordinates = new Coordinates(q, p);
+    const system = new HamiltonianSystem(coordinates, parameters, H, gradient);
+    return {
+      initial: () => coordinates.state,
+      parameters,
+      schemes: [
+        "verlet",
+        "composition",
+        "symplecticEuler",
+        ...IMPLICIT_SCHEMES,
+        "rungeKutta",
+        "dormandPrince",
+      ],
+      coordinates: coordinates.places,
+      bracket: () => canonicalBracket("q", "p", coordinates.count),
+      meter: energyMeter(system),
+      abilities: { ...splitHamiltonian(system), ...hamiltonianFlow(system) },
+    };
+  });
+}
