@@ -10,6 +10,8 @@ export interface SplittingTable {
   readonly symmetric: boolean;
   /** Present when the table composes a symmetric second-order step, whichever: its sizes. */
   readonly weights?: readonly number[];
+  /** Present when the order holds only for a kinetic energy that is quadratic in the momenta. */
+  readonly nystrom?: true;
 }
 
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
@@ -63,6 +65,15 @@ export const splittingTables = {
     ],
     drifts: CALVO_NODES.slice(1).map((node, i) => node - CALVO_NODES[i]),
     symmetric: false,
+    nystrom: true,
+  },
+  // The table of van Zon and Schofield's SIER4.
+  omelyan4: {
+    order: 4,
+    reference: "Omelyan, Mryglod and Folk (2002)",
+    kicks: oddPalindrome([0.1720865590295143, -0.1616217622107222]),
+    drifts: evenPalindrome([0.5915620307551568]),
+    symmetric: true,
   },
   yoshida6: composed(
     6,

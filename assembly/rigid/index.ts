@@ -1,0 +1,1 @@
+export { freeStep } from "./free-step";

@@ -1,0 +1,1 @@
+export { attitudeMatrix, attitudeQuaternion } from "./attitude.js";
