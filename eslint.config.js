@@ -41,7 +41,7 @@ function importRule([folder, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "bindings/generated"] },
+  { ignores: ["**/dist", ".cache", "docs/api", "bindings/generated"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -1,16 +1,42 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "tsup";
 
 const subpaths = readdirSync("src").map((name) => `src/${name}/index.ts`);
 
-export default defineConfig({
-  entry: ["src/index.ts", ...subpaths.filter(existsSync)],
-  format: ["esm", "cjs"],
-  platform: "neutral",
-  target: "es2022",
-  // Without it each CommonJS subpath would have its own error class and its own memory.
-  splitting: true,
-  dts: true,
-  clean: true,
-  silent: true,
-});
+/** Built in, so that a page can import the library without a bundler or an import map. */
+const BUNDLED = ["@assemblyscript/loader", "acorn", "jsonc-parser", "valibot"];
+
+function writeNotices() {
+  const notices = [...BUNDLED, "workerpool"].map((name) => {
+    const folder = `node_modules/${name}`;
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    // The loader is part of the AssemblyScript project, and has its licence.
+    return `${name}\n\n${readFileSync(file ? `${folder}/${file}` : "node_modules/assemblyscript/LICENSE", "utf8")}`;
+  });
+  writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices.join("\n\n"));
+}
+
+export default defineConfig([
+  {
+    entry: ["src/index.ts", ...subpaths.filter(existsSync)],
+    format: ["esm", "cjs"],
+    platform: "neutral",
+    target: "es2022",
+    noExternal: BUNDLED,
+    esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
+    // Without it each CommonJS subpath would have its own error class and its own memory.
+    splitting: true,
+    dts: true,
+    clean: ["!cli/**"],
+    silent: true,
+    onSuccess: async () => writeNotices(),
+  },
+  {
+    entry: ["src/cli/main.ts"],
+    outDir: "dist/cli",
+    format: "esm",
+    target: "node20",
+    clean: true,
+    silent: true,
+  },
+]);

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const source = fileURLToPath(new URL("src", import.meta.url));
-const apart = ["long", "browser", "package"];
+const apart = ["long", "browser", "package", "cluster"];
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 export default defineConfig({

@@ -65,3 +65,5 @@ for (const file of readdirSync("assembly", { recursive: true })) {
   }
   copyFileSync(cached, output);
 }
+
+await import("./build-workers.js");

@@ -2,11 +2,9 @@ import type { EventRecord } from "./api.js";
 import { type Grid, StepFailure } from "./grid.js";
 import { look } from "./look.js";
 import { Pace } from "./pacing.js";
+import { ROUNDING } from "./sampling.js";
 import type { Fields } from "./types.js";
 import type { Crossing, Watcher } from "./watcher.js";
-
-/** Times that differ by no more than this, relative to their size, are one time. */
-export const ROUNDING = 4 * Number.EPSILON;
 
 /** Ends a move at an event that stops the run. */
 export class EventStop extends Error {

@@ -3,7 +3,7 @@ import type { Changes, EventRecord, RunOptions, Sample, Simulation, State } from
 import { applyChanges } from "./changes.js";
 import { type Checkpoint, writeCheckpoint } from "./checkpoint.js";
 import { badCheckpoint } from "./container.js";
-import { Cursor, EventStop, ROUNDING } from "./cursor.js";
+import { Cursor, EventStop } from "./cursor.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
 import { packEvents, unpackEvents } from "./event-log.js";
 import type { Event } from "./events.js";
@@ -13,6 +13,7 @@ import { Grid, StepFailure } from "./grid.js";
 import { look } from "./look.js";
 import { callable, check, finite, leaf, optional, options, positive } from "./options.js";
 import { nextTurn } from "./pacing.js";
+import { ROUNDING, sampleTimes } from "./sampling.js";
 import {
   type Fields,
   internals,
@@ -127,16 +128,12 @@ export class Driver implements Simulation {
   }
 
   *#samples(from: number, until: number, every: number): IterableIterator<Sample> {
-    const direction = until < from ? -1 : 1;
-    const tolerance = Math.min(every / 4, ROUNDING * Math.max(Math.abs(from), Math.abs(until)));
-    for (let k = 0; ; k++) {
-      const t = from + direction * k * every;
-      const left = direction * (until - t);
-      this.advanceTo(left <= tolerance ? until : t);
-      if (left < -tolerance || this.#stopped) return;
+    const times = sampleTimes(from, until, every);
+    for (let k = 0; k < times.count; k++) {
+      if (this.advanceTo(times.at(k)).#stopped) return;
       yield { t: this.t, steps: this.steps, state: this.state };
-      if (left <= tolerance) return;
     }
+    this.advanceTo(until);
   }
 
   async run(input: RunOptions): Promise<void> {

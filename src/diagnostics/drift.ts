@@ -22,9 +22,14 @@ const asArray = (value: number | Float64Array): ArrayLike<number> =>
 
 /** Follows the largest change of each invariant from its first value. */
 export class DriftMeter {
-  private readonly gaps: Record<string, number> = {};
+  readonly gaps: Record<string, number>;
 
-  constructor(readonly initial: Quantities) {}
+  constructor(
+    private readonly initial: Quantities,
+    gaps: Readonly<Record<string, number>> = {},
+  ) {
+    this.gaps = { ...gaps };
+  }
 
   add(values: Quantities): void {
     for (const name in this.initial) {

@@ -1,0 +1,37 @@
+// Worker threads in Node and Web Workers in browsers, from a script embedded as text.
+//
+// A `src/**/worker.ts` registers its functions with `workerpool.worker`, and the build turns it
+// into `source` in `generated/<folder>-worker.ts`. Import that on demand: it is large.
+
+export interface WorkerPool {
+  /** Calls a function of the worker script on the next free worker. */
+  call<Result>(name: string, ...args: unknown[]): Promise<Result>;
+  /** Ends the workers, at work or not. */
+  close(): Promise<void>;
+}
+
+/** How many workers this machine can keep busy. */
+export async function availableWorkers(): Promise<number> {
+  return Math.max(1, (await import("workerpool")).default.cpus || 1);
+}
+
+export async function startWorkers(source: string, count: number): Promise<WorkerPool> {
+  const { default: workerpool } = await import("workerpool");
+  const inNode = workerpool.platform === "node";
+  const script = inNode
+    ? source
+    : URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+  const pool = workerpool.pool(script, {
+    maxWorkers: count,
+    workerType: inNode ? "thread" : "web",
+    workerThreadOpts: { eval: true, execArgv: [] },
+  });
+  return {
+    call: async <Result>(name: string, ...args: unknown[]) =>
+      (await pool.exec(name, args)) as Result,
+    close: async () => {
+      await pool.terminate(true);
+      if (!inNode) URL.revokeObjectURL(script);
+    },
+  };
+}

@@ -1,0 +1,98 @@
+#!/usr/bin/env node
+import { Command, InvalidArgumentError, Option } from "commander";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { PhaseflowError } from "../core/errors.js";
+import { fileError } from "../io/files.js";
+import { example, list, packageRoot } from "./browse.js";
+import { resume, run } from "./run.js";
+import { sweep, worker } from "./sweep.js";
+import { Interrupted, warn } from "./terminal.js";
+
+const number =
+  (wanted: string, test: (x: number) => boolean) =>
+  (text: string): number => {
+    if (text.trim() === "" || !test(Number(text)))
+      throw new InvalidArgumentError(`It must be ${wanted}.`);
+    return Number(text);
+  };
+
+const json = new Option("--json", "print only { t, steps, state, invariants }");
+const force = new Option("-f, --force", "overwrite files that exist");
+const timer = new Option("--checkpoint-every <seconds>", "the time between checkpoints")
+  .default(60)
+  .argParser(number("a number above 0", (x) => x > 0));
+const workers = new Option("--workers <count>", "threads to use (default: one a core)").argParser(
+  number("a whole number up to 1024", (x) => Number.isInteger(x) && x >= 0 && x <= 1024),
+);
+
+const { version } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as {
+  version: string;
+};
+const program = new Command("phaseflow")
+  .description("Structure-preserving simulation from scenario files.")
+  .version(version)
+  // A mistyped flag is echoed, and may hold a URL with its password.
+  .configureOutput({ writeErr: (text) => warn(text.replace(/:\/\/\S*@/g, "://***@").trimEnd()) });
+
+program
+  .command("run")
+  .description("run a scenario, and summarise the drift of its invariants")
+  .argument("<file>", "the scenario")
+  .addOption(json)
+  .option("-o, --out <file>", "stream the samples to a .csv, .npy or .xyz file")
+  .option("--plot <file>", "write a picture of the run as SVG")
+  .option(
+    "--checkpoint <file>",
+    "where to keep the checkpoint (default: NAME.checkpoint, removed at the end)",
+  )
+  .addOption(timer)
+  .addOption(force)
+  .action(run);
+
+program
+  .command("resume")
+  .description("carry on from a checkpoint of run")
+  .argument("<checkpoint>")
+  .addOption(json)
+  .addOption(timer)
+  .addOption(force)
+  .action(resume);
+
+program
+  .command("sweep")
+  .description("run the variations of a scenario; the same command carries on a stopped sweep")
+  .argument("<file>", 'a scenario with a "sweep"')
+  .option("-o, --out <file>", "write the results here, as JSON Lines (default: standard output)")
+  .option("--redis <url>", "hand the members to the workers on this Redis server")
+  .addOption(workers)
+  .addOption(force)
+  .action(sweep);
+
+program
+  .command("worker")
+  .description("work on the sweeps of a cluster until stopped")
+  .requiredOption("--redis <url>", "the Redis server")
+  .addOption(workers)
+  .action(worker);
+program.command("list").description("list the problems and schemes").action(list);
+program
+  .command("example")
+  .description("print an example scenario, or list them")
+  .argument("[name]")
+  .action(example);
+
+process.stdout.on("error", ({ code = "" }: NodeJS.ErrnoException) => {
+  // The reader of a pipe, such as head, may leave early.
+  if (code !== "EPIPE") warn(`phaseflow: ${fileError("write", "standard output", code).message}`);
+  process.exit(code === "EPIPE" ? 0 : 1);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof PhaseflowError)
+    warn(`phaseflow: ${error.message.replace(/:\/\/\S*@/g, "://***@")}`);
+  else if (!(error instanceof Interrupted)) throw error;
+  process.exitCode = error instanceof Interrupted ? error.exitCode : 1;
+}

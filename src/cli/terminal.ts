@@ -1,0 +1,58 @@
+import progress from "cli-progress";
+import { dirname, resolve } from "node:path";
+import { readBytes } from "../io/files.js";
+import { readScenario } from "../scenario/build.js";
+import type { Scenario } from "../scenario/format.js";
+
+/** Text from a user's file cannot send commands to the terminal. */
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+
+export const say = (text: string): void => void process.stdout.write(`${printable(text)}\n`);
+export const warn = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
+
+export function table(rows: readonly (readonly string[])[]): string {
+  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  return rows
+    .map((row) =>
+      row
+        .map((cell, k) => cell.padEnd(widths[k]))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
+}
+
+/** A bar on standard error, if that is a terminal. */
+export function progressBar(wanted: boolean): { update(fraction: number): void; stop(): void } {
+  const bar =
+    wanted && process.stderr.isTTY
+      ? new progress.SingleBar(
+          { format: "{bar} {percentage}% | {eta_formatted} left", clearOnComplete: true },
+          progress.Presets.shades_classic,
+        )
+      : undefined;
+  bar?.start(1000, 0);
+  return {
+    update: (fraction) => bar?.update(Math.floor(1000 * fraction)),
+    stop: () => bar?.stop(),
+  };
+}
+
+/** Ends a command that was asked to stop, after it has saved its work. */
+export class Interrupted extends Error {
+  constructor(readonly exitCode: number) {
+    super("Interrupted.");
+  }
+}
+
+/** Aborts on the first Ctrl-C or SIGTERM; a second one ends the process as usual. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  process.once("SIGINT", () => controller.abort(new Interrupted(130)));
+  process.once("SIGTERM", () => controller.abort(new Interrupted(143)));
+  return controller.signal;
+}
+
+/** The files that a scenario names are found from its own folder. */
+export const loadScenario = (path: string): Scenario =>
+  readScenario(readBytes(path), { readFile: (name) => readBytes(resolve(dirname(path), name)) });

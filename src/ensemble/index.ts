@@ -1,0 +1,3 @@
+export type { MemberResult } from "./member.js";
+export { readSweep } from "./results.js";
+export { sweep } from "./sweep.js";

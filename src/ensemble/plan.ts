@@ -1,0 +1,45 @@
+// A sweep, checked and cut into batches, whoever is to run them.
+import { invalid, PhaseflowError } from "../core/errors.js";
+import { build, resolveScenario } from "../scenario/build.js";
+import type { Scenario } from "../scenario/format.js";
+import { LANE_GROUP } from "./batch.js";
+import type { Member } from "./member.js";
+import { expand, vary } from "./variations.js";
+
+export interface Plan {
+  /** The scenario without its sweep. */
+  readonly base: Scenario;
+  readonly count: number;
+  readonly member: (index: number) => Member;
+}
+
+export function planSweep(scenario: Scenario): Plan {
+  const { sweep, ...base } = resolveScenario(scenario);
+  if (!sweep?.grid && !sweep?.list)
+    throw invalid("sweep", 'the scenario needs a "sweep" with a "grid" or a "list" of variations.');
+  const { count, at } = expand(sweep);
+  // A wrong path or name is the sweep's mistake; a wrong value is only its member's.
+  const first = vary(base, at(0));
+  try {
+    build(first);
+  } catch (error) {
+    if (!(error instanceof PhaseflowError) || error.code === "UNKNOWN_OPTION") throw error;
+  }
+  return { base, count, member: (index) => ({ index, variation: at(index) }) };
+}
+
+/** The members that are not `done`, in even batches: enough for `takers` to share, and no larger than a lane group. */
+export function* batches(
+  { count, member }: Plan,
+  takers: number,
+  done: (index: number) => boolean = () => false,
+): Generator<Member[]> {
+  const size = Math.min(LANE_GROUP, 2 * Math.ceil(count / (4 * takers)), Math.ceil(count / takers));
+  let batch: Member[] = [];
+  for (let index = 0; index < count; index++) {
+    if (done(index) || batch.push(member(index)) < size) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}

@@ -1,0 +1,4 @@
+import workerpool from "workerpool";
+import { runBatch } from "./batch.js";
+
+workerpool.worker({ runBatch });

@@ -1,0 +1,65 @@
+// The checkpoint of `phaseflow run`, version 1: the simulation's own checkpoint, in the same
+// container, with the scenario and the place in the output.
+import * as v from "valibot";
+import { bytesOf } from "../core/checksum.js";
+import { badCheckpoint, pack, unpack } from "../core/container.js";
+import { checkScenario, type Scenario } from "../scenario/format.js";
+import { toJson } from "../scenario/json.js";
+import type { Mark } from "./output-file.js";
+import type { Trace } from "./plot.js";
+
+export interface RunFile {
+  readonly scenario: Scenario;
+  readonly simulation: Uint8Array;
+  /** Samples that are done. */
+  readonly samples: number;
+  /** The largest change of each invariant so far. */
+  readonly gaps: Readonly<Record<string, number>>;
+  /** Paths are relative to the checkpoint. */
+  readonly out?: { readonly path: string; readonly mark: Mark };
+  readonly plot?: { readonly path: string; readonly trace: Trace; readonly overwrite: boolean };
+}
+
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const numbers = v.array(v.nullable(v.number(), NaN));
+const contents = v.object({
+  scenario: v.unknown(),
+  simulationBytes: count,
+  samples: count,
+  gaps: v.record(v.string(), v.nullable(v.number(), Infinity)),
+  out: v.optional(
+    v.object({ path: v.string(), mark: v.object({ bytes: count, checksum: count }) }),
+  ),
+  plot: v.optional(
+    v.object({
+      path: v.string(),
+      overwrite: v.boolean(),
+      trace: v.object({
+        rows: v.array(numbers),
+        profiles: v.array(v.object({ t: v.number(), values: numbers })),
+      }),
+    }),
+  ),
+});
+
+export function packRun({ simulation, ...rest }: RunFile): Uint8Array {
+  const padded = new Float64Array(Math.ceil(simulation.length / 8));
+  bytesOf(padded).set(simulation);
+  return pack({ run: 1, json: toJson({ ...rest, simulationBytes: simulation.length }) }, [padded]);
+}
+
+export function unpackRun(bytes: Uint8Array): RunFile {
+  const { header, take } = unpack(bytes);
+  const { run, json } = Object(header) as { run?: unknown; json?: unknown };
+  if (run === undefined)
+    throw badCheckpoint("this checkpoint was made by a program, and holds no scenario");
+  if (run !== 1) throw badCheckpoint("this checkpoint needs a newer phaseflow");
+  const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), contents), json);
+  if (!parsed.success) throw badCheckpoint("the checkpoint's header is damaged");
+  const { scenario, simulationBytes, ...rest } = parsed.output;
+  return {
+    ...rest,
+    scenario: checkScenario(scenario),
+    simulation: bytesOf(take(Math.ceil(simulationBytes / 8))).subarray(0, simulationBytes),
+  };
+}

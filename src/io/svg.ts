@@ -1,0 +1,130 @@
+// Line charts as SVG, side by side.
+
+export interface Series {
+  readonly name: string;
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+}
+
+export interface Chart {
+  readonly title: string;
+  readonly xLabel: string;
+  readonly series: readonly Series[];
+  readonly logX?: boolean;
+  readonly logY?: boolean;
+  /** One scale on both axes, as an orbit needs. */
+  readonly square?: boolean;
+}
+
+const COLOURS = [
+  "#2563eb",
+  "#dc2626",
+  "#059669",
+  "#d97706",
+  "#7c3aed",
+  "#0891b2",
+  "#db2777",
+  "#65a30d",
+  "#475569",
+  "#92400e",
+];
+const [SIDE, LEFT, TOP, WIDTH] = [360, 70, 36, 460];
+
+const escape = (text: string): string =>
+  text
+    .replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ")
+    .replace(/[<>&"']/g, (c) => `&#${c.charCodeAt(0)};`);
+const label = (x: number, y: number, text: string, attributes = ""): string =>
+  `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escape(text)}</text>`;
+
+function extent(values: readonly number[]): { middle: number; span: number } {
+  const low = values.reduce((a, b) => Math.min(a, b), Infinity);
+  const high = values.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (!(high >= low)) return { middle: 0, span: 2 };
+  return {
+    middle: low / 2 + high / 2,
+    span: Math.max(1.08 * (high - low), 1e-9 * Math.abs(high)) || 2,
+  };
+}
+
+function ticks(
+  { middle, span }: ReturnType<typeof extent>,
+  log = false,
+): { value: number; text: string }[] {
+  const decade = 10 ** Math.floor(Math.log10(span / 6));
+  const round = [1, 2, 5, 10].map((k) => k * decade).find((step) => span / step <= 6) ?? span;
+  const step = log ? Math.max(1, round) : round;
+  const values = Array.from(
+    { length: 7 },
+    (_, k) => (Math.ceil((middle - span / 2) / step) + k) * step,
+  );
+  const plain = (x: number): string =>
+    x !== 0 && (Math.abs(x) >= 1e5 || Math.abs(x) < 1e-3) ? x.toExponential() : String(x);
+  return values
+    .filter((value) => value <= middle + span / 2)
+    .map((value) => ({ value, text: log ? `1e${value}` : plain(Number(value.toPrecision(10))) }));
+}
+
+function draw({ title, xLabel, series, logX, logY, square }: Chart): string {
+  const lines = series.map(({ x, y }) =>
+    x
+      .map((value, i) => [logX ? Math.log10(value) : value, logY ? Math.log10(y[i]) : y[i]])
+      .filter((point) => point.every(Number.isFinite)),
+  );
+  const [across, up] = [0, 1].map((axis) =>
+    extent(lines.flatMap((points) => points.map((point) => point[axis]))),
+  );
+  if (square) across.span = up.span = Math.max(across.span, up.span);
+  const px = (x: number): number => LEFT + SIDE * (0.5 + (x - across.middle) / across.span);
+  const py = (y: number): number => TOP + SIDE * (0.5 - (y - up.middle) / up.span);
+  const rule = (path: string): string => `<path d="${path}" stroke="#e2e8f0"/>`;
+  const paths = lines.map((points, k) => {
+    const places = points.map(([x, y]) => `${px(x).toFixed(1)} ${py(y).toFixed(1)}`);
+    // An orbit that is sampled a few times a turn is a scribble as a line, and an ellipse as dots.
+    const jumpy =
+      square &&
+      points.some(
+        ([x, y], i) =>
+          i > 0 && Math.hypot(px(x) - px(points[i - 1][0]), py(y) - py(points[i - 1][1])) > 12,
+      );
+    const path = jumpy
+      ? places.map((place) => `M${place}h0`).join("")
+      : places.length > 0
+        ? `M${places.join("L")}h0`
+        : "";
+    const colour = COLOURS[k % COLOURS.length];
+    const key = label(
+      LEFT + (k % 2) * (SIDE / 2),
+      TOP + SIDE + 56 + 15 * (k >> 1),
+      series[k].name.slice(0, 28),
+      `fill="${colour}"`,
+    );
+    return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="1.5" stroke-linecap="round"/>${key}`;
+  });
+  return [
+    label(LEFT, TOP - 12, title, 'font-weight="bold" font-size="14"'),
+    ...ticks(across, logX).map(
+      ({ value, text }) =>
+        rule(`M${px(value).toFixed(1)} ${TOP}v${SIDE}`) +
+        label(px(value), TOP + SIDE + 16, text, 'text-anchor="middle"'),
+    ),
+    ...ticks(up, logY).map(
+      ({ value, text }) =>
+        rule(`M${LEFT} ${py(value).toFixed(1)}h${SIDE}`) +
+        label(LEFT - 6, py(value) + 4, text, 'text-anchor="end"'),
+    ),
+    `<rect x="${LEFT}" y="${TOP}" width="${SIDE}" height="${SIDE}" fill="none" stroke="#94a3b8"/>`,
+    label(LEFT + SIDE / 2, TOP + SIDE + 34, xLabel, 'text-anchor="middle"'),
+    ...paths,
+  ].join("\n");
+}
+
+export function chartsSvg(charts: readonly Chart[]): string {
+  const height =
+    TOP + SIDE + 56 + 15 * Math.ceil(Math.max(...charts.map(({ series }) => series.length)) / 2);
+  const size = `width="${WIDTH * charts.length}" height="${height}"`;
+  const groups = charts.map(
+    (chart, k) => `<g transform="translate(${k * WIDTH})">\n${draw(chart)}\n</g>`,
+  );
+  return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${WIDTH * charts.length} ${height}" font-family="sans-serif" font-size="12" fill="#1e293b">\n<rect ${size} fill="white"/>\n${groups.join("\n")}\n</svg>\n`;
+}

@@ -1,0 +1,112 @@
+import type { SimulateOptions, Simulation } from "../core/api.js";
+import type { Spec } from "../core/define.js";
+import { invalid, PhaseflowError, suggest } from "../core/errors.js";
+import type { Event } from "../core/events.js";
+import { callable, check, leaf, optional, options } from "../core/options.js";
+import { simulate } from "../core/simulate.js";
+import type { FileContents } from "../core/text.js";
+import type { Problem, Quantities, Scheme } from "../core/types.js";
+import { checkScenario, type Scenario, spec } from "./format.js";
+import { parseJson } from "./json.js";
+import { events, type Makers, problems, schemes } from "./registry.js";
+import { type ReadFile, sources } from "./sources.js";
+
+/** Runs `work`, turning the names in its errors into paths from the top of the scenario. */
+function at<Result>(path: string, type: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof PhaseflowError)) throw error;
+    const inner = typeof error.details.path === "string" ? error.details.path : "";
+    const full = inner ? `${path}.${inner}` : path;
+    const message = error.message.startsWith(`${type}: ${inner}`)
+      ? error.message.slice(type.length + 2)
+      : error.message;
+    const text = inner && message.startsWith(inner) ? `${path}.${message}` : `${full}: ${message}`;
+    throw new PhaseflowError(error.code, `scenario: ${text}`, { ...error.details, path: full });
+  }
+}
+
+function lookUp<Entry>(path: string, known: Readonly<Record<string, Entry>>, type: string): Entry {
+  if (Object.hasOwn(known, type)) return known[type];
+  const message = `scenario: ${path}.type ${JSON.stringify(type.slice(0, 64))} is not known. ${suggest(type, Object.keys(known))}`;
+  throw new PhaseflowError("UNKNOWN_OPTION", message, { path: `${path}.type` });
+}
+
+export function make<Made>(path: string, makers: Makers<Made>, { type, ...rest }: Spec): Made {
+  const [create] = lookUp(path, makers, type);
+  return at(path, type, () => create(rest as never));
+}
+
+const noFiles: ReadFile = (path) => {
+  throw invalid(
+    "scenario",
+    `it names the file ${JSON.stringify(path)}. Load it with readScenario and its readFile option.`,
+  );
+};
+
+/** A scenario that stands alone: its problem's `from` is replaced by the options it supplies. */
+export function resolveScenario(value: unknown, read: ReadFile = noFiles): Scenario {
+  const scenario = checkScenario(value);
+  const { from, ...own } = scenario.problem;
+  if (from === undefined) return scenario;
+  const { type, ...rest } = check("scenario", spec("source"), from, "problem.from");
+  const { schema, load } = lookUp("problem.from", sources, type);
+  const supplied = at("problem.from", type, () => load(check(type, schema, rest) as never, read));
+  return { ...scenario, problem: { ...supplied, ...own } };
+}
+
+export interface Built {
+  readonly problem: Problem;
+  readonly scheme: Scheme<unknown, Quantities>;
+  readonly events: readonly Event[];
+}
+
+export const build = (scenario: Scenario): Built => ({
+  problem: make("problem", problems, scenario.problem),
+  scheme: make("scheme", schemes, scenario.scheme) as Built["scheme"],
+  events: (scenario.events ?? []).map((event, i) => make(`events[${i}]`, events, event)),
+});
+
+const readOptions = options({ readFile: optional(callable<ReadFile>()) });
+
+/**
+ * Reads and checks a scenario file. It may have a byte-order mark, UTF-16, any line ends,
+ * comments and trailing commas. The files that it names are read at once, with `readFile`.
+ *
+ * @example
+ * const scenario = readScenario(readFileSync("orbit.json"), { readFile: readFileSync });
+ */
+export function readScenario(
+  contents: FileContents,
+  options: { readonly readFile?: ReadFile } = {},
+): Scenario {
+  const { readFile } = check("readScenario", readOptions, options);
+  const scenario = resolveScenario(parseJson("scenario", contents), readFile);
+  build(scenario);
+  return scenario;
+}
+
+const startOptions = options({
+  resume: optional(leaf<SimulateOptions["resume"]>("bytes", {}, () => true)),
+});
+
+/**
+ * Starts the simulation that a scenario describes. Advancing it is up to the caller.
+ *
+ * @example
+ * simulateScenario(scenario).advanceTo(scenario.until).state;
+ */
+export function simulateScenario(
+  scenario: Scenario,
+  options: Pick<SimulateOptions, "resume"> = {},
+): Simulation {
+  const { resume } = check("simulateScenario", startOptions, options);
+  const resolved = resolveScenario(scenario);
+  const { problem, scheme, events: watched } = build(resolved);
+  return simulate(
+    problem,
+    scheme,
+    resume ? { resume, events: watched } : { t0: resolved.t0, events: watched },
+  );
+}

@@ -1,0 +1,2 @@
+export { readScenario, simulateScenario } from "./build.js";
+export type { Scenario, Variation, Variations } from "./format.js";

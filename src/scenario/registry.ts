@@ -1,0 +1,26 @@
+// Every problem, scheme and event by the name of its function.
+import type { Catalog } from "../core/define.js";
+import type { Event } from "../core/events.js";
+import type { Schema } from "../core/options.js";
+import { event, eventOptions } from "../events/event.js";
+import { catalog as gravity } from "../gravity/catalog.js";
+import { catalog as ode } from "../ode/catalog.js";
+
+export type Makers<Made> = Readonly<Record<string, readonly [(options: never) => Made, Schema]>>;
+
+/** By the subpath that exports them. */
+export const families: Readonly<Record<string, readonly Catalog[]>> = {
+  ode: [ode],
+  gravity: [gravity],
+};
+
+const catalogs = Object.values(families).flat();
+
+export const problems: Catalog["problems"] = Object.fromEntries(
+  catalogs.flatMap((catalog) => Object.entries(catalog.problems)),
+);
+export const schemes: Catalog["schemes"] = Object.fromEntries(
+  catalogs.flatMap((catalog) => Object.entries(catalog.schemes)),
+);
+export const pairs: Catalog["pairs"] = catalogs.flatMap((catalog) => catalog.pairs);
+export const events: Makers<Event> = { event: [event, eventOptions] };

@@ -1,0 +1,115 @@
+import { readSweep, sweep } from "phaseflow/ensemble";
+import { simulateScenario } from "phaseflow/scenario";
+import { expect, test } from "vitest";
+import { internals } from "../../src/core/types.js";
+import { vary } from "../../src/ensemble/variations.js";
+import { build } from "../../src/scenario/build.js";
+import { pairs } from "../../src/scenario/registry.js";
+import { expectError } from "../support/index.js";
+
+const oscillator = {
+  problem: {
+    type: "hamiltonian",
+    H: "p^2/2 + k*x^4",
+    q: { x: 1 },
+    p: { p: 0 },
+    parameters: { k: 1 },
+  },
+  scheme: { type: "verlet", dt: 0.01 },
+  until: 10.005,
+};
+
+function single(scenario, variation) {
+  const varied = vary(scenario, variation);
+  const sim = simulateScenario(varied).advanceTo(varied.until);
+  return {
+    t: sim.t,
+    steps: sim.steps,
+    state: sim.state,
+    invariants: sim.invariants(),
+    diagnostics: sim.diagnostics(),
+    events: sim.events,
+  };
+}
+
+test.each([0, 2])(
+  "on %i workers, results come in order with the bits of single runs, and a failure is its member's",
+  async (workers) => {
+    const grid = {
+      "problem.parameters.k": [1, -1, 2, "x", 3],
+      "problem.q.x": { from: 0.5, to: 1.5, count: 3 },
+    };
+    const fractions = [];
+    const results = await sweep(
+      { ...oscillator, sweep: { grid } },
+      { workers, onResult: (_, fraction) => fractions.push(fraction) },
+    );
+    expect(results[7].variation).toEqual({ "problem.parameters.k": 2, "problem.q.x": 1 });
+    expect([fractions.length, fractions.at(-1)]).toEqual([15, 1]);
+    results.forEach(({ variation, ...result }, index) => {
+      const code = { 1: "NON_FINITE", 3: "INVALID_INPUT" }[Math.floor(index / 3)];
+      expect(result).toEqual(
+        code
+          ? { index, error: { code, message: expect.any(String) } }
+          : { index, ...single(oscillator, variation) },
+      );
+    });
+  },
+);
+
+test("every scheme that steps members together gives the bits of single runs", async () => {
+  for (const pair of pairs.filter(
+    (candidate) => build(candidate).scheme[internals].method.together,
+  )) {
+    const scenario = { ...pair, until: (pair.t0 ?? 0) + 7.5 * pair.scheme.dt };
+    for (const { index, variation, ...result } of await sweep(
+      { ...scenario, sweep: { list: [{}, {}, {}] } },
+      { workers: 0 },
+    )) {
+      expect(result, `${pair.problem.type}, ${pair.scheme.type}, member ${index}`).toEqual(
+        single(scenario, variation),
+      );
+    }
+  }
+});
+
+test("events come back with their member, and functions run on this thread", async () => {
+  const problem = { ...oscillator.problem, H: ({ p, x }) => (p * p + x * x) / 2 };
+  const [result] = await sweep({
+    ...oscillator,
+    problem,
+    events: [{ type: "event", when: "x", stop: true }],
+    sweep: { list: [{}] },
+  });
+  expect(result.stopped.t).toBeCloseTo(Math.PI / 2, 4);
+  expect(result.events).toHaveLength(1);
+});
+
+test("an abort ends the workers", async () => {
+  const running = sweep(
+    { ...oscillator, until: 1e12, sweep: { list: [{}, {}] } },
+    { signal: AbortSignal.timeout(300) },
+  );
+  await expect(running).rejects.toMatchObject({ name: "TimeoutError" });
+});
+
+test("a wrong path or too many members fail the whole sweep at once", async () => {
+  const refusal = (grid, code, message) =>
+    expect(sweep({ ...oscillator, sweep: { grid } })).rejects.toMatchObject({
+      code,
+      message: expect.stringMatching(message),
+    });
+  await refusal({ "scheme.dtt": [1] }, "UNKNOWN_OPTION", /"dt"/);
+  await refusal({ "problem.bodies[3].mass": [1] }, "INVALID_INPUT", /leads nowhere/);
+  await refusal({ "problem.__proto__.x": [1] }, "INVALID_INPUT", /not a path/);
+  await refusal(
+    { t0: { from: 0, to: 1, count: 1e5 }, until: { from: 0, to: 1, count: 1e5 } },
+    "LIMIT_EXCEEDED",
+    /members/,
+  );
+  expectError(
+    () => readSweep('{"format":"phaseflow-sweep","version":1,"members":2}\n'),
+    "BAD_FILE",
+    /0 of 2/,
+  );
+});
