@@ -17,3 +17,13 @@ export interface VectorField extends Pick<Stepper, "output" | "observe" | "callb
 export interface Flowing {
   readonly vectorField: (memory: Workspace, start: Start) => VectorField;
 }
+
+/** The schemes that need only that ability, for a model's `schemes`. */
+export const flowSchemes = [
+  "gaussLegendre",
+  "implicitMidpoint",
+  "rungeKutta",
+  "dormandPrince",
+  "linearlyImplicit",
+  "secondOrderTaylor",
+] as const;

@@ -1,0 +1,4 @@
+export { advanceEmbedded } from "./embedded";
+export { advanceExplicit } from "./explicit";
+export { advanceImplicit } from "./implicit";
+export { advanceLinearised } from "./linearised";

@@ -1,0 +1,63 @@
+import type { Catalog } from "../../core/define.js";
+import { dormandPrince, dormandPrinceOptions } from "./dormand-prince.js";
+import { gaussLegendre, gaussLegendreOptions, implicitMidpoint } from "./gauss-legendre.js";
+import { implicitOptions } from "./implicit.js";
+import { linearisedOptions, linearlyImplicit, secondOrderTaylor } from "./linearised.js";
+import { ode, odeOptions } from "./ode.js";
+import { rungeKutta, rungeKuttaOptions } from "./runge-kutta.js";
+
+const drivenPendulum = {
+  type: "ode",
+  y: { angle: 1, rate: 0.5, work: 0.1 },
+  f: { angle: "rate", rate: "drive*cos(t) - sin(angle)", work: "drive*cos(t)*rate" },
+  parameters: { drive: 0.3 },
+  invariants: { balance: "rate^2/2 - cos(angle) - work" },
+};
+
+const coupledRotor = {
+  type: "hamiltonian",
+  H: "(1 + x^2) * px^2 / 2 - cos(x)",
+  q: { x: 1 },
+  p: { px: 0.5 },
+};
+
+const binary = {
+  type: "nbody",
+  G: 1,
+  bodies: [
+    { mass: 1, position: [0, 0, 0], velocity: [0, -0.1, 0] },
+    { mass: 0.1, position: [1, 0, 0], velocity: [0, 1.1, 0.1] },
+    { mass: 0, position: [0, -3, 0.1], velocity: [0.6, 0, 0] },
+  ],
+};
+
+const generalSchemes = [
+  { type: "gaussLegendre", stages: 3, dt: 0.1 },
+  { type: "implicitMidpoint", dt: 0.05, solver: "newton" },
+  { type: "rungeKutta", dt: 0.05 },
+  { type: "dormandPrince", tolerance: 1e-8 },
+];
+
+const otherSchemes = [
+  { type: "rungeKutta", dt: 0.1, tableau: "radau" },
+  { type: "linearlyImplicit", dt: 0.05 },
+  { type: "secondOrderTaylor", dt: 0.05 },
+];
+
+export const catalog: Catalog = {
+  problems: { ode: [ode, odeOptions] },
+  schemes: {
+    gaussLegendre: [gaussLegendre, gaussLegendreOptions],
+    implicitMidpoint: [implicitMidpoint, implicitOptions],
+    rungeKutta: [rungeKutta, rungeKuttaOptions],
+    dormandPrince: [dormandPrince, dormandPrinceOptions],
+    linearlyImplicit: [linearlyImplicit, linearisedOptions],
+    secondOrderTaylor: [secondOrderTaylor, linearisedOptions],
+  },
+  pairs: [
+    ...[drivenPendulum, coupledRotor, binary].flatMap((problem) =>
+      generalSchemes.map((scheme) => ({ problem, scheme, t0: 0.5 })),
+    ),
+    ...otherSchemes.map((scheme) => ({ problem: drivenPendulum, scheme })),
+  ],
+};
