@@ -1,0 +1,3 @@
+export { copyEntries, fillHalo, runSequence, runSweep, solveLine } from "./parts";
+export { iterate } from "./iteration";
+export { advanceAlternation, advanceLevels, advanceRepetition, observeAlternation } from "./steps";

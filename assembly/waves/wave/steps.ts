@@ -1,0 +1,99 @@
+// The time loops of the wave schemes.
+import { clock } from "../../core/clock";
+import { Routine } from "../../core/routine";
+import { Status } from "../../core/status";
+import { bytes, load2, store2 } from "../../math/lanes";
+
+/**
+ * A scheme on three levels. Each routine overwrites the older of two levels with the one
+ * beyond the newer: in the even ones `present` is the older, in the odd ones `ahead`.
+ */
+@unmanaged
+export class Levels {
+  /** Doubles in each level. */
+  size: i32;
+  behind: usize;
+  present: usize;
+  ahead: usize;
+  forwardEven: Routine;
+  forwardOdd: Routine;
+  backwardEven: Routine;
+  backwardOdd: Routine;
+}
+
+/** Lanes: [i, i + 1]; an odd end runs into the blocks' padding. */
+function exchange(a: usize, b: usize, size: i32): void {
+  for (let at: usize = 0, end = bytes(size); at < end; at += 16) {
+    const kept = load2(a + at);
+    store2(a + at, load2(b + at));
+    store2(b + at, kept);
+  }
+}
+
+/** Only two levels are touched until the last step, so that they stay in the cache. */
+export function advanceLevels(s: Levels): Status {
+  const count = clock().count;
+  const backward = clock().h < 0;
+  const even = backward ? s.backwardEven : s.forwardEven;
+  const odd = backward ? s.backwardOdd : s.forwardOdd;
+  if (backward) exchange(s.behind, s.ahead, s.size);
+  for (let step = 0; step < count; step++) {
+    if (step == count - 1) memory.copy(s.behind, step & 1 ? s.ahead : s.present, bytes(s.size));
+    const status = (step & 1 ? odd : even).run();
+    if (status) return status;
+  }
+  if (count & 1) exchange(s.present, s.ahead, s.size);
+  if (backward) exchange(s.behind, s.ahead, s.size);
+  return Status.Ok;
+}
+
+/** A one-step scheme. */
+@unmanaged
+export class Repetition {
+  step: Routine;
+  /** One double, from which `step` reads its signed size. */
+  h: usize;
+}
+
+export function advanceRepetition(s: Repetition): Status {
+  store<f64>(s.h, clock().h);
+  for (let left = clock().count; left > 0; left--) {
+    const status = s.step.run();
+    if (status) return status;
+  }
+  return Status.Ok;
+}
+
+/**
+ * A staggered lattice, which at step n holds levels n and n + 1. Each update replaces the
+ * level of its parity with the one on the far side of the other.
+ */
+@unmanaged
+export class Alternation {
+  even: Routine;
+  odd: Routine;
+  /** Output runs the first on levels n and n + 1, and the second on levels n and n - 1. */
+  readAhead: Routine;
+  readBehind: Routine;
+}
+
+/** @inline */
+function update(s: Alternation, level: i64): Status {
+  return (level & 1 ? s.odd : s.even).run();
+}
+
+export function advanceAlternation(s: Alternation): Status {
+  const c = clock();
+  const first = i64(c.index) + i64(c.h < 0);
+  for (let step = 0; step < c.count; step++) {
+    const status = update(s, first + i64(step));
+    if (status) return status;
+  }
+  return Status.Ok;
+}
+
+export function observeAlternation(s: Alternation): Status {
+  s.readAhead.run();
+  const status = update(s, i64(clock().index) + 1);
+  return status ? status : s.readBehind.run();
+}

@@ -1,0 +1,41 @@
+import type { Catalog } from "../../core/define.js";
+import { leapfrog, leapfrogOptions } from "./leapfrog.js";
+import { wave, waveOptions } from "./wave.js";
+
+const line = {
+  type: "wave",
+  potential: "m * (1 - cos(u))",
+  parameters: { m: 1.5 },
+  domain: [0, 6],
+  points: 12,
+  u: "1 + sin(pi * x / 3)",
+  ut: "0.3 * cos(pi * x / 3)",
+};
+const plane = {
+  type: "wave",
+  force: "-u^3",
+  domain: [
+    [0, 2],
+    [0, 3],
+  ],
+  points: [5, 7],
+  boundary: ["dirichlet", "neumann", "periodic", "periodic"],
+  u: "x * cos(2 * pi * y / 3)",
+};
+
+export const catalog: Catalog = {
+  problems: { wave: [wave, waveOptions] },
+  schemes: {
+    leapfrog: [leapfrog, leapfrogOptions],
+  },
+  pairs: [
+    ...[
+      { type: "leapfrog", dt: 0.1 },
+      { type: "verlet", dt: 0.1 },
+    ].map((scheme) => ({ problem: line, scheme })),
+    ...[
+      { type: "leapfrog", dt: 0.1 },
+      { type: "composition", dt: 0.1, order: 4 },
+    ].map((scheme) => ({ problem: plane, scheme })),
+  ],
+};

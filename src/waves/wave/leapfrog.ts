@@ -1,0 +1,52 @@
+import { makeScheme } from "../../core/define.js";
+import { type Input, options, positive } from "../../core/options.js";
+import type { Scheme } from "../../core/types.js";
+import { levelStepper } from "./levels.js";
+import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
+import { forceShiftWarnings } from "./split.js";
+import { Sweeper } from "./sweeper.js";
+import type { Waving } from "./types.js";
+
+export const leapfrogOptions = options({ dt: positive() });
+
+/**
+ * The leapfrog scheme of Perring and Skyrme (PS): central differences in time on any of the
+ * wave's Laplacians, grids and ends.
+ *
+ * Order 2, symmetric, symplectic; one sweep and one force a node a step. The energy error stays
+ * O(dt²), and on a uniform periodic line the momentum of a resolved wave is kept almost to
+ * round-off. On a line it needs c² dt² (4 / dx² + V'') ≤ 4.
+ *
+ * @example
+ * simulate(problem, leapfrog({ dt: 0.05 })).advanceTo(100);
+ *
+ * @see Perring and Skyrme (1962); Duncan (1997), section 2.1.
+ */
+export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<Waving> {
+  const where = "leapfrog";
+  return makeScheme(where, leapfrogOptions, options, ({ dt }) => ({
+    order: 2,
+    preserves: ["symplectic form", "reversibility"],
+    reference: "Perring and Skyrme (1962)",
+    needs: "wave",
+    backwards: true,
+    start: ({ wave }: Waving, memory, start) => {
+      requireFeatures(where, wave, SPACE_FEATURES);
+      const sweeper = new Sweeper(wave, memory, start);
+      requireTurn(where, sweeper, dt, 2);
+      sweeper.define({ dt2: dt * dt });
+      const { stepper } = levelStepper(sweeper, {
+        where,
+        dt,
+        leap: (old, now) =>
+          sweeper.sequence(
+            sweeper.sweep(where, { old, now }, (g) =>
+              g.leap(g.acceleration(g.field("now"), g.parameter("#dt2"))),
+            ),
+            sweeper.halo(old),
+          ),
+      });
+      return { ...stepper, warnings: forceShiftWarnings(wave) };
+    },
+  }));
+}

@@ -1,0 +1,92 @@
+// What a scheme asks of a wave: the options that it can honour, and a stable step.
+import { invalid, requireStable } from "../../core/errors.js";
+import { largest } from "./potential.js";
+import type { Sweeper } from "./sweeper.js";
+import type { WaveEquation } from "./types.js";
+
+const FEATURES = {
+  nodes: ({ differences }: WaveEquation) => differences[0].uneven !== undefined,
+  laplacian: ({ given }: WaveEquation) => given.laplacian !== 2,
+  interleave: ({ given }: WaveEquation) => given.interleave !== 1,
+  forceShift: ({ given }: WaveEquation) => given.forceShift !== 0,
+  boundaryValues: ({ given }: WaveEquation) => given.boundaryValues !== undefined,
+};
+
+export type Feature = keyof typeof FEATURES;
+
+/** The options that choose a discretisation in space, which some schemes bring with them. */
+export const SPACE_FEATURES: readonly Feature[] = [
+  "nodes",
+  "laplacian",
+  "interleave",
+  "forceShift",
+];
+
+/** Refuses a wave that uses an option outside `accepted`. */
+export function requireFeatures(
+  where: string,
+  equation: WaveEquation,
+  accepted: readonly Feature[],
+): void {
+  for (const name of Object.keys(FEATURES) as Feature[]) {
+    if (accepted.includes(name) || !FEATURES[name](equation)) continue;
+    const other = name === "boundaryValues" ? "diamond" : "leapfrog or composition";
+    throw invalid(where, `it cannot take a wave with the option \`${name}\`. Use ${other}.`);
+  }
+}
+
+export function requireAxes(where: string, { lattice }: WaveEquation, most: number): void {
+  if (lattice.axes.length <= most) return;
+  const kinds = most === 1 ? "a line" : "a line or a plane";
+  throw invalid(
+    where,
+    `it works on ${kinds}, not in ${lattice.axes.length} dimensions. Use leapfrog.`,
+  );
+}
+
+/** The square of a speed that must not vary. */
+export function constantSpeedSquared(where: string, speedSquared: number | Float64Array): number {
+  if (typeof speedSquared === "number") return speedSquared;
+  throw invalid(where, "it needs a constant speed. Use leapfrog or variationalCells.");
+}
+
+export const topSpeedSquared = ({ speedSquared }: Sweeper): number =>
+  typeof speedSquared === "number" ? speedSquared : largest(speedSquared);
+
+/** The least and the greatest V'' of the starting data, with 0 between them. */
+export function curvatureRange(sweeper: Sweeper): { least: number; most: number } {
+  const u = sweeper.field(sweeper.start.state.u);
+  const values = sweeper
+    .nodal("curvature", { u }, (g) => sweeper.equation.potential.curvature(g, g.field("u")()))()
+    .filter(Number.isFinite);
+  return {
+    least: values.reduce((least, x) => Math.min(least, x), 0),
+    most: values.reduce((most, x) => Math.max(most, x), 0),
+  };
+}
+
+export const stiffness = ({ differences }: WaveEquation): number =>
+  differences.reduce((sum, axis) => sum + axis.stiffness(), 0);
+
+/** Refuses a step in which the fastest linear mode turns by more than `angle`. */
+export function requireTurn(
+  where: string,
+  sweeper: Sweeper,
+  dt: number,
+  angle: number,
+  curvature = curvatureRange(sweeper).most,
+): void {
+  const fastest = Math.sqrt(topSpeedSquared(sweeper) * (stiffness(sweeper.equation) + curvature));
+  const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
+  requireStable(where, dt, angle / fastest, why);
+}
+
+/** The end of the range on which `holds` is true, between `low`, where it is, and `high`. */
+export function lastWhere(holds: (x: number) => boolean, low: number, high: number): number {
+  if (holds(high)) return high;
+  for (let middle = (low + high) / 2; low < middle && middle < high; middle = (low + high) / 2) {
+    if (holds(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}

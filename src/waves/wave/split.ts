@@ -1,0 +1,71 @@
+// The wave as a system of ordinary differential equations, for schemes of one step.
+import type { Block } from "../../../bindings/block.js";
+import type { Routine } from "../../../bindings/record.js";
+import type { Stepper } from "../../core/types.js";
+import type { SplittingTable } from "../../ode/coefficients.js";
+import { splittingRoutine } from "../../ode/splitting.js";
+import { lastWhere, requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
+import type { Sweeper } from "./sweeper.js";
+import type { WaveEquation } from "./types.js";
+
+export const forceShiftWarnings = ({ given }: WaveEquation): string[] =>
+  given.forceShift === 0
+    ? []
+    : [
+        "With a forceShift the equations are not variational: the run is not symplectic, and energy and momentum drift.",
+      ];
+
+/** Fills the ghosts of `u`, and then `force` with u_tt. */
+export const accelerate = (sweeper: Sweeper, u: Block, force: Block): Routine =>
+  sweeper.sequence(
+    sweeper.halo(u),
+    sweeper.sweep("acceleration", { u, force }, (g) =>
+      g.write("force", g.acceleration(g.field("u"))),
+    ),
+  );
+
+/** The state of a scheme of order `order`, and all of its stepper but `advance`. */
+export function methodOfLines(
+  sweeper: Sweeper,
+  dt: number,
+  order: number,
+): { u: Block; ut: Block; force: Block; stepper: Omit<Stepper, "advance"> } {
+  const { memory, lattice, start, equation } = sweeper;
+  const u = memory.state("u", lattice.pad(start.state.u));
+  const ut = memory.state("ut", lattice.pad(start.state.ut, lattice.free));
+  const force = memory.state("acceleration", lattice.size);
+  const warnings = forceShiftWarnings(equation);
+  if (order > 2 && start.original && equation.given.next)
+    warnings.push("The ut that comes from `next` has order 2 only. Give ut itself.");
+  return { u, ut, force, stepper: { ...sweeper.view({ u, ut }), grid: { dt }, warnings } };
+}
+
+/** The angle a step up to which a table keeps a harmonic oscillator bounded. */
+function stableAngle({ kicks, drifts }: SplittingTable): number {
+  const bounded = (h: number): boolean => {
+    const [fromQ, fromP] = [
+      [1, 0],
+      [0, 1],
+    ].map(([q, p]) => {
+      kicks.forEach((kick, i) => {
+        p -= h * kick * q;
+        q += h * (drifts[i] ?? 0) * p;
+      });
+      return { q, p };
+    });
+    return Math.abs(fromQ.q + fromP.p) <= 2;
+  };
+  const stride = 1 / 64;
+  let angle = stride;
+  while (bounded(angle + stride)) angle += stride;
+  return lastWhere(bounded, angle, angle + stride);
+}
+
+export function splitWave(sweeper: Sweeper, table: SplittingTable, dt: number): Stepper {
+  const where = table.drifts.length === 1 ? "verlet" : "composition";
+  requireFeatures(where, sweeper.equation, SPACE_FEATURES);
+  requireTurn(where, sweeper, dt, stableAngle(table));
+  const { u: q, ut: p, force, stepper } = methodOfLines(sweeper, dt, table.order);
+  const system = { q, p, force, computeForce: accelerate(sweeper, q, force), plainSums: true };
+  return { ...stepper, advance: splittingRoutine(sweeper.memory, table, system, sweeper.start.t) };
+}
