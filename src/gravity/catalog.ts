@@ -21,5 +21,7 @@ export const catalog: Catalog = {
     { type: "wisdomHolman", dt: 0.1, corrector: 5 },
     { type: "verlet", dt: 0.05 },
     { type: "composition", dt: 0.1, order: 6 },
+    { type: "sqq", dt: 0.1 },
+    { type: "sqq", dt: 0.1, adaptive: true },
   ].map((scheme) => ({ problem: planets, scheme })),
 };

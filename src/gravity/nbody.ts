@@ -14,11 +14,13 @@ import {
 } from "../core/options.js";
 import type { Problem, Start } from "../core/types.js";
 import type { Splittable } from "../ode/splitting.js";
+import type { Stationary } from "../ode/sqq/ability.js";
 import type { Flowing } from "../ode/vector-field.js";
 import { type BodyLabel, requireApart } from "../kernels/encounters.js";
 import type { Gravity } from "../kernels/gravity-field.js";
 import { nbodyMeter } from "./invariants.js";
 import { splitGravity } from "./split.js";
+import { gravityAction } from "./sqq-ability.js";
 import type { Gravitating, NbodyInvariants, NbodyState } from "./types.js";
 import { gravityField } from "./vector-field.js";
 
@@ -41,7 +43,11 @@ export const nbodyOptions = options({
   softening: optional(nonNegative(), 0),
 });
 
-export type NbodyProblem = Problem<NbodyState, NbodyInvariants, Gravitating & Splittable & Flowing>;
+export type NbodyProblem = Problem<
+  NbodyState,
+  NbodyInvariants,
+  Gravitating & Splittable & Flowing & Stationary
+>;
 
 /**
  * Point masses under Newtonian gravity, in any inertial frame and any units.
@@ -81,6 +87,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
         "composition",
         "gaussLegendre",
         "implicitMidpoint",
+        "sqq",
         "rungeKutta",
         "dormandPrince",
       ],
@@ -97,6 +104,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
         gravity: { label },
         split: (table, dt, memory, start) => splitGravity(table, dt, memory, start, label),
         vectorField: (memory, start) => gravityField(memory, start, label),
+        action: (memory, start, time) => gravityAction(memory, start, time, label),
       },
     };
   });

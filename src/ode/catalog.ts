@@ -1,6 +1,8 @@
 import type { Catalog } from "../core/define.js";
 import { composition, compositionOptions } from "./composition.js";
 import { hamiltonian, hamiltonianOptions } from "./hamiltonian/hamiltonian.js";
+import { sqqOptions } from "./sqq/options.js";
+import { sqq } from "./sqq/sqq.js";
 import { symplecticEuler, symplecticEulerOptions } from "./symplectic-euler.js";
 import { verlet, verletOptions } from "./verlet.js";
 
@@ -18,10 +20,14 @@ export const catalog: Catalog = {
     verlet: [verlet, verletOptions],
     composition: [composition, compositionOptions],
     symplecticEuler: [symplecticEuler, symplecticEulerOptions],
+    sqq: [sqq, sqqOptions],
   },
   pairs: [
     { type: "verlet", dt: 0.05 },
     { type: "composition", dt: 0.2, order: 4 },
     { type: "symplecticEuler", dt: 0.01 },
+    { type: "sqq", dt: 0.2 },
+    { type: "sqq", dt: 0.1, adaptive: true },
+    { type: "sqq", dt: 0.1, adaptive: "1/(1 + u[0]^2)", solver: "broyden" },
   ].map((scheme) => ({ problem: drivenChain, scheme, t0: 1.5 })),
 };

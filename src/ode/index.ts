@@ -10,3 +10,4 @@ export { ode, type OdeProblem } from "./equations/ode.js";
 export { analyseTableau, type TableauAnalysis } from "./equations/order-conditions.js";
 export { rungeKutta } from "./equations/runge-kutta.js";
 export type { Tableau } from "./equations/tableau.js";
+export { sqq } from "./sqq/sqq.js";

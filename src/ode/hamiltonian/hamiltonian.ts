@@ -4,7 +4,9 @@ import { either, type Input, numbers, optional, options } from "../../core/optio
 import type { Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import type { Splittable } from "../splitting.js";
+import type { Stationary } from "../sqq/ability.js";
 import type { Flowing } from "../vector-field.js";
+import { hamiltonianAction } from "./action.js";
 import { Coordinates } from "./coordinates.js";
 import { hamiltonianFlow } from "./flow.js";
 import { energyMeter } from "./meter.js";
@@ -35,7 +37,7 @@ type Options = Input<typeof hamiltonianOptions>;
 export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = Problem<
   HamiltonianState,
   I,
-  Splittable & Flowing
+  Splittable & Flowing & Stationary
 >;
 
 /**
@@ -72,7 +74,11 @@ export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
       coordinates: coordinates.places,
       bracket: () => canonicalBracket("q", "p", coordinates.count),
       meter: energyMeter(system),
-      abilities: { ...splitHamiltonian(system), ...hamiltonianFlow(system) },
+      abilities: {
+        ...splitHamiltonian(system),
+        ...hamiltonianFlow(system),
+        ...hamiltonianAction(system),
+      },
     };
   });
 }

@@ -1,0 +1,124 @@
+import { GaussPair, kernels } from "../../bindings/generated/gravity-sqq.js";
+import type { Routine } from "../../bindings/record.js";
+import type { Workspace } from "../../bindings/workspace.js";
+import type { Start } from "../core/types.js";
+import { Program } from "../formula/program.js";
+import { UserFormula } from "../formula/user-formula.js";
+import { type BodyLabel, explainEncounter } from "../kernels/encounters.js";
+import { type Gravity, PairedField } from "../kernels/gravity-field.js";
+import { type Action, rowWidth, type StepLaw, type Transformation } from "../ode/sqq/ability.js";
+import { isArcLength, lawDensity, type Trace } from "../ode/sqq/law.js";
+
+/** A system whose own unit of time is within this factor of 1 keeps the caller's. */
+const NEAR_UNITY = 30;
+/** The most that a nearly parabolic system is taken to grow. */
+const MAX_GROWTH = 1e4;
+
+/** The sum of m |vector|², and the part of it that is due to the mean vector. */
+function massSquares(mass: Float64Array, vectors: Float64Array): { all: number; bulk: number } {
+  const total = mass.reduce((sum, m) => sum + m, 0);
+  const sums = [0, 0, 0];
+  let all = 0;
+  vectors.forEach((x, i) => {
+    const weighted = mass[Math.floor(i / 3)] * x;
+    sums[i % 3] += weighted;
+    all += weighted * x;
+  });
+  return { all, bulk: total && sums.reduce((sum, x) => sum + x * (x / total), 0) };
+}
+
+/**
+ * The arc length adds a squared force to an energy, which takes a unit of time. This is the
+ * square of the system's own: for two bodies, of the period over 2 pi.
+ */
+function squaredTimeUnit(memory: Workspace, { state, parameters }: Start, kinetic: number): number {
+  const gravity = parameters as Gravity;
+  const field = new PairedField(memory, gravity);
+  const [position, acceleration] = [memory.block(field.size), memory.block(field.size)];
+  memory.call(field.accelerate(field.pack(state.position, position), acceleration));
+  const forces = massSquares(gravity.mass, field.unpack(acceleration).read()).all;
+  const binding = -field.potential()(state.position);
+  const growth = Math.min(MAX_GROWTH, binding / (2 * Math.abs(kinetic - binding)));
+  const square = (binding / forces) * growth * growth * growth;
+  const distance = Math.sqrt(Math.max(square, 1 / square));
+  return distance > NEAR_UNITY && distance < Infinity ? square : 1;
+}
+
+/** Ports: the positions at a pair of points; dW/dq per unit mass; W. */
+function lawProgram(law: StepLaw, gravity: Gravity): Program {
+  const g = new Program();
+  const position = g.inputs(3 * gravity.mass.length);
+  const trace: Trace = (what, formula, results) => {
+    const variables = { position: position.length };
+    const signature = { where: "sqq", what, variables, parameters: gravity, results };
+    return new UserFormula(formula, signature).values(g, { position });
+  };
+  const { value, slopes } = lawDensity(g, law, trace, position, position);
+  g.output(
+    slopes.map((slope, i) => {
+      const mass = g.parameter("mass", Math.floor(i / 3));
+      return g.select(g.truth(mass), g.div(slope, mass), g.zero);
+    }),
+  );
+  g.output([value]);
+  return g;
+}
+
+/** Point masses for `sqq`. Velocities stand in for momenta, so a mass may be 0. */
+export function gravityAction(
+  memory: Workspace,
+  start: Start,
+  transformation: Transformation | undefined,
+  label: BodyLabel,
+): Action {
+  const gravity = start.parameters as Gravity;
+  const { G, softening, mass } = gravity;
+  const bodies = [...mass.keys()];
+  const massive = bodies.filter((body) => mass[body] > 0);
+  const order = [...massive, ...bodies.filter((body) => mass[body] === 0)];
+  const byArcLength = transformation !== undefined && isArcLength(transformation.law);
+  let bulkEnergy = 0;
+  if (byArcLength && !transformation.literal) {
+    const { all, bulk } = massSquares(mass, start.state.velocity);
+    bulkEnergy = bulk / 2;
+    transformation.forceWeight.set(0, squaredTimeUnit(memory, start, (all - bulk) / 2));
+  }
+  const law = transformation && !byArcLength ? lawProgram(transformation.law, gravity) : undefined;
+  const record = memory.record(GaussPair, {
+    bodies: mass.length,
+    point: undefined,
+    energy: transformation?.energy,
+    forceWeight: transformation?.forceWeight,
+    slopes: undefined,
+    field: 16 * rowWidth(3 * mass.length),
+    massive: massive.length,
+    order: memory.integers(order.map((body) => 48 * body)),
+    mass: memory.block(order.map((body) => mass[body])),
+    attraction: memory.block(order.map((body) => G * mass[body])),
+    softeningSquared: softening * softening,
+    bulkEnergy,
+    law: law?.link(memory, "lanes", [], gravity),
+  });
+  const routine = (run: Routine["run"]): Routine => ({ run, argument: record.address });
+  return {
+    fields: ["position", "velocity"],
+    inverseMass: new Float64Array(3 * mass.length).fill(1),
+    mechanical: true,
+    plain: routine(kernels().gravitySlopes),
+    controlled: transformation && routine(kernels().controlledGravitySlopes),
+    callback: law?.callback,
+    warnings:
+      byArcLength && massive.length < mass.length
+        ? [
+            `sqq: the step does not adapt to bodies of mass 0, such as ${label(order[massive.length])}. ` +
+              "To follow their encounters, give adaptive.sigma or use gaussRadau.",
+          ]
+        : [],
+    explain: (failure, position) => {
+      const encounter = explainEncounter({ ...failure, code: "NON_FINITE" }, position, mass, label);
+      if (!encounter || failure.code === "NON_FINITE") return encounter;
+      const closest = encounter.what.slice(encounter.what.indexOf(";"));
+      return { ...encounter, what: `the implicit equations did not converge${closest}` };
+    },
+  };
+}
