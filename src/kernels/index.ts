@@ -23,6 +23,7 @@ export {
 } from "./elliptic.js";
 export type { Factored } from "./factored.js";
 export { fft, inverseFft } from "./fft.js";
+export { type FreeRotation, rotateFreely } from "./free-rotation.js";
 export { gravityAccelerations, gravityPotential } from "./gravity.js";
 export { broyden, newton } from "./roots.js";
 export { cayleyRotate, rodriguesRotate } from "./rotate.js";

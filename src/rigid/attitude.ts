@@ -99,3 +99,12 @@ export function attitudeQuaternion(attitude: FlatOrRows): Float64Array {
   const length = Math.sqrt(best.reduce((sum, x) => sum + x * x, 0));
   return Float64Array.from(best, (x) => x / (best[3] < 0 ? -length : length));
 }
+
+/**
+ * The distance δ between two attitudes: the root of tr((A - B)(A - B)ᵀ) / 6. It is 0.58 times the
+ * angle between them when that is small, and 1 in the mean square for unrelated ones.
+ */
+export function attitudeError(attitude: FlatOrRows, reference: FlatOrRows): number {
+  const [a, b] = [attitude, reference].map((each) => checkedAttitude("attitudeError", each));
+  return Math.sqrt(a.reduce((sum, x, k) => sum + (x - b[k]) * (x - b[k]), 0) / 6);
+}

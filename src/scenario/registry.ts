@@ -5,6 +5,7 @@ import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
+import { catalog as rigid } from "../rigid/catalog.js";
 import { catalog as wave } from "../waves/wave/catalog.js";
 
 export type Makers<Made> = Readonly<Record<string, readonly [(options: never) => Made, Schema]>>;
@@ -12,6 +13,7 @@ export type Makers<Made> = Readonly<Record<string, readonly [(options: never) =>
 /** By the subpath that exports them. */
 export const families: Readonly<Record<string, readonly Catalog[]>> = {
   ode: [ode],
+  rigid: [rigid],
   gravity: [gravity],
   waves: [wave],
 };

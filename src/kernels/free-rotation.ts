@@ -1,0 +1,87 @@
+import { kernels } from "../../bindings/generated/rigid.js";
+import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
+import { invalid, show } from "../core/errors.js";
+import { check, choice, leaf, optional, options } from "../core/options.js";
+import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
+
+const WHERE = "rotateFreely";
+/** Doubles in the table of the arithmetic-geometric mean. */
+const TABLE = 100;
+
+const array = optional(leaf("an array", {}, (value) => typeof value === "object"));
+const rotationOptions = options({
+  frame: optional(choice(["body", "space"]), "body"),
+  out: optional(options({ quaternions: array, momenta: array })),
+});
+
+export interface FreeRotation<Q, M> {
+  /** The frame of `momenta`. In `"space"` they do not change. Default: `"body"`. */
+  readonly frame?: "body" | "space";
+  /** Arrays to write, which may be the inputs. */
+  readonly out?: { readonly quaternions?: Q; readonly momenta?: M };
+}
+
+function refuse(inputs: Record<"quaternions" | "momenta" | "inertia", ArrayLike<number>>): never {
+  requireFinite(WHERE, inputs);
+  const flat = Array.from(inputs.inertia).findIndex((moment) => moment <= 0);
+  if (flat >= 0)
+    throw invalid(WHERE, `inertia[${flat}] is ${inputs.inertia[flat]}; it must be above 0.`);
+  const zero = Array.from(inputs.quaternions).findIndex(
+    (x, i, all) => i % 4 === 0 && !(x || all[i + 1] || all[i + 2] || all[i + 3]),
+  );
+  if (zero >= 0) throw invalid(WHERE, `quaternion ${zero / 4} is zero, which is no rotation.`);
+  return refuseNonFinite(WHERE, inputs);
+}
+
+/**
+ * Advances free rigid bodies by `dt`, exactly, however long the step and however fast the spin.
+ *
+ * `quaternions` holds x, y, z, w by body (body to space, as in three.js), and comes back with unit
+ * length. `momenta` holds angular momenta, x, y, z by body. `inertia` is the principal moments
+ * along the body's axes: three for all bodies, or three for each.
+ *
+ * @example
+ * rotateFreely(quaternions, momenta, [1, 2, 3], 1 / 60, { out: { quaternions, momenta } });
+ *
+ * @see van Zon and Schofield (2007).
+ */
+export function rotateFreely<
+  Q extends NumberArray = Float64Array,
+  M extends NumberArray = Float64Array,
+>(
+  quaternions: ArrayLike<number>,
+  momenta: ArrayLike<number>,
+  inertia: ArrayLike<number>,
+  dt: number,
+  options: FreeRotation<Q, M> = {},
+): { quaternions: Q; momenta: M } {
+  requireNumbers(WHERE, "quaternions", quaternions);
+  const count = quaternions.length / 4;
+  if (!Number.isInteger(count))
+    throw invalid(WHERE, `quaternions must hold x, y, z, w by body; its length is ${4 * count}.`);
+  requireNumbers(WHERE, "momenta", momenta, 3 * count);
+  requireNumbers(WHERE, "inertia", inertia);
+  if (inertia.length !== 3 && inertia.length !== 3 * count) {
+    throw invalid(
+      WHERE,
+      `inertia must have 3 moments, or 3 for each of ${count} bodies; it has ${inertia.length}.`,
+    );
+  }
+  if (!Number.isFinite(dt)) throw invalid(WHERE, `dt must be a finite number; got ${show(dt)}.`);
+  const inSpace = Number(check(WHERE, rotationOptions, options).frame === "space");
+  const { out } = options;
+  requireOut(WHERE, "out.quaternions", out?.quaternions, 4 * count);
+  requireOut(WHERE, "out.momenta", out?.momenta, 3 * count);
+
+  const [q, m, moments, table] = stage(4 * count, 3 * count, inertia.length, TABLE);
+  copyIn(q, quaternions);
+  copyIn(m, momenta);
+  copyIn(moments, inertia);
+  const stride = inertia.length === 3 ? 0 : 24;
+  if (!kernels().rotateLooseBodies(q, m, moments, stride, count, dt, inSpace, table))
+    refuse({ quaternions, momenta, inertia });
+  return {
+    quaternions: copyOut(q, 4 * count, out?.quaternions),
+    momenta: copyOut(m, 3 * count, out?.momenta),
+  };
+}
