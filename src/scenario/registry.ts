@@ -1,4 +1,5 @@
 // Every problem, scheme and event by the name of its function.
+import { catalog as atoms } from "../atoms/catalog.js";
 import type { Catalog } from "../core/define.js";
 import type { Event } from "../core/events.js";
 import type { Schema } from "../core/options.js";
@@ -15,6 +16,7 @@ export const families: Readonly<Record<string, readonly Catalog[]>> = {
   ode: [ode],
   rigid: [rigid],
   gravity: [gravity],
+  atoms: [atoms],
   waves: [wave],
 };
 

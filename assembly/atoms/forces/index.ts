@@ -1,0 +1,4 @@
+export { refresh } from "../neighbours";
+export { sweepEdges } from "./edges";
+export { evaluate } from "./field";
+export { sweepPairs } from "./pairs";

@@ -1,0 +1,216 @@
+import { canonicalBracket } from "../core/bracket.js";
+import { makeProblem } from "../core/define.js";
+import { invalid, show } from "../core/errors.js";
+import {
+  check,
+  type Checked,
+  either,
+  type Input,
+  list,
+  named,
+  nonNegative,
+  numbers,
+  optional,
+  options,
+  positive,
+  size,
+  text,
+} from "../core/options.js";
+import { internals, type Problem } from "../core/types.js";
+import { parameterValues } from "../formula/options.js";
+import { type Splittable, splittingRoutine } from "../ode/splitting.js";
+import { cellEntries, makeCell, repeated } from "./cell.js";
+import { atomicWeight } from "./elements.js";
+import { ForceField } from "./force-field.js";
+import { layOutMotion } from "./motion.js";
+import { ofSpecies } from "./potentials/design.js";
+import { makePotential, potentialOptions } from "./potentials/potential.js";
+import {
+  type Atomistic,
+  kineticEnergies,
+  orbitalMomentum,
+  sum,
+  type System,
+  weightedSum,
+} from "./system.js";
+import { seedOption, thermalVelocities } from "./thermal.js";
+import { UNITS, unitsOption } from "./units.js";
+
+export const MAX_ATOMS = 1_000_000;
+const MAX_SPECIES = 128;
+
+export const atomsOptions = options({
+  /** One name for all atoms, or a name for each. */
+  species: either("a name or a list of names", [text(), list(text(), 1, MAX_ATOMS)]),
+  /** x, y, z by atom. */
+  position: numbers(),
+  ...cellEntries,
+  /** Makes a supercell: so many copies along each vector of the cell. */
+  repeat: optional(list(size(1, MAX_ATOMS), 3, 3)),
+  /** One for all, by species or by atom. By default the standard atomic weights. */
+  mass: optional(
+    either("a number, an array of them, or an object of them by species", [
+      positive(),
+      numbers(),
+      named(positive()),
+    ]),
+  ),
+  /** x, y, z by atom of the whole supercell. */
+  velocity: optional(numbers()),
+  /** In place of `velocity`: draws velocities at this temperature, with no total momentum. */
+  temperature: optional(nonNegative()),
+  seed: seedOption,
+  potential: potentialOptions,
+  /** Numbers that the potential's formulas use by name. */
+  parameters: optional(parameterValues()),
+  units: unitsOption,
+  /** How far past the cut-off neighbours are listed. By default a tenth of the cut-off. */
+  skin: optional(nonNegative()),
+});
+
+export type AtomsOptions = Input<typeof atomsOptions>;
+export type AtomsState = { readonly position: Float64Array; readonly velocity: Float64Array };
+export type AtomsInvariants = {
+  readonly energy: number;
+  readonly momentum: Float64Array;
+  /** Kept only in open space. */
+  readonly angularMomentum: Float64Array;
+  readonly mass: number;
+};
+export type AtomsProblem = Problem<AtomsState, AtomsInvariants, Atomistic & Splittable>;
+
+type Given = Checked<typeof atomsOptions>;
+
+export function requirePositiveMasses(where: string, mass: Float64Array): void {
+  const bad = mass.findIndex((m) => m <= 0);
+  if (bad >= 0) throw invalid(where, `mass[${bad}] must be above 0; got ${mass[bad]}.`);
+}
+
+function massesOf({ mass, units }: Given, names: readonly string[]): Float64Array {
+  if (mass instanceof Float64Array) {
+    requirePositiveMasses("atoms", check("atoms", numbers(names.length), mass, "mass"));
+    return mass;
+  }
+  return Float64Array.from(names, (name) => {
+    if (mass !== undefined) return typeof mass === "number" ? mass : ofSpecies("mass", mass, name);
+    const weight = units === "eV" ? atomicWeight(name) : undefined;
+    if (weight) return weight;
+    const why = units === "eV" ? "is not a known element" : "has no weight in consistent units";
+    throw invalid("atoms", `the species ${show(name)} ${why}. Give its mass.`);
+  });
+}
+
+function makeSystem(given: Given): System {
+  const { species, repeat = [1, 1, 1], parameters = {}, temperature } = given;
+  const basis = given.position.length / 3;
+  if (!Number.isInteger(basis) || basis === 0) {
+    throw invalid("atoms", `position must hold x, y, z by atom; its length is ${3 * basis}.`);
+  }
+  const count = basis * repeat[0] * repeat[1] * repeat[2];
+  check("atoms", size(1, MAX_ATOMS), count, "the number of atoms");
+  const names = typeof species === "string" ? new Array<string>(basis).fill(species) : species;
+  if (names.length !== basis) {
+    throw invalid("atoms", `there are ${basis} positions, but ${names.length} names of species.`);
+  }
+  const distinct = [...new Set(names)];
+  check("atoms", size(1, MAX_SPECIES), distinct.length, "the number of species");
+  const taken = ["mass", "cell"].find((name) => Object.hasOwn(parameters, name));
+  if (taken) throw invalid("atoms", `"${taken}" is a parameter already. Choose another name.`);
+  if (given.velocity && temperature !== undefined) {
+    throw invalid("atoms", "give velocity or temperature, not both.");
+  }
+  const potential = makePotential(given.potential, distinct, parameters);
+  const units = UNITS[given.units];
+  const weights = massesOf(given, names);
+  const mass = new Float64Array(count).map((_, i) => weights[i % basis]);
+  const velocity =
+    temperature === undefined
+      ? check("atoms", optional(numbers(3 * count)), given.velocity, "velocity")
+      : thermalVelocities(mass, (units.boltzmann * temperature) / units.kinetic, given.seed);
+  return {
+    ...repeated("atoms", makeCell("atoms", given.cell, given.periodic), given.position, repeat),
+    potential,
+    parameters,
+    species: distinct.length,
+    kinds: new Int32Array(count).map((_, i) => distinct.indexOf(names[i % basis])),
+    mass,
+    velocity,
+    skin: given.skin ?? potential.cutoff / 10,
+    units,
+  };
+}
+
+/**
+ * Atoms under a potential of short range, in a periodic, partly periodic or open cell of any
+ * shape and size. By default in eV, Å, fs, amu and K.
+ *
+ * The state is `position` and `velocity`, x, y, z by atom; positions are never wrapped into
+ * the cell. The parameters are `mass`, `cell` and those of the formulas. The diagnostics of a
+ * run are `potentialEnergy`, `kineticEnergy`, `temperature`, `heatFlux`, and with a volume
+ * `stress` and `pressure`, which have no kinetic part.
+ *
+ * @example
+ * atoms({
+ *   species: "Ar",
+ *   position: [0, 0, 0],
+ *   cell: [0, 2.63, 2.63, 2.63, 0, 2.63, 2.63, 2.63, 0],
+ *   repeat: [6, 6, 6],
+ *   temperature: 40,
+ *   potential: { type: "lennardJones", sigma: 3.405, epsilon: 0.01042, onset: 9, cutoff: 10.5 },
+ * });
+ */
+export function atoms(options: AtomsOptions): AtomsProblem {
+  return makeProblem("atoms", atomsOptions, options, (given) => {
+    const base = makeSystem(given);
+    const { position, velocity = new Float64Array(position.length), cell, units } = base;
+    const systemAt: Atomistic["atoms"] = (start) =>
+      start
+        ? {
+            ...base,
+            ...start.state,
+            parameters: start.parameters,
+            mass: start.parameters.mass as Float64Array,
+            cell: makeCell("set", start.parameters.cell as Float64Array, cell.periodic),
+          }
+        : base;
+    const split: Splittable["split"] = (table, dt, memory, start) => {
+      const motion = layOutMotion(memory, systemAt(start));
+      const { position: q, velocity: p, acceleration: force, accelerate: computeForce } = motion;
+      const advance = splittingRoutine(memory, table, { q, p, force, computeForce }, start.t);
+      return { ...motion.stepper, grid: { dt }, advance };
+    };
+    return {
+      initial: (): AtomsState => ({ position, velocity }),
+      parameters: { ...base.parameters, mass: base.mass, cell: cell.vectors },
+      schemes: ["verlet", "langevin", "composition"],
+      accept: (start) => (requirePositiveMasses("set", systemAt(start).mass), start.state),
+      bracket: (start) => {
+        const { mass } = systemAt(start);
+        const weight = (i: number): number => 1 / (units.kinetic * mass[Math.floor(i / 3)]);
+        return canonicalBracket("position", "velocity", position.length, weight);
+      },
+      meter: (memory, start) => {
+        const system = { ...systemAt(start), skin: 0 };
+        const { mass } = system;
+        const field = new ForceField("invariants", memory, system);
+        return ({ position: x, velocity: v }) => {
+          field.position.write(x);
+          return {
+            energy: field.measure().energy + sum(kineticEnergies(mass, v, units.kinetic)),
+            momentum: weightedSum(mass, v),
+            angularMomentum: orbitalMomentum(mass, x, v),
+            mass: sum(mass),
+          };
+        };
+      },
+      abilities: { atoms: systemAt, split },
+    };
+  });
+}
+
+/** The system of a user's problem. */
+export function systemOf(where: string, problem: AtomsProblem): System {
+  const ability = (problem as Partial<AtomsProblem> | undefined)?.[internals]?.abilities.atoms;
+  if (!ability) throw invalid(where, `give a problem made by atoms(); got ${show(problem)}.`);
+  return ability();
+}

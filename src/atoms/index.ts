@@ -1,0 +1,16 @@
+export {
+  atoms,
+  type AtomsInvariants,
+  type AtomsOptions,
+  type AtomsProblem,
+  type AtomsState,
+} from "./atoms.js";
+export { type Calculator, calculator, type Configuration, type StressForm } from "./calculator.js";
+export type { HeatFlux } from "./heat-flux.js";
+export { langevin } from "./langevin.js";
+export { seededNetwork } from "./potentials/network.js";
+export type { PotentialOptions } from "./potentials/potential.js";
+export type { XyzColumn, XyzFrame, XyzValue } from "./xyz/frame.js";
+export { readXyz, streamXyz } from "./xyz/read.js";
+export { type Structure, structureOf } from "./xyz/structure.js";
+export { writeXyz, type XyzInput } from "./xyz/write.js";

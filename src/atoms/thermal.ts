@@ -1,0 +1,30 @@
+import { kernels } from "../../bindings/generated/atoms-langevin.js";
+import { withWorkspace } from "../../bindings/workspace.js";
+import { integer, optional } from "../core/options.js";
+import { kineticEnergies, sum, withoutDrift } from "./system.js";
+
+export const seedOption = optional(integer(0, 2 ** 32 - 1), 1);
+
+/** The high word of a generator. It keeps apart what one seed gives to different uses. */
+export const Stream = { velocities: 1, langevin: 2, rotations: 3 } as const;
+
+/** Standard normal numbers, the same in every engine. */
+export const normals = (count: number, seed: number, stream: number): Float64Array =>
+  withWorkspace((memory) => {
+    const block = memory.block(count + 2);
+    kernels().drawNormals(block.address, count, memory.integers([seed, stream]).address);
+    return block.part(0, count).read();
+  });
+
+/** Degrees of freedom of translation, less those of the centre of mass. */
+export const freedoms = (count: number): number => 3 * Math.max(1, count - 1);
+
+/** Maxwell's velocities with no total momentum, scaled to exactly `kT` (mass times velocity²). */
+export function thermalVelocities(mass: Float64Array, kT: number, seed: number): Float64Array {
+  const drawn = normals(3 * mass.length, seed, Stream.velocities).map(
+    (x, i) => x / Math.sqrt(mass[Math.floor(i / 3)]),
+  );
+  const velocity = mass.length > 1 ? withoutDrift(mass, drawn) : drawn;
+  const scale = Math.sqrt((freedoms(mass.length) * kT) / sum(kineticEnergies(mass, velocity, 2)));
+  return velocity.map((v) => scale * v);
+}
