@@ -1,6 +1,15 @@
 // What a problem's `from` can name: a ready system or files, which supply some of its options.
-import { type Checked, options, type Schema } from "../core/options.js";
+import {
+  type Checked,
+  finite,
+  list,
+  optional,
+  options,
+  type Schema,
+  text,
+} from "../core/options.js";
 import type { FileContents } from "../core/text.js";
+import { horizonsBodyEntries, horizonsSystem } from "../gravity/horizons/system.js";
 import { outerSolarSystem } from "../gravity/index.js";
 
 /** Returns the contents of a file that a scenario names. */
@@ -18,4 +27,17 @@ const source = <S extends Schema>(
 
 export const sources: Readonly<Record<string, Source>> = {
   outerSolarSystem: source(options({}), outerSolarSystem),
+  horizons: source(
+    options({
+      bodies: list(options({ ...horizonsBodyEntries, file: optional(text()) }), 1, 100_000),
+      jd: optional(finite()),
+    }),
+    ({ bodies, jd }, read) =>
+      horizonsSystem({
+        bodies: bodies.map(({ file, ...body }) =>
+          file === undefined ? body : { ...body, text: read(file) },
+        ),
+        jd,
+      }),
+  ),
 };
