@@ -1,0 +1,142 @@
+// The package as a new user gets it.
+import { buildSync } from "esbuild";
+import { execSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { build } from "vite";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { launchChromium, serve } from "../support/browser.js";
+
+const scratch = mkdtempSync(join(tmpdir(), "phaseflow-package-"));
+const app = join(scratch, "app");
+const shell = (command, cwd = app) => String(execSync(command, { cwd, stdio: "pipe" }));
+const guide = readFileSync("docs/getting-started.md", "utf8");
+const block = (language) => new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(guide)[1];
+let tarball;
+
+function install(folder, what) {
+  mkdirSync(folder);
+  writeFileSync(join(folder, "package.json"), "{}");
+  shell(`npm install --no-audit --no-fund ${JSON.stringify(what)}`, folder);
+}
+
+const MAIN_JOB = `
+  const sim = simulate(nbody(outerSolarSystem()), wisdomHolman({ dt: 100, corrector: 11 }));
+  const { energy } = sim.invariants();
+  let shared;
+  try { wisdomHolman({ dt: 0 }); } catch (error) { shared = error instanceof PhaseflowError; }
+  const scenario = { problem: { type: "nbody", ...outerSolarSystem() }, scheme: { type: "wisdomHolman", dt: 100, corrector: 11 }, until: 365.25e6 };
+  sweep({ ...scenario, sweep: { list: [{}] } }).then(([member]) => {
+    const error = Math.abs(sim.advanceTo(scenario.until).invariants().energy / energy - 1);
+    console.log(error < 1e-8, shared, String(member.state.position) === String(sim.state.position));
+  });`;
+const NAMES = {
+  phaseflow: "simulate, PhaseflowError",
+  "phaseflow/gravity": "nbody, outerSolarSystem, wisdomHolman",
+  "phaseflow/ensemble": "sweep",
+};
+const asModule =
+  Object.entries(NAMES)
+    .map(([from, names]) => `import { ${names} } from "${from}";`)
+    .join("\n") + MAIN_JOB;
+const asCommonJs =
+  Object.entries(NAMES)
+    .map(([from, names]) => `const { ${names} } = require("${from}");`)
+    .join("\n") + MAIN_JOB;
+
+function runJob(folder, name, code) {
+  writeFileSync(join(folder, name), code);
+  return shell(`node ${name}`, folder)
+    .replace(/\p{Cc}\[\d+m/gu, "")
+    .trim();
+}
+
+beforeAll(() => {
+  shell(`npm pack --pack-destination ${JSON.stringify(scratch)}`, ".");
+  tarball = join(scratch, readdirSync(scratch)[0]);
+  install(app, tarball);
+});
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+test("the tarball runs the main job from ESM and CommonJS, and has the command", () => {
+  expect([runJob(app, "job.mjs", asModule), runJob(app, "job.cjs", asCommonJs)]).toEqual([
+    "true true true",
+    "true true true",
+  ]);
+  writeFileSync(join(app, "a.json"), shell("npx --no phaseflow example outer-solar-system"));
+  expect(JSON.parse(shell("npx --no phaseflow run a.json --json --plot a.svg")).steps).toBe(36525);
+});
+
+test("it installs from a git URL", () => {
+  const folder = join(scratch, "from-git");
+  install(folder, `git+${pathToFileURL(resolve("."))}#${shell("git rev-parse HEAD", ".").trim()}`);
+  expect(runJob(folder, "job.mjs", asModule)).toBe("true true true");
+});
+
+test("its types resolve, and a pair that does not fit is a type error", () => {
+  expect(() => shell(`npx publint run ${JSON.stringify(tarball)} --strict`, ".")).not.toThrow();
+  expect(() =>
+    shell(`npx attw ${JSON.stringify(tarball)} --exclude-entrypoints scenario.schema.json`, "."),
+  ).not.toThrow();
+  writeFileSync(join(app, "typed.mts"), readFileSync("test/package/typed.txt"));
+  const tsc = resolve("node_modules/.bin/tsc");
+  expect(
+    shell(
+      `${JSON.stringify(tsc)} --strict --noEmit --module nodenext --target es2022 typed.mts || true`,
+    ),
+  ).toBe("");
+});
+
+test("gravity is under 100 kB gzipped in a bundle", () => {
+  const contents = 'export * from "phaseflow"; export * from "phaseflow/gravity";';
+  const { outputFiles } = buildSync({
+    stdin: { contents, resolveDir: app },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  });
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(100_000);
+});
+
+test("the guide's page draws with no bundler and under Vite, where a sweep runs on Web Workers", async ({
+  onTestFinished,
+}) => {
+  const browser = await launchChromium();
+  onTestFinished(() => browser.close());
+  const inked = async (root) => {
+    const site = await serve(root);
+    onTestFinished(site.close);
+    const tab = await browser.newPage();
+    const logged = tab
+      .waitForEvent("console", {
+        predicate: (message) => message.type() === "log",
+        timeout: 120_000,
+      })
+      .then((message) => message.text(), String);
+    await tab.goto(site.url);
+    const ink = await tab.evaluate(
+      () =>
+        document
+          .querySelector("canvas")
+          .getContext("2d")
+          .getImageData(0, 0, 400, 400)
+          .data.filter(Boolean).length,
+    );
+    return { ink, logged };
+  };
+  writeFileSync(join(app, "index.html"), block("html"));
+  expect((await inked(app)).ink).toBeGreaterThan(1000);
+
+  const bare = block("html").replace(
+    /\.\/node_modules\/phaseflow\/dist(.*)\/index\.js/g,
+    "phaseflow$1",
+  );
+  writeFileSync(join(app, "index.html"), `${bare}<script type="module">${asModule}</script>`);
+  await build({ root: app, configFile: false, logLevel: "error" });
+  const { ink, logged } = await inked(join(app, "dist"));
+  expect([ink > 1000, await logged]).toEqual([true, "true true true"]);
+});
