@@ -21,12 +21,12 @@ function distance2(other: usize, source: usize, x: v128, y: v128, z: v128): v128
 }
 
 /** 1 / (a^2 b^2) @inline */
-function sharedInverse(a: v128, b: v128): v128 {
+export function sharedInverse(a: v128, b: v128): v128 {
   return splat(1) / (a * a * (b * b));
 }
 
 /** a^(-3/2), given the shared inverse of a and b. @inline */
-function inverseCube(a: v128, b: v128, shared: v128): v128 {
+export function inverseCube(a: v128, b: v128, shared: v128): v128 {
   return shared * (b * b * sqrt2(a));
 }
 

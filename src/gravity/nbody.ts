@@ -20,6 +20,7 @@ import { type BodyLabel, requireApart } from "../kernels/encounters.js";
 import type { Gravity } from "../kernels/gravity-field.js";
 import { nbodyMeter } from "./invariants.js";
 import { splitGravity } from "./split.js";
+import { splitGravityTogether } from "./split-together.js";
 import { gravityAction } from "./sqq-ability.js";
 import type { Gravitating, NbodyInvariants, NbodyState } from "./types.js";
 import { gravityField } from "./vector-field.js";
@@ -103,6 +104,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       abilities: {
         gravity: { label },
         split: (table, dt, memory, start) => splitGravity(table, dt, memory, start, label),
+        splitTogether: splitGravityTogether(gravity),
         vectorField: (memory, start) => gravityField(memory, start, label),
         action: (memory, start, time) => gravityAction(memory, start, time, label),
       },

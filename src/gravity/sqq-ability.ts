@@ -2,17 +2,17 @@ import { GaussPair, kernels } from "../../bindings/generated/gravity-sqq.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
-import { Program } from "../formula/program.js";
-import { UserFormula } from "../formula/user-formula.js";
+import type { Program } from "../formula/program.js";
 import { type BodyLabel, explainEncounter } from "../kernels/encounters.js";
 import { type Gravity, PairedField } from "../kernels/gravity-field.js";
-import { type Action, rowWidth, type StepLaw, type Transformation } from "../ode/sqq/ability.js";
-import { isArcLength, lawDensity, type Trace } from "../ode/sqq/law.js";
+import { type Action, rowWidth, type Transformation } from "../ode/sqq/ability.js";
 
 /** A system whose own unit of time is within this factor of 1 keeps the caller's. */
 const NEAR_UNITY = 30;
 /** The most that a nearly parabolic system is taken to grow. */
 const MAX_GROWTH = 1e4;
+/** sigma falls like r², yet the steps down to r number only r^(-1/2): it can go very deep. */
+const ARC_DEPTH = 1e-14;
 
 /** The sum of m |vector|², and the part of it that is due to the mean vector. */
 function massSquares(mass: Float64Array, vectors: Float64Array): { all: number; bulk: number } {
@@ -45,15 +45,8 @@ function squaredTimeUnit(memory: Workspace, { state, parameters }: Start, kineti
 }
 
 /** Ports: the positions at a pair of points; dW/dq per unit mass; W. */
-function lawProgram(law: StepLaw, gravity: Gravity): Program {
-  const g = new Program();
-  const position = g.inputs(3 * gravity.mass.length);
-  const trace: Trace = (what, formula, results) => {
-    const variables = { position: position.length };
-    const signature = { where: "sqq", what, variables, parameters: gravity, results };
-    return new UserFormula(formula, signature).values(g, { position });
-  };
-  const { value, slopes } = lawDensity(g, law, trace, position, position);
+function lawProgram(traceLaw: NonNullable<Transformation["traceLaw"]>, gravity: Gravity): Program {
+  const { program: g, value, slopes } = traceLaw("position", 3 * gravity.mass.length, gravity);
   g.output(
     slopes.map((slope, i) => {
       const mass = g.parameter("mass", Math.floor(i / 3));
@@ -76,14 +69,14 @@ export function gravityAction(
   const bodies = [...mass.keys()];
   const massive = bodies.filter((body) => mass[body] > 0);
   const order = [...massive, ...bodies.filter((body) => mass[body] === 0)];
-  const byArcLength = transformation !== undefined && isArcLength(transformation.law);
+  const byArcLength = transformation !== undefined && !transformation.traceLaw;
   let bulkEnergy = 0;
   if (byArcLength && !transformation.literal) {
     const { all, bulk } = massSquares(mass, start.state.velocity);
     bulkEnergy = bulk / 2;
     transformation.forceWeight.set(0, squaredTimeUnit(memory, start, (all - bulk) / 2));
   }
-  const law = transformation && !byArcLength ? lawProgram(transformation.law, gravity) : undefined;
+  const law = transformation?.traceLaw && lawProgram(transformation.traceLaw, gravity);
   const record = memory.record(GaussPair, {
     bodies: mass.length,
     point: undefined,
@@ -106,6 +99,7 @@ export function gravityAction(
     mechanical: true,
     plain: routine(kernels().gravitySlopes),
     controlled: transformation && routine(kernels().controlledGravitySlopes),
+    depth: byArcLength ? ARC_DEPTH : undefined,
     callback: law?.callback,
     warnings:
       byArcLength && massive.length < mass.length

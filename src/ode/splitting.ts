@@ -8,6 +8,16 @@ import type { SplittingTable } from "./coefficients.js";
 /** The ability of a problem whose flow is made of kicks and drifts. */
 export interface Splittable {
   readonly split: (table: SplittingTable, dt: number, memory: Workspace, start: Start) => Stepper;
+  /** For sweeps: any member can lay out all those of its `kind`, as `Method.together` asks. */
+  readonly splitTogether?: {
+    readonly kind: () => string;
+    readonly start: (
+      table: SplittingTable,
+      dt: number,
+      memory: Workspace,
+      starts: readonly Start[],
+    ) => Stepper | undefined;
+  };
 }
 
 /** The scheme that applies a table to any splittable problem. */
@@ -26,6 +36,12 @@ export const splittingMethod = (
   needs: "split",
   backwards: true,
   start: (problem, memory, start) => problem.split(table, dt, memory, start),
+  together(problems, memory, starts) {
+    const kinds = new Set(problems.map(({ splitTogether }) => splitTogether?.kind()));
+    return kinds.size === 1
+      ? problems[0].splitTogether?.start(table, dt, memory, starts)
+      : undefined;
+  },
 });
 
 /** q' = velocity(p), p' = force(q, t), in any layout that the four arrays share. */

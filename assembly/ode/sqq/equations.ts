@@ -48,7 +48,7 @@ function spread(to: usize, base: usize, rows: usize, basis: usize, count: i32, r
 }
 
 /** The derivatives of H, and of W if the time is transformed, at every point. */
-function differentiate(s: Sqq): Status {
+export function differentiate(s: Sqq): Status {
   const row = bytes(s.width);
   const degree = s.degree;
   const momenta = s.unknowns + usize(degree) * row;
@@ -78,14 +78,14 @@ function differentiate(s: Sqq): Status {
 
 /** sigma = u / (1 + u / b) with u² = 1 / W + a², and b where W is not positive. */
 function boundSigma(s: Sqq): void {
-  const gain = splat(get(s.control, Control.Gain));
-  const floor = splat(s.lowerBound * s.lowerBound);
-  const ceiling = splat(s.upperBound);
+  const least = splat(get(s.control, Control.LowerBound));
+  const floor = least * least;
+  const ceiling = splat(get(s.control, Control.UpperBound));
   const one = splat(1);
   let mean = splat(0);
   for (let k = 0; k < s.pairs; k++) {
     const tail = s.slopes + usize(k + 1) * slopeStride(s) - 32;
-    const w = gain * load2(tail + 16);
+    const w = load2(tail + 16);
     const inverse = one / w;
     const u = sqrt2(inverse + floor);
     const shrink = ceiling / (ceiling + u);
@@ -94,7 +94,7 @@ function boundSigma(s: Sqq): void {
     const sigma = choose(beyond, ceiling, u * shrink);
     const slope = choose(beyond, splat(0), (splat(-0.5) * ratio * ratio) / u);
     store2(s.factors + bytes(4 * k), sigma);
-    store2(s.factors + bytes(4 * k + 2), load2(tail) * gain * slope);
+    store2(s.factors + bytes(4 * k + 2), load2(tail) * slope);
     mean += load2(s.weights + bytes(2 * k)) * sigma;
   }
   s.meanSigma = sumLanes(mean);

@@ -6,6 +6,7 @@ import { slopeStride, sumEach } from "./equations";
 import { Control, Sqq, Tally } from "./record";
 import { convertInverse, iterate, search } from "./solve";
 
+export { differentiate } from "./equations";
 export { sqqResidual } from "./solve";
 
 /** Solves for the unknowns, from those of the last step scaled to this one. */
@@ -13,14 +14,14 @@ function solve(s: Sqq): Status {
   const last = get(s.tally, Tally.Duration);
   const ratio =
     last == 0 ? 0 : s.transformed ? copysign(1.0, s.h) * copysign(1.0, last) : s.h / last;
-  const count = s.rows * s.width;
+  const size = s.rows * s.width;
   s.evaluations = s.newtonSolves = 0;
   if (s.iterates) {
-    scale(s.unknowns, ratio, s.previous, count);
+    scale(s.unknowns, ratio, s.previous, size);
     const status = iterate(s);
     if (!status || !changetype<usize>(s.finder)) return status;
   }
-  scale(s.unknowns, ratio, s.previous, count);
+  scale(s.unknowns, ratio, s.previous, size);
   return search(s, last != 0);
 }
 
@@ -41,13 +42,18 @@ function commit(s: Sqq): void {
   }
 }
 
+/** @inline */
+function count(s: Sqq, entry: Tally, more: i32): void {
+  put(s.tally, entry, get(s.tally, entry) + f64(more));
+}
+
 /** Keeps what the next step starts from. */
 function remember(s: Sqq, duration: f64): void {
   copy(s.previous, s.unknowns, s.rows * s.width);
   if (s.inverse) convertInverse(s, s.inverse, s.finder.inverse, false);
   put(s.tally, Tally.Duration, duration);
-  put(s.tally, Tally.Evaluations, get(s.tally, Tally.Evaluations) + f64(s.evaluations));
-  put(s.tally, Tally.NewtonSolves, get(s.tally, Tally.NewtonSolves) + f64(s.newtonSolves));
+  count(s, Tally.Evaluations, s.evaluations);
+  count(s, Tally.NewtonSolves, s.newtonSolves);
 }
 
 /** The time that a transformed step takes. @inline */
@@ -77,6 +83,8 @@ function advanceTransformed(s: Sqq): Status {
     put(s.elapsed, 1, before - after + corrected);
     commit(s);
     remember(s, duration);
+    if (s.meanSigma < Math.SQRT2 * get(s.control, Control.LowerBound))
+      count(s, Tally.BoundedSteps, 1);
   }
   return Status.Ok;
 }

@@ -5,8 +5,10 @@ import { RootFinder } from "../../linalg/roots";
 export enum Control {
   /** The step in the new time. */
   Step,
-  /** The factor on W, and in W the factor on the squared force. */
-  Gain,
+  /** The least and the greatest sigma. */
+  LowerBound,
+  UpperBound,
+  /** In W, the factor on the squared force. */
   ForceWeight,
   Length,
 }
@@ -17,6 +19,8 @@ export enum Tally {
   Duration,
   Evaluations,
   NewtonSolves,
+  /** Steps that the lower bound kept from being shorter. */
+  BoundedSteps,
   Length,
 }
 
@@ -60,8 +64,6 @@ export class Sqq {
   factors: usize;
 
   control: usize;
-  lowerBound: f64;
-  upperBound: f64;
   /** The coordinate that is the elapsed time, or -1. */
   timeCoordinate: i32;
   elapsed: usize;

@@ -6,8 +6,8 @@ import { dependsOn, gradient, tangent } from "../../formula/derivatives.js";
 import { type Node, reachable } from "../../formula/graph.js";
 import { Program } from "../../formula/program.js";
 import type { UserFormula } from "../../formula/user-formula.js";
-import { rowWidth, type Stationary, type StepLaw } from "../sqq/ability.js";
-import { type Density, isArcLength, lawDensity, type Trace } from "../sqq/law.js";
+import { type Density, rowWidth, type Stationary, type StepLaw } from "../sqq/ability.js";
+import { isArcLength, lawDensity, type Trace } from "../sqq/law.js";
 import type { Point } from "./coordinates.js";
 import type { HamiltonianSystem } from "./system.js";
 

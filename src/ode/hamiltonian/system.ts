@@ -23,9 +23,10 @@ export class HamiltonianSystem {
   constructor(
     readonly coordinates: Coordinates,
     private readonly parameters: Quantities,
-    H: AnyFormula | undefined,
-    slopes: Readonly<Record<"q" | "p", AnyFormula>> | undefined,
+    private readonly H: AnyFormula | undefined,
+    private readonly givenSlopes: Readonly<Record<"q" | "p", AnyFormula>> | undefined,
   ) {
+    const slopes = givenSlopes;
     if (H === undefined && !slopes) throw invalid("hamiltonian", "H is missing.");
     const { count } = coordinates;
     this.energy = H === undefined ? undefined : this.formula("hamiltonian", "H", H);
@@ -35,6 +36,18 @@ export class HamiltonianSystem {
     };
     if (!slopes && this.energy?.callback) throw this.energy.callback.notDifferentiable();
     this.hasHessian = !this.given?.q.callback && !this.given?.p.callback;
+  }
+
+  /** Equal for systems that compile to the same programs: all but the values of the numbers. */
+  get signature(): string {
+    const shapes = Object.entries(this.parameters).map(([name, value]) => [
+      name,
+      typeof value === "number" || value.length,
+    ]);
+    return JSON.stringify(
+      [this.H, this.givenSlopes, this.coordinates.places, shapes],
+      (_, part: unknown) => (typeof part === "function" ? { source: String(part) } : part),
+    );
   }
 
   /** Reads a formula of the coordinates, the time and the parameters. */

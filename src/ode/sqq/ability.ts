@@ -2,8 +2,10 @@ import type { Block } from "../../../bindings/block.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Failure } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
-import type { Explanation, Start, Stepper } from "../../core/types.js";
+import type { Explanation, Quantities, Start, Stepper } from "../../core/types.js";
+import type { Node } from "../../formula/graph.js";
 import type { AnyFormula } from "../../formula/options.js";
+import type { Program } from "../../formula/program.js";
 
 /** What sets the step, before its bounds. With no entries it is the arc length, eq. 19. */
 export interface StepLaw {
@@ -12,9 +14,24 @@ export interface StepLaw {
   readonly power?: number;
 }
 
+/** W = 1 / sigma² and its derivatives. */
+export interface Density {
+  readonly value: Node;
+  readonly slopes: readonly Node[];
+}
+
 /** The time transformation that a problem is asked for. It supplies W = 1 / sigma². */
 export interface Transformation {
   readonly law: StepLaw;
+  /**
+   * Unless the law is the arc length: its W in a new program, whose first port is one field.
+   * It comes from the scheme so that a problem need not bring the formula compiler along.
+   */
+  readonly traceLaw?: (
+    field: string,
+    length: number,
+    parameters: Quantities,
+  ) => Density & { program: Program };
   /** Whether the law must be taken in the caller's units and frame, as the paper has it. */
   readonly literal: boolean;
   /** One double, H0, which the scheme fills. */
@@ -33,6 +50,8 @@ export interface Action extends Pick<Stepper, "callback" | "warnings"> {
   readonly mechanical: boolean;
   readonly plain: Routine;
   readonly controlled?: Routine;
+  /** How far below its start sigma may fall by default, if a singularity is soon reached even so. */
+  readonly depth?: number;
   explain?(failure: Failure, q: Float64Array): Explanation | undefined;
 }
 

@@ -1,14 +1,10 @@
+import type { Quantities } from "../../core/types.js";
 import { gradient } from "../../formula/derivatives.js";
 import type { Node } from "../../formula/graph.js";
 import type { AnyFormula } from "../../formula/options.js";
-import type { Program } from "../../formula/program.js";
-import type { StepLaw } from "./ability.js";
-
-/** W = 1 / sigma² and its derivatives. */
-export interface Density {
-  readonly value: Node;
-  readonly slopes: readonly Node[];
-}
+import { Program } from "../../formula/program.js";
+import { UserFormula } from "../../formula/user-formula.js";
+import type { Density, StepLaw, Transformation } from "./ability.js";
 
 /** Traces one of the user's formulas at the point in hand. */
 export type Trace = (what: string, formula: AnyFormula, results?: number) => Node[];
@@ -41,5 +37,18 @@ export function lawDensity(
   return {
     value,
     slopes: inputs.map((_, i) => g.mul(factor, g.mul(inverse, slopes[i] ?? g.zero))),
+  };
+}
+
+export function lawTracer(law: StepLaw): Transformation["traceLaw"] {
+  if (isArcLength(law)) return undefined;
+  return (field: string, length: number, parameters: Quantities) => {
+    const program = new Program();
+    const q = program.inputs(length);
+    const trace: Trace = (what, formula, results) => {
+      const signature = { where: "sqq", what, variables: { [field]: length }, parameters, results };
+      return new UserFormula(formula, signature).values(program, { [field]: q });
+    };
+    return { program, ...lawDensity(program, law, trace, q, q) };
   };
 }

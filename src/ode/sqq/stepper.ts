@@ -1,12 +1,13 @@
 import type { Block } from "../../../bindings/block.js";
 import { Control, kernels, Sqq, Tally } from "../../../bindings/generated/ode-sqq.js";
 import { rootFinder } from "../../../bindings/linalg.js";
-import type { Routine } from "../../../bindings/record.js";
+import type { Failure } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
-import type { Start, Stepper } from "../../core/types.js";
+import type { Explanation, Start, Stepper } from "../../core/types.js";
 import { type Action, rowWidth, type Stationary, type Transformation } from "./ability.js";
-import { calibrate, DEFAULT_BOUNDS } from "./calibrate.js";
+import { boundedStepWarnings, calibrate } from "./calibrate.js";
+import { lawTracer } from "./law.js";
 import type { Adaptive, SqqSettings } from "./options.js";
 import { type Shape, sqqTables } from "./tables.js";
 
@@ -59,6 +60,20 @@ function addFinder(memory: Workspace, record: Block, size: number, settings: Sqq
   memory.update(record, Sqq, { finder, inverse, units: memory.block(size) });
 }
 
+function explain({ code }: Failure, shape: Shape, adaptive?: Adaptive): Explanation | undefined {
+  if (code === "SINGULAR_MATRIX" && shape.momentumDegree >= shape.degree) {
+    return {
+      what: "the implicit equations are singular",
+      advice: `If d²H/dp² can be singular, give momentumDegree: ${shape.degree - 1}; otherwise try a smaller dt.`,
+    };
+  }
+  if (code !== "NON_FINITE" || adaptive?.law.sigma === undefined) return undefined;
+  return {
+    what: "the state is no longer finite, or sigma no longer above 0",
+    advice: "Give a sigma that stays positive; if it does, try a smaller dt.",
+  };
+}
+
 export function sqqStepper(
   settings: SqqSettings,
   adaptive: Adaptive | undefined,
@@ -70,6 +85,7 @@ export function sqqStepper(
   const control = memory.state("control", Control.Length);
   const transformation: Transformation | undefined = adaptive && {
     law: adaptive.law,
+    traceLaw: lawTracer(adaptive.law),
     literal: dtau !== undefined || adaptive.bounds !== undefined,
     energy: memory.state("energy", 1),
     forceWeight: control.part(Control.ForceWeight, 1).write([1]),
@@ -95,7 +111,6 @@ export function sqqStepper(
   const elapsed = adaptive && memory.state("elapsed", 2);
   const points = memory.block(pairs * (4 * width + 2));
   const slopes = memory.block(pairs * (8 * width + 4));
-  const bounds = adaptive?.bounds ?? DEFAULT_BOUNDS;
   const record = memory.record(Sqq, {
     ...{ width, degree: shape.degree, rows, pairs, state, points, slopes, control, elapsed, tally },
     carry: memory.state("carry", 2 * width),
@@ -109,8 +124,6 @@ export function sqqStepper(
     plain: action.plain,
     controlled: action.controlled,
     factors: memory.block(4 * pairs),
-    lowerBound: bounds[0],
-    upperBound: bounds[1],
     timeCoordinate: extended ? q.length : -1,
     previous: memory.state("unknowns", size),
     unknowns: memory.block(size),
@@ -119,21 +132,18 @@ export function sqqStepper(
     tolerance,
     maxIterations,
     ...{ finder: undefined, units: undefined, inverse: undefined },
-    ...{ h: 0, start: 0, transformed: 0, meanSigma: 0, evaluations: 0, newtonSolves: 0 },
+    ...{ h: 0, start: start.t, transformed: 1, meanSigma: 0, evaluations: 0, newtonSolves: 0 },
   });
   if (solver !== "forceFree" || size <= MAX_FALLBACK) addFinder(memory, record, size, settings);
 
   const measure = (): { excess: number; density: number } => {
-    const routine = action.controlled as Routine;
-    const [from, to] = [state.read(), points.view()];
-    for (let i = 0; i < 4 * width + 2; i++) to[i] = from[i >> 1] ?? start.t;
-    const ports = memory.enter().i32.subarray(routine.argument / 4 + 1);
-    [ports[0], ports[3]] = [points.address, slopes.address];
-    memory.call(routine);
+    memory.call({ run: kernels().differentiate, argument: record.address });
     return { excess: slopes.get(8 * width), density: slopes.get(8 * width + 2) };
   };
-  const warnings = transformation
-    ? calibrate({ ...transformation, measure, control, bounds, dt, dtau })
+  const { depth, warnings = [] } = action;
+  const bounds = adaptive?.bounds;
+  const doubts = transformation
+    ? calibrate({ ...transformation, measure, control, bounds, depth, dt, dtau })
     : [];
   return {
     grid: elapsed ? { elapsed } : { dt: dt as number },
@@ -144,7 +154,13 @@ export function sqqStepper(
     },
     keep: ["control"],
     callback: action.callback,
-    warnings: [...(action.warnings ?? []), ...warnings],
+    get warnings() {
+      return [
+        ...warnings,
+        ...doubts,
+        ...boundedStepWarnings(tally.get(Tally.BoundedSteps), control),
+      ];
+    },
     diagnostics: () => ({
       lastStep: Math.abs(tally.get(Tally.Duration)),
       evaluations: tally.get(Tally.Evaluations),
@@ -152,11 +168,6 @@ export function sqqStepper(
     }),
     explain: (failure) =>
       action.explain?.(failure, state.part(0, q.length).read()) ??
-      (failure.code === "SINGULAR_MATRIX" && shape.momentumDegree >= shape.degree
-        ? {
-            what: "the implicit equations are singular",
-            advice: `If d²H/dp² can be singular, give momentumDegree: ${shape.degree - 1}; otherwise try a smaller dt.`,
-          }
-        : undefined),
+      explain(failure, shape, adaptive),
   };
 }
