@@ -7,6 +7,10 @@ import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
+import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
+import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
+import { catalog as kdv } from "../waves/kdv/catalog.js";
+import { catalog as rod } from "../waves/rod/catalog.js";
 import { catalog as wave } from "../waves/wave/catalog.js";
 
 export type Makers<Made> = Readonly<Record<string, readonly [(options: never) => Made, Schema]>>;
@@ -17,7 +21,7 @@ export const families: Readonly<Record<string, readonly Catalog[]>> = {
   rigid: [rigid],
   gravity: [gravity],
   atoms: [atoms],
-  waves: [wave],
+  waves: [wave, rod, kdv, boussinesq, camassaHolm],
 };
 
 const catalogs = Object.values(families).flat();

@@ -1,0 +1,118 @@
+// The time loop of a scheme on a periodic line. A step is a tree of routines: sequences and
+// iterations, whose leaves are the operations on whole fields.
+import { clock } from "../../core/clock";
+import { Routine } from "../../core/routine";
+import { fail, Status } from "../../core/status";
+import { maxNorm } from "../../math/arrays";
+import { abs2, bytes, first, getInt, load2, max2, put } from "../../math/lanes";
+import { second, splat, store2 } from "../../math/lanes";
+import { wrap } from "./operations";
+
+@unmanaged
+export class Sequence {
+  count: i32;
+  /** The addresses of the routines. */
+  routines: usize;
+}
+
+/** @inline */
+function runEntry(routines: usize, index: i32): Status {
+  return changetype<Routine>(getInt(routines, index)).run();
+}
+
+export function runSequence(s: Sequence): Status {
+  for (let i = 0; i < s.count; i++) {
+    const status = runEntry(s.routines, i);
+    if (status) return status;
+  }
+  return Status.Ok;
+}
+
+/** x = sweep(x), until it settles. */
+@unmanaged
+export class Iteration {
+  size: i32;
+  /** Fields: the guess and then the solution; what `sweep` makes of it; the one it will change. */
+  x: usize;
+  trial: usize;
+  reference: usize;
+  /** What a unit of x adds to `reference`. */
+  weight: f64;
+  sweep: Routine;
+  tolerance: f64;
+  maxIterations: i32;
+  /** One double: the sweeps taken. */
+  sweeps: usize;
+}
+
+/** Changes this small, relative to the field, that no longer shrink are round-off. */
+const NOISE = 1e-10;
+
+/**
+ * x = trial. Returns the largest change, or NaN.
+ * Lanes: [i, i + 1] in two chains, running on into the ghosts, which repeat the first nodes.
+ */
+function adopt(x: usize, trial: usize, size: i32): f64 {
+  let even = splat(0);
+  let odd = splat(0);
+  let total = splat(0);
+  for (let at: usize = 0, end = bytes(size); at < end; at += 32) {
+    const a = load2(trial + at);
+    const b = v128.load(trial + at, 16);
+    even = max2(even, abs2(a - load2(x + at)));
+    odd = max2(odd, abs2(b - v128.load(x + at, 16)));
+    total += a + b;
+    store2(x + at, a);
+    v128.store(x + at, b, 16);
+  }
+  wrap(x, size);
+  const largest = max2(even, odd);
+  return isFinite(first(total) + second(total)) ? max(first(largest), second(largest)) : NaN;
+}
+
+/** Fails with the last relative change as its value, which is NaN if it has diverged. */
+export function iterate(s: Iteration): Status {
+  let scale = maxNorm(s.reference, s.size);
+  let best = Infinity;
+  let change = NaN;
+  for (let sweeps = 1, stalls = 0; sweeps <= s.maxIterations; sweeps++) {
+    const status = s.sweep.run();
+    if (status) return status;
+    change = s.weight * adopt(s.x, s.trial, s.size);
+    if (isNaN(change)) break;
+    if (sweeps == 1) scale = max(scale, change);
+    stalls = change < best ? 0 : stalls + 1;
+    best = min(best, change);
+    if (change <= s.tolerance * scale || (stalls >= 2 && change <= NOISE * scale)) {
+      put(s.sweeps, 0, f64(sweeps));
+      return Status.Ok;
+    }
+  }
+  return fail(Status.NoConvergence, -1, change / scale);
+}
+
+/**
+ * Each list holds the routines for even and for odd step numbers, so that a scheme of three
+ * levels can write the newest over the oldest and never move one.
+ */
+@unmanaged
+export class LineScheme {
+  forward: usize;
+  backward: usize;
+  observe: usize;
+}
+
+export function advanceLine(s: LineScheme): Status {
+  const c = clock();
+  const steps = c.h > 0 ? s.forward : s.backward;
+  const parity = i32(i64(c.index) & 1);
+  for (let step = 0, count = c.count; step < count; step++) {
+    const status = runEntry(steps, (parity + step) & 1);
+    if (status) return status;
+  }
+  return Status.Ok;
+}
+
+export function observeLine(s: LineScheme): Status {
+  return runEntry(s.observe, i32(i64(clock().index) & 1));
+}

@@ -1,0 +1,11 @@
+export { advanceLine, iterate, observeLine, runSequence } from "./control";
+export { advanceModes, observeModes } from "./modes";
+export {
+  applyFilter,
+  applyStencil,
+  dropSawtooth,
+  runningSum,
+  solveCirculant,
+  solveCyclicBand,
+  wrap,
+} from "./operations";

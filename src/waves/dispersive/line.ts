@@ -1,0 +1,189 @@
+// Fields on a periodic line, and the routines that act on them. A scheme lists such routines;
+// WebAssembly runs the list.
+import type { Block } from "../../../bindings/block.js";
+import * as wasm from "../../../bindings/generated/waves-line.js";
+import type { Routine } from "../../../bindings/record.js";
+import type { Workspace } from "../../../bindings/workspace.js";
+import { PhaseflowError } from "../../core/errors.js";
+import type { Quantities, Start } from "../../core/types.js";
+import type { Axis } from "../axis.js";
+import { type FactoredOperator, layOutInverse } from "./circulant.js";
+import type { NextLevel } from "./data.js";
+import { coefficient, type Stencils } from "./stencils.js";
+
+const { GHOSTS, kernels } = wasm;
+
+/** What a problem on a periodic line shows to its schemes. */
+export interface Equation {
+  readonly axis: Axis;
+  readonly stencils: Stencils;
+  readonly next?: NextLevel;
+}
+
+/** The nodes of a field; its ghosts lie on both sides of them. */
+export type Field = Block;
+/** What the names in a difference formula stand for. */
+export type Names = Readonly<Record<string, Field | number>>;
+
+export interface Convergence {
+  readonly tolerance: number;
+  readonly maxIterations: number;
+}
+
+export class Line {
+  readonly size: number;
+  readonly dx: number;
+  /** Why one of its formulas calls JavaScript, if one does. */
+  callback: string | undefined;
+  /** The sweeps of the latest solve, once there is an iteration. */
+  sweeps: Block | undefined;
+  private readonly named = new Map<string, Field>();
+  private readonly inverses = new Map<string, Block | undefined>();
+
+  /** `where` is the scheme or the problem that errors name. */
+  constructor(
+    readonly where: string,
+    readonly equation: Equation,
+    readonly memory: Workspace,
+    readonly start: Start,
+  ) {
+    this.size = equation.axis.points;
+    this.dx = equation.axis.spacing;
+  }
+
+  /** The field of this name that one step hands to the next; made on first use. */
+  state(name: string, initial?: Float64Array): Field {
+    return this.field(name, (length) => this.memory.state(name, length), initial);
+  }
+
+  /** The field of this name that holds nothing between steps; made on first use. */
+  scratch(name: string, initial?: Float64Array): Field {
+    return this.field(`scratch ${name}`, (length) => this.memory.block(length), initial);
+  }
+
+  private field(key: string, make: (length: number) => Block, values?: Float64Array): Field {
+    const field = this.named.get(key) ?? make(this.size + 2 * GHOSTS).part(GHOSTS, this.size);
+    this.named.set(key, field);
+    if (values) this.write(field, values);
+    return field;
+  }
+
+  write(field: Field, values: Float64Array): void {
+    field.write(values);
+    kernels().wrap(field.address, this.size);
+  }
+
+  /** to = a formula of `stencils.ts`. It may use `to` itself, but not the neighbours in it. */
+  assign(to: Field, text: string, names: Names): Routine {
+    return this.evaluate(to, text, names, to);
+  }
+
+  /** As `assign`, into an array without ghosts. */
+  evaluate(to: Block, text: string, names: Names, ghosted?: Field): Routine {
+    const fields = Object.keys(names).filter((name) => typeof names[name] !== "number");
+    const numbers = Object.keys(names).filter((name) => typeof names[name] === "number");
+    const program = this.equation.stencils.program(text, fields, numbers);
+    this.callback ??= program.callback;
+    const ports = fields.map((name) => (names[name] as Field).address - 8 * GHOSTS);
+    const parameters: Quantities = {
+      ...this.start.parameters,
+      ...Object.fromEntries(numbers.map((name) => [coefficient(name), names[name] as number])),
+    };
+    return this.memory.routine(kernels().applyStencil, wasm.Stencil, {
+      size: this.size,
+      formula: program.link(this.memory, "rows", [...ports, to], parameters),
+      to: ghosted,
+    });
+  }
+
+  copy(to: Field, from: Field): Routine {
+    return this.assign(to, "from", { from });
+  }
+
+  /** to = the inverse of the operator on `from`. They may be one field if it has no shift. */
+  solve(to: Field, from: Field, operator: FactoredOperator): Routine {
+    const key = JSON.stringify(operator);
+    const factors = this.inverses.get(key) ?? layOutInverse(this.memory, this.size, operator);
+    if (!factors) {
+      throw new PhaseflowError(
+        "SINGULAR_MATRIX",
+        `${this.where}: its linear system is singular on ${this.size} points of spacing ` +
+          `${this.dx}. Try ${this.size % 2 ? "another" : "an odd"} number of points.`,
+      );
+    }
+    this.inverses.set(key, factors);
+    return this.memory.routine(kernels().solveCirculant, wasm.Circulant, {
+      size: this.size,
+      from: from.address - 8 * operator.shift,
+      to,
+      count: operator.factors.length,
+      factors,
+    });
+  }
+
+  /**
+   * Repeats x = `sweep(trial)`, the routines that fill `trial` from x, until `weight` times the
+   * change is within the tolerance of the largest value of `reference`.
+   */
+  iterate(
+    { x, reference, weight }: { x: Field; reference: Field; weight: number },
+    { tolerance, maxIterations }: Convergence,
+    sweep: (trial: Field) => readonly Routine[],
+  ): Routine {
+    const trial = this.scratch("trial");
+    return this.memory.routine(kernels().iterate, wasm.Iteration, {
+      size: this.size,
+      x,
+      trial,
+      reference,
+      weight: Math.abs(weight),
+      sweep: this.sequence(sweep(trial)),
+      tolerance,
+      maxIterations,
+      sweeps: (this.sweeps ??= this.memory.state("sweeps", 1)),
+    });
+  }
+
+  sequence(routines: readonly Routine[]): Routine {
+    return this.memory.routine(kernels().runSequence, wasm.Sequence, {
+      count: routines.length,
+      routines: this.list(routines),
+    });
+  }
+
+  /** The addresses of routines, for a kernel to choose from. */
+  list(routines: readonly Routine[]): Block {
+    return this.memory.integers(routines.map((routine) => this.memory.link(routine)));
+  }
+
+  /** A formula as a function that gives its values at the nodes. */
+  sampler(text: string, names: Names): () => Float64Array {
+    const values = this.scratch("values");
+    const routine = this.assign(values, text, names);
+    return () => {
+      this.memory.call(routine);
+      return values.read();
+    };
+  }
+
+  /** A density as a function that gives its integral over the line. */
+  integral(text: string, names: Names): () => number {
+    const sample = this.sampler(text, names);
+    return () => this.dx * total(sample());
+  }
+}
+
+/** A compensated sum (Neumaier), so that measuring adds no drift of its own. */
+export function total(values: Float64Array): number {
+  let sum = 0;
+  let carry = 0;
+  for (const value of values) {
+    const next = sum + value;
+    carry += Math.abs(sum) < Math.abs(value) ? value - next + sum : sum - next + value;
+    sum = next;
+  }
+  return sum + carry;
+}
+
+export const largest = (values: Float64Array): number =>
+  values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);

@@ -1,0 +1,60 @@
+// Every form of the box scheme for KdV inverts one operator, K = A³ + (4 h delta² / dx³) B³.
+import type { Routine } from "../../../bindings/record.js";
+import { portable } from "../../formula/library.js";
+import type { FactoredOperator } from "../dispersive/circulant.js";
+import type { Field, Line, Names } from "../dispersive/line.js";
+import type { BoxOptions } from "../dispersive/preissman.js";
+
+/** delta² / dx³ */
+export function dispersion({ start, dx }: Line): number {
+  const ratio = (start.parameters.delta as number) / dx;
+  return (ratio * ratio) / dx;
+}
+
+/**
+ * A³ + c³ B³ is the product of A + c w B over the cube roots w of 1. The real factor decays in
+ * the direction of time, and the two complex ones against it.
+ */
+function boxOperator(line: Line, h: number): FactoredOperator {
+  const c = portable("cbrt", 4 * Math.abs(h) * dispersion(line));
+  const direction = Math.sign(h);
+  const norm = 1 + c + c * c;
+  return {
+    factors: [
+      { direction, a1: (c - 1) / (c + 1), a2: 0 },
+      { direction: -direction, a1: (2 * (c * c - 1)) / norm, a2: -(1 - c + c * c) / norm },
+    ],
+    shift: h > 0 ? 1 : 2,
+    ofConstant: 8,
+  };
+}
+
+/** K x = fixed - spread, where `spread` is a formula of f, and f = `flux`, a formula of x. */
+export interface BoxSystem {
+  readonly x: Field;
+  /** The field that x will change, and by how much for each unit. */
+  readonly reference: Field;
+  readonly weight: number;
+  readonly fixed: string;
+  readonly spread: string;
+  readonly flux: string;
+  readonly names: Names;
+}
+
+/** Solves a system for a step of h, from the guess in x; `f` is left in the scratch "flux". */
+export function solveBox(line: Line, box: BoxOptions, h: number, system: BoxSystem): Routine[] {
+  const { x, names } = system;
+  const [fixed, f, right] = ["fixed", "flux", "right"].map((name) => line.scratch(name));
+  const sweep = (to: Field): Routine[] => [
+    line.assign(f, system.flux, { ...names, x }),
+    line.assign(right, `fixed - ${system.spread}`, { ...names, fixed, f }),
+    line.solve(to, right, boxOperator(line, h)),
+  ];
+  return [
+    line.assign(fixed, system.fixed, names),
+    ...(box.flux === "implicit" ? [line.iterate(system, box, sweep)] : sweep(x)),
+  ];
+}
+
+export const SHORT_RUNS =
+  'An explicit flux gains energy at every step. Use flux "implicit", or a much smaller dt.';
