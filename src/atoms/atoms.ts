@@ -19,7 +19,7 @@ import {
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
-import { cellEntries, makeCell, repeated } from "./cell.js";
+import { cellEntries, makeCell, repeated, tiled } from "./cell.js";
 import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
 import { layOutMotion } from "./motion.js";
@@ -55,9 +55,9 @@ export const atomsOptions = options({
       named(positive()),
     ]),
   ),
-  /** x, y, z by atom of the whole supercell. */
+  /** x, y, z by atom, of the cell or of the whole supercell. */
   velocity: optional(numbers()),
-  /** In place of `velocity`: draws velocities at this temperature, with no total momentum. */
+  /** Draws velocities at this temperature, with no total momentum. They replace any given. */
   temperature: optional(nonNegative()),
   seed: seedOption,
   potential: potentialOptions,
@@ -93,9 +93,9 @@ function massesOf({ mass, units }: Given, names: readonly string[]): Float64Arra
   }
   return Float64Array.from(names, (name) => {
     if (mass !== undefined) return typeof mass === "number" ? mass : ofSpecies("mass", mass, name);
-    const weight = units === "eV" ? atomicWeight(name) : undefined;
+    const weight = units === "consistent" ? undefined : atomicWeight(name);
     if (weight) return weight;
-    const why = units === "eV" ? "is not a known element" : "has no weight in consistent units";
+    const why = units === "consistent" ? "has no weight in these units" : "is not a known element";
     throw invalid("atoms", `the species ${show(name)} ${why}. Give its mass.`);
   });
 }
@@ -116,16 +116,13 @@ function makeSystem(given: Given): System {
   check("atoms", size(1, MAX_SPECIES), distinct.length, "the number of species");
   const taken = ["mass", "cell"].find((name) => Object.hasOwn(parameters, name));
   if (taken) throw invalid("atoms", `"${taken}" is a parameter already. Choose another name.`);
-  if (given.velocity && temperature !== undefined) {
-    throw invalid("atoms", "give velocity or temperature, not both.");
-  }
   const potential = makePotential(given.potential, distinct, parameters);
   const units = UNITS[given.units];
   const weights = massesOf(given, names);
   const mass = new Float64Array(count).map((_, i) => weights[i % basis]);
   const velocity =
     temperature === undefined
-      ? check("atoms", optional(numbers(3 * count)), given.velocity, "velocity")
+      ? given.velocity && tiled("atoms", "velocity", given.velocity, 3 * basis, 3 * count)
       : thermalVelocities(mass, (units.boltzmann * temperature) / units.kinetic, given.seed);
   return {
     ...repeated("atoms", makeCell("atoms", given.cell, given.periodic), given.position, repeat),

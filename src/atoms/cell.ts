@@ -129,3 +129,17 @@ export function repeated(
   const vectors = cell.vectors.map((x, i) => x * counts[Math.floor(i / 3)]);
   return { cell: makeCell(where, vectors, cell.periodic), position: all };
 }
+
+/** An option with `one` numbers for a cell, or `all` for the supercell, as the latter. */
+export function tiled(
+  where: string,
+  what: string,
+  values: Float64Array,
+  one: number,
+  all: number,
+): Float64Array {
+  if (values.length === one || values.length === all)
+    return new Float64Array(all).map((_, i) => values[i % values.length]);
+  const wanted = one === all ? one : `${one} or ${all}`;
+  throw invalid(where, `${what} must have ${wanted} numbers; it has ${values.length}.`);
+}

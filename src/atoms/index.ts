@@ -1,3 +1,9 @@
+export { thermalConductivity } from "./analysis/conductivity.js";
+export { densityOfStates } from "./analysis/density-of-states.js";
+export { type Conductivity, greenKubo } from "./analysis/green-kubo.js";
+export { type Phonons, phonons } from "./analysis/phonons.js";
+export { relax, type Relaxed } from "./analysis/relax.js";
+export { equationOfState, fitVinet, type VinetFit } from "./analysis/vinet.js";
 export {
   atoms,
   type AtomsInvariants,

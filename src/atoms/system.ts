@@ -38,6 +38,12 @@ export const sum = (values: Float64Array): number => {
   return total;
 };
 
+export function inner(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 /** The sum of x, y, z by atom, each times its weight. */
 export function weightedSum(weights: Float64Array, vectors: Float64Array): Float64Array {
   let [x, y, z] = [0, 0, 0];

@@ -1,8 +1,8 @@
 // Langer, Frank and Knoop (2023). Figures are from an independent implementation.
-import { atoms, calculator } from "phaseflow/atoms";
+import { atoms, calculator, equationOfState, fitVinet, phonons, relax } from "phaseflow/atoms";
 import { describe, expect, test } from "vitest";
-import { ARGON, columnSums, COPPER, crystal, networkOf } from "../atoms/crystals.js";
-import { expectClose, expectError, gap } from "../support/index.js";
+import { ARGON, columnSums, COPPER, crystal, networkOf, primitive } from "../atoms/crystals.js";
+import { expectClose, expectError, expectRelative, gap } from "../support/index.js";
 
 const scaled = (values, factor) => Array.from(values, (x) => x * factor);
 const expectSame = (a, b, fraction) => expectClose(a, b, fraction * Math.hypot(...b));
@@ -124,4 +124,30 @@ test("in an open cluster the flux is the rate of the sum of r E", () => {
   const [a, b, c, d] = [-0.2, -0.1, 0.1, 0.2].map(moment);
   const rate = a.map((_, k) => (a[k] - 8 * b[k] + 8 * c[k] - d[k]) / 1.2);
   expectClose(heatFlux.total, rate, 1e-9);
+});
+
+describe("the perfect argon crystal", () => {
+  const argon = (cell) => atoms({ species: "Ar", position: [0, 0, 0], cell, potential: ARGON });
+
+  test("at rest", () => {
+    const { cell, energy } = relax(argon(primitive(3.72)), { pressure: 0, tolerance: 1e-12 });
+    const { volume, pressure } = equationOfState(argon(cell), { strain: 1e-5, points: 3 });
+    const modulus = (volume[1] * (pressure[0] - pressure[2])) / (volume[2] - volume[0]);
+    const found = [Math.hypot(...cell.slice(0, 3)), energy, modulus];
+    expectRelative(found, [3.71607058, -0.08556829, 0.01944175], 1e-6);
+  });
+
+  test("Vinet fits of the energy and of the pressure", () => {
+    const { volume, energy, pressure } = equationOfState(argon(primitive(3.71607058)));
+    const figures = (fit) => [fit.volume, fit.bulkModulus, fit.bulkModulusDerivative];
+    expectRelative(figures(fitVinet({ volume, energy })), [36.28542, 0.0193754, 8.1861], 1e-4);
+    expectRelative(figures(fitVinet({ volume, pressure })), [36.28546, 0.019369, 8.1891], 1e-4);
+    expectRelative(fitVinet({ volume, energy }).energy, -0.08556829, 1e-4);
+  });
+
+  test("phonons at X, and none at the centre of the zone", () => {
+    const { frequencies } = phonons(argon(primitive(3.72)));
+    expectClose(frequencies([0, 0.5, 0.5]), [1.396262, 1.396262, 2.047136], 1e-4);
+    expectClose(frequencies(), [0, 0, 0], 1e-4);
+  });
 });

@@ -1,0 +1,143 @@
+import { PhaseflowError } from "../../core/errors.js";
+import {
+  check,
+  type Checked,
+  finite,
+  type Input,
+  integer,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import { Workspace } from "../../../bindings/workspace.js";
+import { determinant, identity, multiply, transpose } from "../../rigid/attitude.js";
+import { type AtomsProblem, systemOf } from "../atoms.js";
+import { makeCell, requireVolume, transformed } from "../cell.js";
+import { ForceField, measureOnce } from "../force-field.js";
+import { deformed, type System } from "../system.js";
+import { minimise, type Slope } from "./minimise.js";
+
+export const convergenceEntries = {
+  /** The largest component of a force, and of the stress times volume per length, to be left. */
+  tolerance: optional(positive(), 1e-8),
+  maxIterations: optional(integer(1, 1e7), 5000),
+};
+
+const relaxOptions = options({
+  /** Lets the cell change its size and shape too, against this pressure, which may be 0. */
+  pressure: optional(finite()),
+  ...convergenceEntries,
+});
+
+export interface Relaxed {
+  readonly position: Float64Array;
+  /** Three vectors one after another; present if the problem has a cell. */
+  readonly cell?: Float64Array;
+  /** The potential energy. */
+  readonly energy: number;
+  readonly iterations: number;
+}
+
+interface Landscape {
+  readonly start: Float64Array;
+  readonly systemAt: (x: Float64Array) => System;
+  readonly slopeAt: (x: Float64Array) => Slope;
+}
+
+function inFixedCell(where: string, system: System): Landscape {
+  const field = new ForceField(where, new Workspace(), system);
+  return {
+    start: system.position,
+    systemAt: (position) => ({ ...system, position }),
+    slopeAt: (position) => {
+      field.position.write(position);
+      const { energy, forces } = field.measure();
+      return { value: energy, gradient: forces.map((f) => -f) };
+    },
+  };
+}
+
+/**
+ * The enthalpy, over the positions before a symmetric strain and then that strain times a length,
+ * which makes it about as stiff as one atom.
+ */
+function inFreeCell(where: string, system: System, pressure: number): Landscape {
+  const volume = requireVolume(where, system.cell);
+  const size = system.position.length;
+  const length = (Math.sqrt(size) * system.potential.cutoff) / 4;
+  const unit = identity();
+  const stretchAt = (x: Float64Array): Float64Array => unit.map((e, k) => e + x[size + k] / length);
+  const systemAt = (x: Float64Array): System =>
+    deformed(where, { ...system, position: x.slice(0, size) }, stretchAt(x));
+  const { periodic, vectors } = system.cell;
+  // The projection on the periodic vectors: a slab or a wire is strained only along itself.
+  const along = multiply(transpose(vectors), makeCell(where, vectors, periodic).dual);
+  const start = new Float64Array(size + 9);
+  start.set(system.position);
+  return {
+    start,
+    systemAt,
+    slopeAt: (x) => {
+      const stretch = stretchAt(x);
+      const { energy, forces, virial } = measureOnce(where, systemAt(x));
+      const work = pressure * volume * determinant(stretch);
+      const load = virial.map((w, k) => w + work * unit[k]);
+      const byStretch = multiply(load, makeCell(where, stretch).dual);
+      const free = multiply(multiply(along, byStretch), along);
+      const mirror = transpose(free);
+      const gradient = new Float64Array(size + 9);
+      gradient.set(transformed(stretch, forces).map((f) => -f));
+      gradient.set(
+        free.map((g, k) => (g + mirror[k]) / (2 * length)),
+        size,
+      );
+      return { value: energy + work, gradient };
+    },
+  };
+}
+
+export function relaxSystem(
+  where: string,
+  system: System,
+  { pressure, tolerance, maxIterations }: Checked<typeof relaxOptions>,
+): { system: System; iterations: number } {
+  const still = { ...system, velocity: undefined };
+  const { start, systemAt, slopeAt } =
+    pressure === undefined ? inFixedCell(where, still) : inFreeCell(where, still, pressure);
+  const longestStep = system.potential.cutoff / 40;
+  const { x, residual, iterations } = minimise(slopeAt, start, {
+    tolerance,
+    maxIterations,
+    longestStep,
+  });
+  if (residual <= tolerance) return { system: systemAt(x), iterations };
+  const advice =
+    iterations < maxIterations
+      ? "No step lowers the energy: raise the tolerance, or check that the potential is smooth."
+      : "Raise maxIterations or the tolerance.";
+  throw new PhaseflowError(
+    "NO_CONVERGENCE",
+    `${where}: a force of ${residual.toExponential(1)} is left after ${iterations} iterations. ${advice}`,
+    { residual, iterations },
+  );
+}
+
+/**
+ * Moves the atoms, and with a `pressure` the cell, to the nearest minimum of the energy.
+ *
+ * It goes downhill by L-BFGS, so it keeps a symmetry that the start has, even at a saddle.
+ *
+ * @example
+ * const { position, cell, energy } = relax(crystal, { pressure: 0 });
+ */
+export function relax(problem: AtomsProblem, input: Input<typeof relaxOptions> = {}): Relaxed {
+  const given = check("relax", relaxOptions, input);
+  const { system, iterations } = relaxSystem("relax", systemOf("relax", problem), given);
+  const { vectors } = system.cell;
+  return {
+    position: system.position.slice(),
+    ...(vectors.some((x) => x !== 0) && { cell: vectors.slice() }),
+    energy: measureOnce("relax", system).energy,
+    iterations,
+  };
+}
