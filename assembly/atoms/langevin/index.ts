@@ -5,7 +5,7 @@ import { expm1 } from "../../math/exp";
 import { accumulate, bytes, load2, splat, sqrt2, store2 } from "../../math/lanes";
 import { drawNormals } from "../random";
 
-export { drawNormals };
+export { drawNormals } from "../random";
 
 @unmanaged
 export class Langevin {
