@@ -11,3 +11,8 @@ export { analyseTableau, type TableauAnalysis } from "./equations/order-conditio
 export { rungeKutta } from "./equations/runge-kutta.js";
 export type { Tableau } from "./equations/tableau.js";
 export { sqq } from "./sqq/sqq.js";
+export { denkBulirsch } from "./equations/denk-bulirsch.js";
+export { fittedRungeKutta, fittedTableau } from "./equations/fitted.js";
+export { coherentDifference, harmonicOscillator } from "./equations/oscillators.js";
+export { semilinearOde, type SemilinearOdeProblem } from "./equations/semilinear.js";
+export { truncationError } from "./equations/truncation-error.js";

@@ -26,4 +26,5 @@ export const flowSchemes = [
   "dormandPrince",
   "linearlyImplicit",
   "secondOrderTaylor",
+  "fittedRungeKutta",
 ] as const;

@@ -6,6 +6,7 @@ import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
+import { catalog as equations } from "../ode/equations/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
 import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
 import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
@@ -17,7 +18,7 @@ export type Makers<Made> = Readonly<Record<string, readonly [(options: never) =>
 
 /** By the subpath that exports them. */
 export const families: Readonly<Record<string, readonly Catalog[]>> = {
-  ode: [ode],
+  ode: [ode, equations],
   rigid: [rigid],
   gravity: [gravity],
   atoms: [atoms],

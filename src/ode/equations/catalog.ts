@@ -1,10 +1,19 @@
 import type { Catalog } from "../../core/define.js";
+import { denkBulirsch, denkBulirschOptions } from "./denk-bulirsch.js";
 import { dormandPrince, dormandPrinceOptions } from "./dormand-prince.js";
+import { fittedRungeKutta, fittedRungeKuttaOptions } from "./fitted.js";
 import { gaussLegendre, gaussLegendreOptions, implicitMidpoint } from "./gauss-legendre.js";
 import { implicitOptions } from "./implicit.js";
 import { linearisedOptions, linearlyImplicit, secondOrderTaylor } from "./linearised.js";
 import { ode, odeOptions } from "./ode.js";
+import {
+  coherentDifference,
+  coherentDifferenceOptions,
+  harmonicOscillator,
+  harmonicOscillatorOptions,
+} from "./oscillators.js";
 import { rungeKutta, rungeKuttaOptions } from "./runge-kutta.js";
+import { semilinearOde, semilinearOdeOptions } from "./semilinear.js";
 
 const drivenPendulum = {
   type: "ode",
@@ -31,6 +40,24 @@ const binary = {
   ],
 };
 
+const circuit = {
+  type: "semilinearOde",
+  A: [
+    [0, -5, 0],
+    [5, 0.1, 0],
+    [0, 0, 0],
+  ],
+  f: "[0, sin(t) - y[0]^3, y[1]]",
+  y: [1, 0.5, 0.2],
+};
+
+const oscillators = {
+  type: "harmonicOscillator",
+  frequency: [1, 3, 0],
+  z: [1, 2, 3],
+  velocity: 0.5,
+};
+
 const generalSchemes = [
   { type: "gaussLegendre", stages: 3, dt: 0.1 },
   { type: "implicitMidpoint", dt: 0.05, solver: "newton" },
@@ -42,10 +69,16 @@ const otherSchemes = [
   { type: "rungeKutta", dt: 0.1, tableau: "radau" },
   { type: "linearlyImplicit", dt: 0.05 },
   { type: "secondOrderTaylor", dt: 0.05 },
+  { type: "fittedRungeKutta", dt: 0.1, exponents: [0, [0, 1]] },
+  { type: "fittedRungeKutta", dt: 0.1, basis: ["t", "1/(1 + t)"] },
 ];
 
 export const catalog: Catalog = {
-  problems: { ode: [ode, odeOptions] },
+  problems: {
+    ode: [ode, odeOptions],
+    semilinearOde: [semilinearOde, semilinearOdeOptions],
+    harmonicOscillator: [harmonicOscillator, harmonicOscillatorOptions],
+  },
   schemes: {
     gaussLegendre: [gaussLegendre, gaussLegendreOptions],
     implicitMidpoint: [implicitMidpoint, implicitOptions],
@@ -53,11 +86,18 @@ export const catalog: Catalog = {
     dormandPrince: [dormandPrince, dormandPrinceOptions],
     linearlyImplicit: [linearlyImplicit, linearisedOptions],
     secondOrderTaylor: [secondOrderTaylor, linearisedOptions],
+    fittedRungeKutta: [fittedRungeKutta, fittedRungeKuttaOptions],
+    denkBulirsch: [denkBulirsch, denkBulirschOptions],
+    coherentDifference: [coherentDifference, coherentDifferenceOptions],
   },
   pairs: [
     ...[drivenPendulum, coupledRotor, binary].flatMap((problem) =>
       generalSchemes.map((scheme) => ({ problem, scheme, t0: 0.5 })),
     ),
     ...otherSchemes.map((scheme) => ({ problem: drivenPendulum, scheme })),
+    { problem: circuit, scheme: { type: "denkBulirsch", dt: 0.05 } },
+    { problem: circuit, scheme: { type: "denkBulirsch", dt: 0.05, steps: 2, implicit: false } },
+    { problem: circuit, scheme: { type: "gaussLegendre", dt: 0.05 } },
+    { problem: oscillators, scheme: { type: "coherentDifference", dt: 0.1 } },
   ],
 };

@@ -19,6 +19,14 @@ export function requireDense(where: string, unknowns: number): void {
   );
 }
 
+/** The record that tells when an iteration on vectors of `size` entries has converged. */
+export const settling = (memory: Workspace, size: number): Block =>
+  memory.record(Settling, {
+    weights: memory.block(size),
+    history: memory.block(6),
+    largest: memory.block(1),
+  });
+
 export class FlowLayout {
   readonly size: number;
   /** The doubles in a vector, which is padded to whole lanes. */
@@ -68,16 +76,6 @@ export class FlowLayout {
       skipped: memory.integers(opening.map((zeros, i) => (zeros < 0 ? i - 1 : zeros))),
       slopes,
       point: this.vectors(1),
-    });
-  }
-
-  /** The record that tells when an iteration has converged. */
-  settling(): Block {
-    const { memory } = this;
-    return memory.record(Settling, {
-      weights: this.vectors(1),
-      history: memory.block(6),
-      largest: memory.block(1),
     });
   }
 

@@ -8,7 +8,7 @@ import { type Checked, choice, integer, optional, options, positive } from "../.
 import type { Explanation, Stepper } from "../../core/types.js";
 import { lagrange } from "../quadrature.js";
 import type { VectorField } from "../vector-field.js";
-import { FlowLayout, requireDense } from "./flow.js";
+import { FlowLayout, requireDense, settling } from "./flow.js";
 import { isDistinct, type Tableau } from "./tableau.js";
 
 /** Up to this many unknowns, "auto" keeps room for Newton's matrix. */
@@ -77,7 +77,7 @@ export function implicitStepper(
       tally,
       points: flow.vectors(stages),
       slopes: flow.vectors(stages),
-      settling: flow.settling(),
+      settling: settling(memory, size),
       maxIterations,
       iterates: solver !== "newton",
       dense: hasNewton ? denseSolver(memory, unknowns).solver : undefined,
