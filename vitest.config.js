@@ -15,6 +15,11 @@ export default defineConfig({
         include: ["test/**/*.test.ts"],
         exclude: apart.map((name) => `test/${name}/**`),
       }),
+      project("guarded", {
+        include: ["test/{kernels,math}/*.test.ts", "test/contract.test.ts"],
+        setupFiles: ["test/support/guards.ts"],
+        testTimeout: 600_000,
+      }),
       ...apart.map((name) =>
         project(name, {
           include: [`test/${name}/**/*.test.ts`],

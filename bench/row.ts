@@ -33,3 +33,17 @@ export interface Row {
   readonly count: number;
   readonly prepare: () => Sides | Promise<Sides>;
 }
+
+export interface Timing {
+  /** Nanoseconds for one unit, as are the peers' times. */
+  readonly time: number;
+  readonly peers: readonly (Pick<Peer, "name" | "target"> & { readonly time: number })[];
+  readonly note?: string;
+}
+
+/** A row that spans processes or threads, and times itself. Its file's name ends in `.node.ts`. */
+export interface SelfTimedRow {
+  readonly name: string;
+  readonly unit: string;
+  readonly time: () => Timing | Promise<Timing>;
+}

@@ -3,24 +3,14 @@ import benny from "benny";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { format } from "prettier";
 import { heap } from "../bindings/heap.js";
+import { asArray, requireSame } from "./agreement.js";
 import { buildNative } from "./native.js";
-import type { Row, Work } from "./row.js";
+import type { Row, SelfTimedRow, Timing, Work } from "./row.js";
 
 const ROUNDS = 5;
 const PAGE = "docs/performance.md";
 const TABLE = /(<!-- bench -->\n)[^]*?(<!-- \/bench -->)/;
 const HEADER = ["Work", "Ours", "Peer", "Peer's time", "Ratio", "Target"];
-
-const asArray = (answer: ReturnType<Work>): number[] =>
-  typeof answer === "number" ? [answer] : Array.from(answer);
-
-function requireSame(peer: string, ours: number[], theirs: number[], tolerance: number): void {
-  const size = ours.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
-  const gap = ours.reduce((most, x, i) => Math.max(most, Math.abs(x - theirs[i])), 0);
-  if (ours.length !== theirs.length || !(gap <= tolerance * size)) {
-    throw new Error(`${peer} gives another answer: it is off by ${gap} of ${size}`);
-  }
-}
 
 /** The best sample of each side, in nanoseconds. */
 async function round(sides: readonly Work[]): Promise<number[]> {
@@ -39,8 +29,8 @@ function duration(nanoseconds: number): string {
   return `${(nanoseconds / 1000 ** scale).toPrecision(3)} ${["ns", "µs", "ms", "s"][scale]}`;
 }
 
-async function measure({ name, unit, count, prepare }: Row): Promise<string[][]> {
-  const { ours, peers, input = [], tolerance = 1e-10, note } = await prepare();
+async function timeSides({ name, count, prepare }: Row): Promise<Timing> {
+  const { ours, peers, input = [], tolerance, note } = await prepare();
   const answer = asArray(ours());
   const scripted = peers.flatMap(({ name: peer, run }) => (run ? [{ peer, run }] : []));
   for (const { peer, run } of scripted) requireSame(peer, answer, asArray(run()), tolerance);
@@ -61,14 +51,24 @@ async function measure({ name, unit, count, prepare }: Row): Promise<string[][]>
       keep(peer, result.nanoseconds);
     }
   }
-  const time = best.get("") as number;
-  const label = [name + (note ? ` (${note})` : ""), `${duration(time)} a ${unit}`];
-  const lines = peers.flatMap(({ name: peer, target }) => {
-    const theirs = best.get(peer);
-    return theirs
-      ? [[...label, peer, duration(theirs), (theirs / time).toFixed(2), target ? `${target}` : ""]]
-      : [];
-  });
+  const timed = peers.filter((peer) => best.has(peer.name));
+  return {
+    time: best.get("") as number,
+    peers: timed.map((peer) => ({ ...peer, time: best.get(peer.name) as number })),
+    note,
+  };
+}
+
+async function measure(row: Row | SelfTimedRow): Promise<string[][]> {
+  const { time, peers, note } = await ("time" in row ? row.time() : timeSides(row));
+  const label = [row.name + (note ? ` (${note})` : ""), `${duration(time)} a ${row.unit}`];
+  const lines = peers.map(({ name, time: theirs, target }) => [
+    ...label,
+    name,
+    duration(theirs),
+    (theirs / time).toFixed(2),
+    target ? `${target}` : "",
+  ]);
   globalThis.gc?.();
   const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(0)} MiB`;
   console.log(
@@ -84,7 +84,7 @@ async function measure({ name, unit, count, prepare }: Row): Promise<string[][]>
 
 /** Replaces the lines of the rows that were measured, and keeps the others. */
 async function writeTable(
-  rows: readonly Row[],
+  rows: readonly { name: string }[],
   measured: ReadonlyMap<string, string[][]>,
 ): Promise<void> {
   const page = readFileSync(PAGE, "utf8");
@@ -119,7 +119,7 @@ const filter = words
 const files = readdirSync("bench/rows")
   .filter((file) => file.endsWith(".ts"))
   .sort();
-const rows: Row[] = [];
+const rows: (Row | SelfTimedRow)[] = [];
 for (const file of files) rows.push(...(await import(`./rows/${file}`)).rows);
 const chosen = rows.filter(({ name }) => name.toLowerCase().includes(filter));
 if (chosen.length === 0) {
