@@ -1,4 +1,5 @@
 import type { Catalog } from "../core/define.js";
+import { gaussRadau, gaussRadauOptions } from "./gauss-radau.js";
 import { nbody, nbodyOptions } from "./nbody.js";
 import { wisdomHolman, wisdomHolmanOptions } from "./wisdom-holman.js";
 
@@ -15,10 +16,14 @@ const planets = {
 
 export const catalog: Catalog = {
   problems: { nbody: [nbody, nbodyOptions] },
-  schemes: { wisdomHolman: [wisdomHolman, wisdomHolmanOptions] },
+  schemes: {
+    gaussRadau: [gaussRadau, gaussRadauOptions],
+    wisdomHolman: [wisdomHolman, wisdomHolmanOptions],
+  },
   pairs: [
     { type: "wisdomHolman", dt: 0.1 },
     { type: "wisdomHolman", dt: 0.1, corrector: 5 },
+    { type: "gaussRadau" },
     { type: "verlet", dt: 0.05 },
     { type: "composition", dt: 0.1, order: 6 },
     { type: "sqq", dt: 0.1 },

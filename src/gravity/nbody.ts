@@ -84,6 +84,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       parameters: gravity,
       schemes: [
         "wisdomHolman",
+        "gaussRadau",
         "verlet",
         "composition",
         "gaussLegendre",

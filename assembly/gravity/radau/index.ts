@@ -1,0 +1,1 @@
+export { advanceGaussRadau } from "./stepping";
