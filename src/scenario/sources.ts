@@ -11,6 +11,15 @@ import {
 import type { FileContents } from "../core/text.js";
 import { horizonsBodyEntries, horizonsSystem } from "../gravity/horizons/system.js";
 import { outerSolarSystem } from "../gravity/index.js";
+import {
+  breatherOptions,
+  kinkOptions,
+  kinkPairOptions,
+  phiFourKink,
+  phiFourKinkPair,
+  sineGordonBreather,
+  sineGordonKink,
+} from "../waves/wave/solutions.js";
 
 /** Returns the contents of a file that a scenario names. */
 export type ReadFile = (path: string) => FileContents;
@@ -27,6 +36,10 @@ const source = <S extends Schema>(
 
 export const sources: Readonly<Record<string, Source>> = {
   outerSolarSystem: source(options({}), outerSolarSystem),
+  sineGordonBreather: source(breatherOptions, sineGordonBreather),
+  sineGordonKink: source(kinkOptions, sineGordonKink),
+  phiFourKink: source(kinkOptions, phiFourKink),
+  phiFourKinkPair: source(kinkPairOptions, phiFourKinkPair),
   horizons: source(
     options({
       bodies: list(options({ ...horizonsBodyEntries, file: optional(text()) }), 1, 100_000),

@@ -24,3 +24,26 @@ export { rodDispersion } from "./rod/dispersion.js";
 export type { RodState } from "./rod/energies.js";
 export { cosinePulse, rod, type RodProblem } from "./rod/rod.js";
 export { staggeredRheology } from "./rod/staggered-rheology.js";
+export { ablowitzKruskalLadik } from "./wave/ablowitz-kruskal-ladik.js";
+export { compactLeapfrog } from "./wave/compact-leapfrog.js";
+export { type OrbitDistance, orbitDistance, waveError } from "./wave/distance.js";
+export { dormandPrinceNystrom } from "./wave/dormand-prince-nystrom.js";
+export { waveNodes } from "./wave/inspect.js";
+export {
+  phiFourKink,
+  phiFourKinkPair,
+  sineGordonBreather,
+  sineGordonKink,
+  wavePotentials,
+  type WaveSolution,
+} from "./wave/solutions.js";
+export {
+  gevreyNorm,
+  laplacianEigenvalues,
+  shiftWave,
+  waveMomentum,
+  type WaveSpectrum,
+  waveSpectrum,
+} from "./wave/spectrum.js";
+export { straussVazquez } from "./wave/strauss-vazquez.js";
+export { variationalCells } from "./wave/variational-cells.js";

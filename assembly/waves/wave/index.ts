@@ -1,3 +1,3 @@
 export { copyEntries, fillHalo, runSequence, runSweep, solveLine } from "./parts";
 export { iterate } from "./iteration";
-export { advanceAlternation, advanceLevels, advanceRepetition, observeAlternation } from "./steps";
+export { advanceAlternation, advanceLevels, advanceRepetition, runByParity } from "./steps";

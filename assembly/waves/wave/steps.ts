@@ -72,9 +72,6 @@ export function advanceRepetition(s: Repetition): Status {
 export class Alternation {
   even: Routine;
   odd: Routine;
-  /** Output runs the first on levels n and n + 1, and the second on levels n and n - 1. */
-  readAhead: Routine;
-  readBehind: Routine;
 }
 
 /** @inline */
@@ -92,8 +89,7 @@ export function advanceAlternation(s: Alternation): Status {
   return Status.Ok;
 }
 
-export function observeAlternation(s: Alternation): Status {
-  s.readAhead.run();
-  const status = update(s, i64(clock().index) + 1);
-  return status ? status : s.readBehind.run();
+/** Runs the routine for the parity of the present step. */
+export function runByParity(s: Alternation): Status {
+  return update(s, i64(clock().index));
 }

@@ -54,6 +54,12 @@ export class FieldProgram extends Program {
     this.write("old", this.beyond(bend));
   }
 
+  /** Takes `excess` from the unknown field, and leaves it in `change` for an iteration to judge. */
+  correct(name: string, excess: Node): void {
+    this.write("change", excess);
+    this.write(name, this.sub(this.field(name)(), excess));
+  }
+
   get speedSquared(): Node {
     return this.constantSpeed ? this.parameter("#speedSquared") : this.field("speedSquared")();
   }

@@ -3,7 +3,7 @@ import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import { levelStepper } from "./levels.js";
 import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
-import { forceShiftWarnings } from "./split.js";
+import { spaceWarnings } from "./split.js";
 import { Sweeper } from "./sweeper.js";
 import type { Waving } from "./types.js";
 
@@ -46,7 +46,7 @@ export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<Waving>
             sweeper.halo(old),
           ),
       });
-      return { ...stepper, warnings: forceShiftWarnings(wave) };
+      return { ...stepper, warnings: spaceWarnings(sweeper) };
     },
   }));
 }

@@ -20,10 +20,20 @@ export interface LevelScheme {
   readonly leap: (old: Block, now: Block, forward: boolean) => Routine;
   /** For a level that holds a second field after u: derives it. */
   readonly complete?: (level: Block) => Routine;
-  /** For order 4: the field u one step after the start, and the routine that fills `ut`. */
-  readonly firstStep?: () => Float64Array;
-  readonly velocity?: (levels: ThreeLevels, ut: Block) => Routine;
+  /** For order 4: fills `ut` from the levels to either side, in place of their central difference. */
+  readonly velocity?: (behind: Block, ahead: Block, ut: Block) => Routine;
 }
+
+const differentiate = (
+  sweeper: Sweeper,
+  { velocity }: LevelScheme,
+  [behind, ahead, ut]: readonly Block[],
+): Routine =>
+  velocity?.(behind, ahead, ut) ??
+  sweeper.sweep("central velocity", { behind, ahead, ut }, (g) => {
+    const rise = g.sub(g.field("ahead")(), g.field("behind")());
+    g.write("ut", g.maths("rise / (2 * dt)", { rise, dt: g.parameter("#dt") }));
+  });
 
 /** The second level as the user gave it, as a field. */
 function givenLevel(
@@ -43,15 +53,18 @@ function givenLevel(
 
 /**
  * The fields u at the start and one step to either side. Unless the later one is given, the
- * two satisfy the scheme and have the user's velocity as their central difference.
+ * two satisfy the scheme and give the user's velocity as output. So the start has the order of
+ * the scheme, and a run that begins again from its own output goes on as before.
  */
 export function startingLevels(
   sweeper: Sweeper,
-  { where, dt, leap, complete, firstStep }: LevelScheme,
+  scheme: LevelScheme,
   old: Block,
   now: Block,
 ): Float64Array[] {
   const { lattice, memory, start } = sweeper;
+  const { where, dt, leap, complete } = scheme;
+  sweeper.define({ dt });
   const [finishOld, finishNow] = [old, now].map((level) =>
     sweeper.sequence(sweeper.halo(level), ...(complete ? [complete(level)] : [])),
   );
@@ -67,19 +80,24 @@ export function startingLevels(
       `${where}: the implicit equations of the first step did not converge. Try a dt below ${dt}.`,
     );
   };
-  const later = givenLevel(sweeper, where, dt) ?? firstStep?.();
+  const later = givenLevel(sweeper, where, dt);
   if (later) return [across(leap(old, now, false), later), u, later];
 
   const forward = leap(old, now, true);
   const ut = lattice.pad(start.state.ut, lattice.free);
   const behind = u.map((x, i) => x - dt * ut[i]);
-  const { columns, starts } = lattice.free;
+  const [earlier, velocity] = [sweeper.field(), sweeper.field()];
+  const measure = sweeper.sequence(
+    sweeper.halo(earlier),
+    differentiate(sweeper, scheme, [earlier, old, velocity]),
+  );
   // The level ahead moves almost opposite to the one behind, so this is nearly Newton's method.
   for (let before = Infinity; ;) {
     const ahead = across(forward, behind);
-    const excess = new Float64Array(lattice.size);
-    for (const at of starts)
-      for (let i = at; i < at + columns; i++) excess[i] = (ahead[i] - behind[i]) / 2 - dt * ut[i];
+    earlier.write(behind);
+    memory.call(measure);
+    const excess = velocity.read();
+    for (let i = 0; i < excess.length; i++) excess[i] = dt * (excess[i] - ut[i]);
     const size = largest(excess);
     if (!(size > Number.EPSILON * largest(ahead) && size < 0.9 * before)) return [behind, u, ahead];
     for (let i = 0; i < behind.length; i++) behind[i] += excess[i];
@@ -94,7 +112,6 @@ export function levelStepper(
 ): { stepper: Stepper; levels: ThreeLevels; energy: () => number } {
   const { memory, lattice } = sweeper;
   const { dt, leap, complete, velocity } = scheme;
-  sweeper.define({ dt });
   const size = (complete ? 2 : 1) * lattice.size;
   const blocks = ["behind", "present", "ahead"].map((name) => memory.state(name, size));
   const [behind, present, ahead] = blocks;
@@ -105,16 +122,10 @@ export function levelStepper(
   });
 
   const ut = sweeper.field();
-  const differentiate =
-    velocity?.(levels, ut) ??
-    sweeper.sweep("central velocity", { behind, ahead, ut }, (g) => {
-      const rise = g.sub(g.field("ahead")(), g.field("behind")());
-      g.write("ut", g.maths("rise / (2 * dt)", { rise, dt: g.parameter("#dt") }));
-    });
   const measure = once(() => levelEnergy(sweeper, present, ahead));
   const energy = (): number => measure()();
   const stepper: Stepper = {
-    ...sweeper.view({ u: present, ut }, differentiate),
+    ...sweeper.view({ u: present, ut }, differentiate(sweeper, scheme, [behind, ahead, ut])),
     grid: { dt },
     interpolation: velocity ? 5 : 3,
     advance: memory.routine(kernels().advanceLevels, Levels, {

@@ -81,6 +81,10 @@ export function requireTurn(
   requireStable(where, dt, angle / fastest, why);
 }
 
+/** Every set of axes, as those along which a mode is the shortest wave and not constant. */
+export const extremeModes = <T>(axes: readonly T[]): T[][] =>
+  Array.from({ length: 1 << axes.length }, (_, set) => axes.filter((_, a) => set & (1 << a)));
+
 /** The end of the range on which `holds` is true, between `low`, where it is, and `high`. */
 export function lastWhere(holds: (x: number) => boolean, low: number, high: number): number {
   if (holds(high)) return high;

@@ -58,6 +58,11 @@ export class Potential {
     return this.force?.callback?.reason;
   }
 
+  /** Whether there is none. */
+  get absent(): boolean {
+    return !this.formula && !this.force;
+  }
+
   /** V(u). From a force alone it is the integral from 0. */
   value(g: Program, u: Node): Node {
     if (this.formula) return this.formula.value(g, { u });

@@ -1,13 +1,7 @@
 // Lays out the fields of a wave in a workspace, and makes the routines that work on them.
 import type { Block } from "../../../bindings/block.js";
-import {
-  Copies,
-  Halo,
-  Iteration,
-  kernels,
-  Sequence,
-  Sweep,
-} from "../../../bindings/generated/waves-wave.js";
+import { End } from "../../../bindings/generated/kernels.js";
+import { Halo, Iteration, kernels, Sweep } from "../../../bindings/generated/waves-wave.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { once } from "../../core/once.js";
@@ -16,6 +10,7 @@ import type { Node } from "../../formula/graph.js";
 import { FieldProgram } from "./field-program.js";
 import type { Lattice, Rows } from "./lattice.js";
 import { FIELD_SIZE, largest } from "./potential.js";
+import { copies, sequence, tridiagonalSolve } from "./routines.js";
 import { sampleSpeedSquared } from "./sample.js";
 import type { WaveEquation } from "./types.js";
 
@@ -107,19 +102,28 @@ export class Sweeper {
     });
   }
 
-  /** Copies runs of `length` doubles; `table` has the address to write and to read of each. */
-  copies(table: readonly number[], length = 1): Routine {
-    return this.memory.routine(kernels().copyEntries, Copies, {
-      count: table.length / 2,
-      length,
-      table: this.memory.integers(table),
-    });
+  /** Copies the free nodes of a field. */
+  copy(from: Block, to: Block): Routine {
+    return this.sweep("copy", { from, to }, (g) => g.write("to", g.field("from")()));
   }
 
   sequence(...routines: Routine[]): Routine {
-    return this.memory.routine(kernels().runSequence, Sequence, {
-      count: routines.length,
-      routines: this.memory.integers(routines.map((routine) => this.memory.link(routine))),
+    return sequence(this.memory, ...routines);
+  }
+
+  /**
+   * Solves a three-point system on a line, in place on the free nodes of `field`. `row` gives a
+   * node's weights for its left neighbour, itself and its right neighbour.
+   */
+  solveLine(where: string, field: Block, row: (node: number) => readonly number[]): Routine {
+    const { free, origin, ends, points } = this.lattice;
+    const x = field.part(free.starts[0], free.columns);
+    return tridiagonalSolve(where, this.memory, x, ends[0] === End.Periodic, (i) => {
+      const node = free.starts[0] - origin + i;
+      const [left, middle, right] = row(node);
+      if (node === 0 && ends[0] === End.Neumann) return [0, middle, left + right];
+      if (node === points - 1 && ends[1] === End.Neumann) return [left + right, middle, 0];
+      return [left, middle, right];
     });
   }
 
@@ -148,7 +152,7 @@ export class Sweeper {
         block.address + 8 * row * columns,
         field.address + 8 * at,
       ]);
-      prepare.push(this.copies(table, columns));
+      prepare.push(copies(memory, table, columns));
       return block;
     };
     const output = { u: trimmed(fields.u), ut: trimmed(fields.ut) };

@@ -1,0 +1,139 @@
+// How far a wave is from an exact solution (Duncan 1997, section 4).
+import { Workspace } from "../../../bindings/workspace.js";
+import { invalid } from "../../core/errors.js";
+import {
+  check,
+  type Checked,
+  data,
+  finite,
+  flag,
+  type Input,
+  integer,
+  numbers,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import { formula } from "../../formula/options.js";
+import { Program } from "../../formula/program.js";
+import { nodeWeights, weightedSum } from "./energy.js";
+import { equationOf, readState, type WaveValues } from "./inspect.js";
+import { fieldFormula } from "./sample.js";
+import type { WaveEquation, WaveProblem, WaveState } from "./types.js";
+
+const solutionSchema = data({ u: formula(), ut: formula() });
+
+const errorOptions = options({
+  /** u and ut as formulas in the coordinates and t. */
+  exact: solutionSchema,
+  /** The time of the state. */
+  t: finite(),
+  /** Divides by the norm of the exact solution. */
+  relative: optional(flag(), false),
+  /** Takes the exact ut as the central difference over this step, as a scheme on levels does. */
+  dt: optional(positive()),
+});
+
+const orbitOptions = options({
+  ...errorOptions.entries,
+  /** The times of the exact solution to search: a period, or a range that holds the lag. */
+  within: numbers(2),
+  /** The distance has local minima, so the range is first scanned at this many times. */
+  samples: optional(integer(2, 1e6), 200),
+});
+
+/** Makes the function from a time to the distance between `state` and the solution then. */
+function distances(
+  where: string,
+  equation: WaveEquation,
+  state: WaveState,
+  { exact, relative, dt }: Checked<typeof errorOptions>,
+): (t: number) => number {
+  const { lattice, given } = equation;
+  const [g, memory] = [new Program(), new Workspace()];
+  const coordinates = Object.entries(lattice.coordinates());
+  const place = Object.fromEntries(coordinates.map(([name]) => [name, g.input()]));
+  const t = g.uniform();
+  const [u, ut] = (["u", "ut"] as const).map((name) =>
+    fieldFormula(equation, `exact.${name}`, exact[name]),
+  );
+  const [before, value, after] = [-1, 0, 1].map((side) =>
+    u.value(g, { ...place, t: g.add(t, g.constant(side * (dt ?? 0))) }),
+  );
+  const rate = dt ? g.div(g.sub(after, before), g.constant(2 * dt)) : ut.value(g, { ...place, t });
+  const names = { value, rate, u: g.input(), ut: g.input() };
+  g.output([g.maths("(u - value)^2 + (ut - rate)^2", names)]);
+  g.output([g.maths("value^2 + rate^2", names)]);
+  const [time, gap, size] = [1, lattice.points, lattice.points].map((n) => memory.block(n));
+  const blocks = coordinates.map(([, values]) => memory.block(values));
+  const ports = [...blocks, time, memory.block(state.u), memory.block(state.ut), gap, size];
+  const routine = g.link(memory, "rows", ports, given.parameters);
+  const weights = nodeWeights(equation);
+  return (at) => {
+    time.set(0, at);
+    routine.call(lattice.points);
+    const scale = relative ? weightedSum(weights, size.view()) : 1;
+    const distance = Math.sqrt(weightedSum(weights, gap.view()) / scale);
+    if (Number.isFinite(distance)) return distance;
+    throw invalid(where, `at t = ${at} the exact solution is ${scale ? "not finite" : "0"}.`);
+  };
+}
+
+/**
+ * The distance of a state from an exact solution: the root of the integral of the squared
+ * errors in u and ut. Against `exact: { u: 0, ut: 0 }` it is the norm of the state.
+ *
+ * @example
+ * waveError(problem, sim.state, { exact: breather, t: sim.t, relative: true });
+ */
+export function waveError(
+  problem: WaveProblem,
+  state: WaveValues,
+  options: Input<typeof errorOptions>,
+): number {
+  const where = "waveError";
+  const equation = equationOf(where, problem);
+  const given = check(where, errorOptions, options);
+  return distances(where, equation, readState(where, equation, state), given)(given.t);
+}
+
+export interface OrbitDistance {
+  /** The least {@link waveError} over the times searched. */
+  readonly distance: number;
+  /** When the exact solution is that near. */
+  readonly time: number;
+  /** 1 - time / t: the fraction by which the wave is too slow. It is 0 at t = 0. */
+  readonly speedError: number;
+}
+
+/**
+ * The distance of a state from the whole orbit of an exact solution, which tells a wave that has
+ * changed its shape from one that only lags.
+ *
+ * @example
+ * orbitDistance(problem, sim.state, { exact: kink, t: sim.t, within: [0.9 * sim.t, sim.t] });
+ */
+export function orbitDistance(
+  problem: WaveProblem,
+  state: WaveValues,
+  options: Input<typeof orbitOptions>,
+): OrbitDistance {
+  const where = "orbitDistance";
+  const equation = equationOf(where, problem);
+  const given = check(where, orbitOptions, options);
+  const [from, to] = given.within;
+  if (!(from < to)) throw invalid(where, `within must be [a, b] with a < b; got [${from}, ${to}].`);
+  const distanceAt = distances(where, equation, readState(where, equation, state), given);
+  let best = { distance: Infinity, time: from };
+  const attempt = (time: number): void => {
+    const distance = distanceAt(Math.max(from, Math.min(to, time)));
+    if (distance < best.distance) best = { distance, time: Math.max(from, Math.min(to, time)) };
+  };
+  let reach = (to - from) / given.samples;
+  for (let k = 0; k <= given.samples; k++) attempt(from + k * reach);
+  for (let halvings = 0; halvings < 36; halvings++) {
+    reach /= 2;
+    for (const time of [best.time - reach, best.time + reach]) attempt(time);
+  }
+  return { ...best, speedError: given.t === 0 ? 0 : 1 - best.time / given.t };
+}

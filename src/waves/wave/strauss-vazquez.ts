@@ -1,0 +1,86 @@
+import { makeScheme } from "../../core/define.js";
+import { type Input, options, positive } from "../../core/options.js";
+import type { Scheme } from "../../core/types.js";
+import { dividedDifference } from "./divided-difference.js";
+import { levelStepper } from "./levels.js";
+import { requireFeatures, requireTurn } from "./limits.js";
+import { spaceWarnings } from "./split.js";
+import { Sweeper } from "./sweeper.js";
+import type { Waving } from "./types.js";
+
+export const straussVazquezOptions = options({ dt: positive() });
+
+/**
+ * The scheme of Strauss and Vázquez (SV): leapfrog with the force replaced by the divided
+ * difference of the potential between the level before and the level after.
+ *
+ * Order 2 and symmetric, but not symplectic. Keeps a discrete energy of two levels to round-off,
+ * and `invariants().energy` is that one. Each node solves a scalar equation, in about three
+ * iterations. On a line it needs c dt ≤ dx, whatever the potential.
+ *
+ * @example
+ * simulate(problem, straussVazquez({ dt: 0.05 })).step(1000).invariants().energy;
+ *
+ * @see Strauss and Vázquez (1978); Duncan (1997), section 2.3.
+ */
+export function straussVazquez(options: Input<typeof straussVazquezOptions>): Scheme<Waving> {
+  const where = "straussVazquez";
+  return makeScheme(where, straussVazquezOptions, options, ({ dt }) => ({
+    order: 2,
+    preserves: ["energy", "reversibility"],
+    reference: "Strauss and Vázquez (1978)",
+    needs: "wave",
+    backwards: true,
+    start: ({ wave }: Waving, memory, start) => {
+      requireFeatures(where, wave, ["nodes", "laplacian", "interleave"]);
+      const sweeper = new Sweeper(wave, memory, start);
+      requireTurn(where, sweeper, dt, 2, 0);
+      sweeper.define({ dt2: dt * dt });
+      const { potential } = wave;
+      const [free, next, change] = [sweeper.field(), sweeper.field(), sweeper.field()];
+      const { stepper, energy } = levelStepper(sweeper, {
+        where,
+        dt,
+        leap: (old, now) => {
+          const blocks = { old, now, free, next, change };
+          // `free` is where the node would go with no potential.
+          const guess = sweeper.sweep(`${where} guess`, blocks, (g) => {
+            const u = g.field("now");
+            const k = g.mul(g.parameter("#dt2"), g.speedSquared);
+            const bend = g.laplacian(u, k);
+            const damped = g.maths("(bend - k * slope) / (1 + max(0, k * curvature / 2))", {
+              ...{ bend, k },
+              slope: potential.slope(g, u()),
+              curvature: potential.curvature(g, u()),
+            });
+            g.write("free", g.beyond(bend));
+            g.write("next", g.beyond(damped));
+          });
+          const improve = sweeper.sweep(`${where} iteration`, blocks, (g) => {
+            const [a, b] = [g.field("next")(), g.field("old")()];
+            const excess = g.maths("(a - free + k * quotient) / (1 + k * curvature / 2)", {
+              a,
+              free: g.field("free")(),
+              k: g.mul(g.parameter("#dt2"), g.speedSquared),
+              quotient: dividedDifference(g, potential, a, b),
+              // Half of V'' here is the quotient's derivative by a, exactly so for a cubic V.
+              curvature: potential.curvature(g, g.maths("(2 * a + b) / 3", { a, b })),
+            });
+            g.correct("next", excess);
+          });
+          return sweeper.sequence(
+            guess,
+            sweeper.iterate(improve, change, next),
+            sweeper.copy(next, old),
+            sweeper.halo(old),
+          );
+        },
+      });
+      return {
+        ...stepper,
+        warnings: spaceWarnings(sweeper),
+        invariants: () => ({ energy: energy() }),
+      };
+    },
+  }));
+}
