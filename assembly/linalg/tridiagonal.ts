@@ -186,3 +186,58 @@ export function solveTridiagonal(t: Tridiagonal, x: usize, count: i32): void {
     }
   }
 }
+
+/** row = a row - b other, over `count` doubles. @inline */
+function combine(row: usize, a: f64, b: f64, other: usize, count: i32): void {
+  const end = bytes(count & ~1);
+  const own = splat(a);
+  const coupling = splat(b);
+  for (let at: usize = 0; at < end; at += 16) {
+    store2(row + at, own * load2(row + at) - coupling * load2(other + at));
+  }
+  if (count & 1) store<f64>(row + end, a * load<f64>(row + end) - b * load<f64>(other + end));
+}
+
+/**
+ * Overwrites the `columns` columns of a row-major array with their solutions. `spare` is scratch
+ * of one row. Lanes: [column j, column j + 1].
+ */
+export function solveTridiagonalColumns(
+  t: Tridiagonal,
+  x: usize,
+  columns: i32,
+  spare: usize,
+): void {
+  const n = t.size;
+  const row = bytes(columns);
+  const last = x + row * usize(n - 1);
+  let from = t.factors;
+  let top = x;
+  let bottom = last;
+  for (; top < bottom; top += row, bottom -= row, from += 48) {
+    // The end rows have no coupling outwards, and no row beyond them.
+    const back: usize = top == x ? 0 : row;
+    combine(top, get(from, 0), get(from, 2), top - back, columns);
+    combine(bottom, get(from, 1), get(from, 3), bottom + back, columns);
+  }
+  if (n & 1) {
+    combine(top, t.middle, t.middle * get(t.lower, n >> 1), top - row, columns);
+    addScaled(top, top, -t.middle * get(t.upper, n >> 1), top + row, columns);
+  } else {
+    from -= 48;
+    top -= row;
+    bottom += row;
+    combine(top, t.middle, t.middle * get(from, 4), bottom, columns);
+    addScaled(bottom, bottom, -get(from, 5), top, columns);
+  }
+  for (; top > x; top -= row, bottom += row) {
+    from -= 48;
+    addScaled(top - row, top - row, -get(from, 4), top, columns);
+    addScaled(bottom + row, bottom + row, -get(from, 5), bottom, columns);
+  }
+  if (!t.cyclic) return;
+  addScaled(spare, x, t.cornerRatio, last, columns);
+  for (let i = 0; i < n; i++, x += row) {
+    addScaled(x, x, t.correctionScale * get(t.correction, i), spare, columns);
+  }
+}

@@ -9,6 +9,7 @@ export {
   solveTridiagonal,
   solveTridiagonalBatch,
 } from "./banded.js";
+export { compactDerivative } from "./compact.js";
 export { factorDense, solveDense } from "./dense.js";
 export {
   ellipam,
