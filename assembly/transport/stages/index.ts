@@ -1,0 +1,132 @@
+// The time loop of the explicit schemes. A step is a list of routines: differences, compiled
+// updates, and the small stages below. Lanes: [i, i + 1], with a scalar tail.
+import { clock } from "../../core/clock";
+import { Routine } from "../../core/routine";
+import { fail, Status } from "../../core/status";
+import { End, fillGhosts } from "../../linalg/ghosts";
+import { all, bytes, get, getInt, load2, put, splat, store2, sumLanes } from "../../math/lanes";
+
+@unmanaged
+export class Sequence {
+  count: i32;
+  /** The address of each `Routine`, as i32. */
+  stages: usize;
+  /** Three doubles for the stages to read: the time before the step, after it, and the step. */
+  times: usize;
+}
+
+export function advanceSequence(s: Sequence): Status {
+  const c = clock();
+  put(s.times, 2, c.h);
+  for (let step = 0, steps = c.count; step < steps; step++) {
+    put(s.times, 0, c.timeAfter(step));
+    put(s.times, 1, c.timeAfter(step + 1));
+    for (let i = 0, count = s.count; i < count; i++) {
+      const status = changetype<Routine>(getInt(s.stages, i)).run();
+      if (status) return status;
+    }
+  }
+  return Status.Ok;
+}
+
+@unmanaged
+export class Transfer {
+  count: i32;
+  /** Addresses, as i32: from, to, from, to, ... */
+  pairs: usize;
+}
+
+/** Copies single doubles: the nodes of a boundary. */
+export function transfer(t: Transfer): Status {
+  for (let at = t.pairs, end = at + bytes(t.count); at < end; at += 8) {
+    store<f64>(load<usize>(at, 4), load<f64>(load<usize>(at)));
+  }
+  return Status.Ok;
+}
+
+@unmanaged
+export class Pass {
+  count: i32;
+  from: usize;
+  to: usize;
+}
+
+/** Copies the new level over the old. It fails at the first node that is not finite. */
+export function commit(p: Pass): Status {
+  const from = p.from;
+  const to = p.to;
+  const end = bytes(p.count & ~1);
+  let poison = splat(0);
+  for (let at: usize = 0; at < end; at += 16) {
+    const value = load2(from + at);
+    store2(to + at, value);
+    poison |= value - value;
+  }
+  for (let i = v128.any_true(poison) ? 0 : p.count & ~1; i < p.count; i++) {
+    if (!isFinite(get(from, i))) return fail(Status.NonFinite, i);
+    put(to, i, get(from, i));
+  }
+  return Status.Ok;
+}
+
+/** Adds the sum of `from` to the one double at `to`. */
+export function tally(p: Pass): Status {
+  const from = p.from;
+  const end = bytes(p.count & ~1);
+  let sum = splat(0);
+  for (let at: usize = 0; at < end; at += 16) sum += load2(from + at);
+  put(p.to, 0, get(p.to, 0) + sumLanes(sum) + (p.count & 1 ? load<f64>(from + end) : 0));
+  return Status.Ok;
+}
+
+@unmanaged
+export class Guard {
+  count: i32;
+  margins: usize;
+  /** The failure at the first margin that is not positive; `rule` becomes its `other`. */
+  status: Status;
+  rule: i32;
+}
+
+export function guard(g: Guard): Status {
+  const margins = g.margins;
+  const end = bytes(g.count & ~1);
+  let good = splat(1) > splat(0);
+  for (let at: usize = 0; at < end; at += 16) good &= load2(margins + at) > splat(0);
+  for (let i = all(good) ? g.count & ~1 : 0; i < g.count; i++) {
+    const margin = get(margins, i);
+    if (isNaN(margin)) return fail(Status.NonFinite, i);
+    if (margin <= 0) return fail(g.status, i, margin, g.rule);
+  }
+  return Status.Ok;
+}
+
+/** A line of nodes and their positive values, with room for `depth` ghosts at each end. */
+@unmanaged
+export class Profile {
+  count: i32;
+  depth: i32;
+  x: usize;
+  u: usize;
+  low: End;
+  high: End;
+  /** 0 unless periodic. */
+  period: f64;
+}
+
+/** Past a Dirichlet end ln u is odd, which keeps the ghosts positive and commutes with a boost. */
+export function extendProfile(p: Profile): Status {
+  const last = p.count - 1;
+  const mesh = p.period ? End.Periodic : End.Dirichlet;
+  fillGhosts(p.x, p.count, 8, p.depth, mesh, mesh);
+  fillGhosts(p.u, p.count, 8, p.depth, p.low, p.high);
+  const low = get(p.u, 0);
+  const high = get(p.u, last);
+  for (let k = 1; k <= p.depth; k++) {
+    put(p.x, -k, get(p.x, -k) - p.period);
+    put(p.x, last + k, get(p.x, last + k) + p.period);
+    if (p.low == End.Dirichlet) put(p.u, -k, low * (low / get(p.u, k)));
+    if (p.high == End.Dirichlet) put(p.u, last + k, high * (high / get(p.u, last - k)));
+  }
+  return Status.Ok;
+}

@@ -1,0 +1,13 @@
+export { advectionDiffusion, heat } from "./advection-diffusion.js";
+export { burgers } from "./burgers.js";
+export { centralEuler, compactEuler, invariantCompact } from "./centred.js";
+export { laxFriedrichs, laxWendroff, macCormack, upwind } from "./classical.js";
+export { evolutionProjection } from "./evolution-projection.js";
+export { interpolateProfile } from "./interpolants.js";
+export { leRoux } from "./le-roux.js";
+export { conservativeLagrangian } from "./mhd/conservative-lagrangian.js";
+export { shallowWaterMhd } from "./mhd/problem.js";
+export { nonlinearDiffusion } from "./nonlinear-diffusion.js";
+export { shallowWater } from "./shallow-water.js";
+export { solutionError } from "./solution-error.js";
+export { superpositionDefect, symmetryDefect } from "./symmetry.js";
