@@ -8,6 +8,7 @@ import { catalog as gravity } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
 import { catalog as equations } from "../ode/equations/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
+import { catalog as transport } from "../transport/catalog.js";
 import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
 import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
 import { catalog as kdv } from "../waves/kdv/catalog.js";
@@ -23,6 +24,7 @@ export const families: Readonly<Record<string, readonly Catalog[]>> = {
   gravity: [gravity],
   atoms: [atoms],
   waves: [wave, rod, kdv, boussinesq, camassaHolm],
+  transport: [transport],
 };
 
 const catalogs = Object.values(families).flat();
