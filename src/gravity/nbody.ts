@@ -105,6 +105,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       abilities: {
         gravity: { label },
         split: (table, dt, memory, start) => splitGravity(table, dt, memory, start, label),
+        isQuadratic: () => true,
         splitTogether: splitGravityTogether(gravity),
         vectorField: (memory, start) => gravityField(memory, start, label),
         action: (memory, start, time) => gravityAction(memory, start, time, label),

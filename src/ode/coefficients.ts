@@ -93,6 +93,36 @@ export const splittingTables = {
     ],
     [0.148816447901042, -0.132385865767784, 0.067307604692185, 0.432666402578175],
   ),
+  blanesMoanNystrom6: {
+    order: 6,
+    reference: "Blanes and Moan (2002)",
+    kicks: evenPalindrome([
+      0.0414649985182624, 0.198128671918067, -0.0400061921041533, 0.0752539843015807,
+      -0.0115113874206879,
+    ]),
+    drifts: oddPalindrome([
+      0.123229775946271, 0.290553797799558, -0.127049212625417, -0.246331761062075,
+      0.357208872795928,
+    ]),
+    symmetric: true,
+    nystrom: true,
+  },
+  // Their A19, which begins and ends with a drift.
+  blanesNystrom8: {
+    order: 8,
+    reference: "Blanes, Casas and Escorihuela-Tomàs (2022)",
+    kicks: oddPalindrome([
+      0, 0.12947860656053673, 0.22225726009267114, -0.05775148933251472, -0.05783122621039249,
+      0.10308729743717536, -0.14081961255409077, 0.023446260349282628, 0.1348545173566841,
+      0.02879738210737793,
+    ]),
+    drifts: evenPalindrome([
+      0.0505805, 0.149999, -0.05517955107716156, 0.42375589883533795, -0.21349535358465905,
+      -0.06807697745740326, 0.22791705697401344, -0.2353736193810589, 0.38741386917987805,
+    ]),
+    symmetric: true,
+    nystrom: true,
+  },
   kahanLi8: composed(
     8,
     "Kahan and Li (1997)",
@@ -126,3 +156,9 @@ export const bestSplitting = {
   8: "kahanLi8",
   10: "sofroniouSpaletta10",
 } as const satisfies Record<number, SplittingName>;
+
+/** Better still, where the kinetic energy is quadratic. */
+export const bestNystrom: Readonly<Partial<Record<number, SplittingTable>>> = {
+  6: splittingTables.blanesMoanNystrom6,
+  8: splittingTables.blanesNystrom8,
+};

@@ -2,7 +2,7 @@ import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import { choice, type Input, optional, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
-import { bestSplitting, splittingNames, splittingTables } from "./coefficients.js";
+import { bestNystrom, bestSplitting, splittingNames, splittingTables } from "./coefficients.js";
 import { type Splittable, splittingMethod } from "./splitting.js";
 
 export const compositionOptions = options({
@@ -17,14 +17,16 @@ export const compositionOptions = options({
  * Kicks and drifts composed to a high order, for H(q, p) = T(p) + V(q).
  *
  * Symplectic, with compensated sums. Orders 2, 4, 6, 8 and 10 cost 1, 6, 10, 17 and 35 force
- * evaluations a step. Keeps linear and angular momentum to round-off when H has those
- * symmetries; the energy error stays bounded. Some sub-steps are negative, so it does not
- * suit diffusion.
+ * evaluations a step. On an `nbody`, or a `hamiltonian` whose T is quadratic, orders 6 and 8 take
+ * Nyström sets of 11 and 19 stages, which err far less. Keeps linear and angular momentum to round-off
+ * when H has those symmetries; the energy error stays bounded. Some sub-steps are negative, so
+ * it does not suit diffusion.
  *
  * @example
  * simulate(problem, composition({ order: 8, dt: 0.1 })).advanceTo(1000);
  *
- * @see Blanes and Moan (2002); Kahan and Li (1997); Sofroniou and Spaletta (2005).
+ * @see Blanes and Moan (2002); Kahan and Li (1997); Sofroniou and Spaletta (2005);
+ * Blanes, Casas and Escorihuela-Tomàs (2022).
  */
 export function composition(options: Input<typeof compositionOptions>): Scheme<Splittable> {
   return makeScheme("composition", compositionOptions, options, ({ dt, order, coefficients }) => {
@@ -38,6 +40,6 @@ export function composition(options: Input<typeof compositionOptions>): Scheme<S
         `"${name}" has order ${table.order}, not ${order}. Give one of the two.`,
       );
     }
-    return splittingMethod(table, dt);
+    return splittingMethod(table, dt, coefficients ? undefined : bestNystrom[table.order]);
   });
 }

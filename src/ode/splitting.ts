@@ -8,6 +8,8 @@ import type { SplittingTable } from "./coefficients.js";
 /** The ability of a problem whose flow is made of kicks and drifts. */
 export interface Splittable {
   readonly split: (table: SplittingTable, dt: number, memory: Workspace, start: Start) => Stepper;
+  /** Whether T is known to be quadratic in the momenta, with constant coefficients. */
+  readonly isQuadratic?: () => boolean;
   /** For sweeps: any member can lay out all those of its `kind`, as `Method.together` asks. */
   readonly splitTogether?: {
     readonly kind: () => string;
@@ -20,29 +22,35 @@ export interface Splittable {
   };
 }
 
-/** The scheme that applies a table to any splittable problem. */
-export const splittingMethod = (
+/** The scheme that applies a table to any splittable problem, or `nystrom` where that holds. */
+export function splittingMethod(
   table: SplittingTable,
   dt: number,
-): SchemeFacts & Method<Splittable, Nothing> => ({
-  order: table.order,
-  preserves: [
-    "symplectic form",
-    "momentum",
-    "angular momentum",
-    ...(table.symmetric ? ["reversibility"] : []),
-  ],
-  reference: table.reference,
-  needs: "split",
-  backwards: true,
-  start: (problem, memory, start) => problem.split(table, dt, memory, start),
-  together(problems, memory, starts) {
-    const kinds = new Set(problems.map(({ splitTogether }) => splitTogether?.kind()));
-    return kinds.size === 1
-      ? problems[0].splitTogether?.start(table, dt, memory, starts)
-      : undefined;
-  },
-});
+  nystrom?: SplittingTable,
+): SchemeFacts & Method<Splittable, Nothing> {
+  const tableFor = (problem: Splittable): SplittingTable =>
+    nystrom && problem.isQuadratic?.() ? nystrom : table;
+  return {
+    order: table.order,
+    preserves: [
+      "symplectic form",
+      "momentum",
+      "angular momentum",
+      ...(table.symmetric ? ["reversibility"] : []),
+    ],
+    reference: [...new Set([table.reference, (nystrom ?? table).reference])].join("; "),
+    needs: "split",
+    backwards: true,
+    start: (problem, memory, start) => problem.split(tableFor(problem), dt, memory, start),
+    together(problems, memory, starts) {
+      const [first] = problems;
+      const kinds = new Set(problems.map(({ splitTogether }) => splitTogether?.kind()));
+      return kinds.size === 1
+        ? first.splitTogether?.start(tableFor(first), dt, memory, starts)
+        : undefined;
+    },
+  };
+}
 
 /** q' = velocity(p), p' = force(q, t), in any layout that the four arrays share. */
 export interface SeparableSystem {

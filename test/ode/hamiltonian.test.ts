@@ -91,6 +91,46 @@ describe("kicks and drifts", () => {
     }
   });
 
+  test.each([
+    [6, 0.5, "blanesMoanNystrom6", "blanesMoan6"],
+    [8, 0.5, "blanesNystrom8", "kahanLi8"],
+  ])("order %i takes a Nyström set only where T is quadratic", (order, dt, nystrom, general) => {
+    const driven = hamiltonian({
+      H: "(px^2 + px*py + 2*py^2)/m + py + x^4 + (x - y)^2 + y*sin(3*t)",
+      q: { x: 1, y: 0 },
+      p: { px: 0, py: 0.3 },
+      parameters: { m: 3 },
+    });
+    const end = (problem, options) => simulate(problem, composition({ dt, ...options })).step(5);
+    expect(end(driven, { order }).state).toEqual(end(driven, { coefficients: nystrom }).state);
+    const scheme = (dt) => composition({ order, dt });
+    expect(observedOrder(driven, scheme, { dt, until: 4 }).order).toBeGreaterThan(order - 0.3);
+    const kinked = hamiltonian({ H: "abs(px) + x^2", q: { x: 1 }, p: { px: 0.3 } });
+    for (const problem of [damped, relativistic, kinked]) {
+      expect(end(problem, { order }).state).toEqual(end(problem, { coefficients: general }).state);
+      expect(end(problem, { coefficients: nystrom }).warnings[0]).toMatch(/quadratic/);
+    }
+  });
+
+  test.each([
+    "-m/sqrt(x^2 + y^2)",
+    "(x^2 + y^2)^(-1.5)/m + x*y^3",
+    "(x^2 + y^2)^1.5 - sqrt(m + x)*sqrt(2 + y)/(3 + x)",
+    "m*(x^2 + y^2)^(-6) - (x^2 + y^2)^(-3)",
+    "x/(m*sqrt(1 + y^2))*exp(-x)*cos(t) + log(2 + x^2)/(1 + y^2)^2",
+  ])("V = %s moves alike in a small system and in a large one", (V) => {
+    const [small, large] = [1, 9].map((idle) =>
+      run({
+        H: `(px^2 + py^2 + v[0]^2)/(2*m) + ${V}`,
+        q: { x: 1.1, y: 0.2, u: Array(idle).fill(0) },
+        p: { px: 0.1, py: 0.9, v: Array(idle).fill(1) },
+        parameters: { m: 1.5 },
+      }),
+    );
+    expectClose(small.state.q, large.state.q.slice(0, 3), 1e-14);
+    expectClose(small.state.p, large.state.p.slice(0, 3), 1e-14);
+  });
+
   test("the energy error stays bounded", () => {
     const [short, long] = [200, 5000].map(
       (until) => invariantDrift(relativistic, verlet({ dt: 0.05 }), { until }).energy.absolute,
@@ -166,6 +206,12 @@ describe("bad input", () => {
     [{ H: "p[0]^2 - 1/u[1]", q: { u: [1, 0] }, p: [0, 0] }, "INVALID_INPUT", /dH\/du\[1\]/],
   ])("%# is refused", (options, code, message) => {
     expectError(() => run(options), code, message);
+  });
+
+  test("a step out of the domain of H fails itself, not the next", () => {
+    const sim = run({ H: "px^2/2 + x^1.5", q: { x: 1 }, p: { px: 0 } });
+    expectError(() => Array.from({ length: 100 }, () => sim.step().state), "NON_FINITE");
+    expect(sim.state.q[0]).toBeGreaterThan(0);
   });
 
   test("a blow-up gives the time and keeps a good state", () => {

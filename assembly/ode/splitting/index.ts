@@ -3,6 +3,8 @@ import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { accumulate, accumulateCompensated, bytes, get, load2, splat } from "../../math/lanes";
 
+export { advanceStages } from "./stages";
+
 /** q' = velocity(p), p' = force(q, t), under a table of kicks and drifts. */
 @unmanaged
 export class Splitting {
