@@ -132,8 +132,8 @@ export function emitRows(emitter: Emitter): void {
         );
     }
   }
-  const outputs = program.ports.flatMap(({ nodes = [] }, port) =>
-    nodes.map((node, k): Store => [node, emitter.port(port), 8 * k]),
+  const outputs = program.ports.flatMap(({ nodes = [], offsets }, port) =>
+    nodes.map((node, k): Store => [node, emitter.port(port), 8 * (offsets?.[k] ?? k)]),
   );
   loop(outputs, paired);
   out.plain(op.get(paired), op.get(batch), op.less, op.if);

@@ -27,6 +27,7 @@ interface Port {
   readonly uniform: boolean;
   /** Present for an output. */
   readonly nodes?: readonly Node[];
+  readonly offsets?: readonly number[];
 }
 
 /**
@@ -62,9 +63,12 @@ export class Program extends Graph {
     return this.inputs(1, true)[0];
   }
 
-  /** A port to write. In the rows layout it takes one node. */
-  output(nodes: readonly Node[]): void {
-    this.ports.push({ uniform: false, nodes: nodes.map((node) => this.number(node)) });
+  /**
+   * A port to write. In the rows layout it takes one node, or several with the `offsets` of their
+   * rows, in doubles.
+   */
+  output(nodes: readonly Node[], offsets?: readonly number[]): void {
+    this.ports.push({ uniform: false, nodes: nodes.map((node) => this.number(node)), offsets });
   }
 
   /** A number that `link` looks up by name. It is data: a new value needs no new code. */
