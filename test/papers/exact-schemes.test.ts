@@ -9,6 +9,7 @@ import {
   fittedRungeKutta,
   fittedTableau,
   gaussLegendre,
+  hamiltonian,
   harmonicOscillator,
   implicitMidpoint,
   linearlyImplicit,
@@ -19,7 +20,14 @@ import {
   truncationError,
 } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
-import { expectClose, expectError, expectRelative, gap, seeded } from "../support/index.js";
+import {
+  expectClose,
+  expectError,
+  expectRelative,
+  gap,
+  randomArray,
+  seeded,
+} from "../support/index.js";
 
 const { sin, cos, exp, sqrt, PI } = Math;
 const scalar = (f, y = 1) => ode({ y, f });
@@ -189,6 +197,16 @@ describe("functional fitting", () => {
   });
 });
 
+test("the linearised and fitted schemes have their order on a driven mass of 3", () => {
+  const problem = hamiltonian({ H: "p^2/6 - cos(x) + x*sin(t)", q: { x: 1 }, p: { p: 0.5 } });
+  const exact = simulate(problem, gaussLegendre({ stages: 6, dt: 0.1 })).advanceTo(2).state;
+  const fitted = ({ dt }) => fittedRungeKutta({ exponents: [[0, 0.6]], dt });
+  for (const make of [linearlyImplicit, secondOrderTaylor, fitted]) {
+    const { order } = observedOrder(problem, (dt) => make({ dt }), { dt: 0.1, until: 2, exact });
+    expectClose(order, make({ dt: 1 }).order, 0.05);
+  }
+});
+
 describe("the coherent oscillator", () => {
   test("is exact past the limit of the central difference", () => {
     const problem = harmonicOscillator({ frequency: 2.1, z: 1 });
@@ -285,6 +303,21 @@ describe("Denk-Bulirsch", () => {
     expectRelative(end(singular, scheme, 3), [9, 6, exp(-180)], 1e-12);
     const scaled = semilinearOde({ A: [0, -1e30, 1e-30, 0], f: [0, 0], y: [1e15, 0] });
     expectRelative(end(scaled, scheme, 4), [1e15 * cos(4), -1e-15 * sin(4)], 1e-13);
+  });
+
+  test.each([1, 2, 5, 16, 17, 18, 21])("a dense A of %i rows agrees with Gauss", (n) => {
+    const problem = semilinearOde({
+      A: randomArray(n * n, n),
+      f: (t, y) => y.map((x) => Math.sin(t - x)),
+      y: randomArray(n),
+    });
+    const reference = end(problem, gaussLegendre({ stages: 5, dt: 0.05 }), 0.505);
+    for (const implicit of [true, false])
+      expectClose(
+        end(problem, denkBulirsch({ steps: 6, implicit, dt: 0.01 }), 0.505),
+        reference,
+        1e-8,
+      );
   });
 
   test("bad shapes and a stiff f are reported", () => {

@@ -13,7 +13,10 @@ import { addScaled, copy, fill } from "../../math/arrays";
 import { abs2, bytes, get, load2, loadSplat, max2, splat, store2 } from "../../math/lanes";
 import { Flow } from "../runge-kutta/flow";
 import { changeOf, Progress, Settling } from "../runge-kutta/settling";
-import { computePhi, Phi } from "./phi";
+import { computePhi, Phi, streamRows } from "./phi";
+
+/** Rows of more bytes than this are read along their length, to suit the cache. */
+const WIDE: usize = 128;
 
 @unmanaged
 export class DenkBulirsch {
@@ -64,6 +67,12 @@ export function prepareDenkBulirsch(d: DenkBulirsch): void {
 
 /** to = base + the sum over an even `count` of x[j] rows[j]; `base` may be null. @inline */
 function addRows(to: usize, base: usize, x: usize, rows: usize, count: i32, stride: usize): void {
+  if (stride > WIDE) {
+    const n = i32(stride >> 3);
+    if (base) copy(to, base, n);
+    else fill(to, 0, n);
+    return streamRows(to, x, rows, count, n);
+  }
   for (let at: usize = 0; at < stride; at += 16) {
     let even = base ? load2(base + at) : splat(0);
     let odd = splat(0);

@@ -2,8 +2,8 @@
 // Taylor series at Z / 2^s and s doublings. Z is never inverted, so it may be singular.
 //
 // Layout: matrices are row by row and lie end to end. Lanes run along rows.
-import { addScaled, copy, fill, maxNorm, scale } from "../../math/arrays";
-import { bytes, get, put } from "../../math/lanes";
+import { addScaled, copy, fill, scale } from "../../math/arrays";
+import { accumulate, bytes, get, load2, loadSplat, put } from "../../math/lanes";
 
 /** Enough for round-off where the norm is at most 1/4. */
 const TERMS = 12;
@@ -25,15 +25,39 @@ export class Phi {
   }
 }
 
+/** to += the sum over j < count of x[j] rows[j], for rows of n. Four rows share each pass. */
+export function streamRows(to: usize, x: usize, rows: usize, count: i32, n: i32): void {
+  const stride = bytes(n);
+  for (; count >= 4 && !(n & 1); count -= 4, x += 32, rows += 4 * stride) {
+    if (!v128.any_true(load2(x) | load2(x + 16))) continue;
+    const a = loadSplat(x);
+    const b = loadSplat(x + 8);
+    const c = loadSplat(x + 16);
+    const d = loadSplat(x + 24);
+    for (let at: usize = 0; at < stride; at += 16) {
+      const row = rows + at;
+      const upper = a * load2(row) + b * load2(row + stride);
+      const lower = c * load2(row + 2 * stride) + d * load2(row + 3 * stride);
+      accumulate(to + at, upper + lower);
+    }
+  }
+  for (; count > 0; count--, x += 8, rows += stride) addScaled(to, to, load<f64>(x), rows, n);
+}
+
 /** to = a b, where `to` is neither. */
 function product(to: usize, a: usize, b: usize, n: i32): void {
   fill(to, 0, n * n);
-  for (let i = 0; i < n; i++, to += bytes(n)) {
-    for (let k = 0; k < n; k++) {
-      const factor = get(a, i * n + k);
-      if (factor != 0) addScaled(to, to, factor, b + bytes(k * n), n);
-    }
+  for (let i = 0; i < n; i++) streamRows(to + bytes(i * n), a + bytes(i * n), b, n, n);
+}
+
+function largestRowSum(matrix: usize, n: i32): f64 {
+  let largest: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    let sum: f64 = 0;
+    for (let j = 0; j < n; j++) sum += abs(get(matrix, i * n + j));
+    largest = max(largest, sum);
   }
+  return largest;
 }
 
 function inverseFactorial(k: i32): f64 {
@@ -87,7 +111,7 @@ export function computePhi(p: Phi, x: f64): void {
   const spare = p.work + bytes(entries);
   const less = spare + bytes(entries);
   let doublings = 0;
-  let norm = abs(x) * f64(p.size) * maxNorm(p.generator, entries);
+  let norm = abs(x) * largestRowSum(p.generator, p.size);
   for (; norm > 0.25 && norm < Infinity; norm *= 0.5, x *= 0.5) doublings++;
   scale(p.work, x, p.generator, entries);
   sumSeries(p, p.work, spare, less);
