@@ -16,3 +16,17 @@ export { fittedRungeKutta, fittedTableau } from "./equations/fitted.js";
 export { coherentDifference, harmonicOscillator } from "./equations/oscillators.js";
 export { semilinearOde, type SemilinearOdeProblem } from "./equations/semilinear.js";
 export { truncationError } from "./equations/truncation-error.js";
+export {
+  discreteLagrangian,
+  type DiscreteLagrangianProblem,
+} from "./lagrangian/discrete-lagrangian.js";
+export { elastica, type ElasticaProblem } from "./lagrangian/elastica.js";
+export { elasticaCurve, elasticaWalk } from "./lagrangian/elastica-exact.js";
+export { fixedChordElastica, freeChordElastica } from "./lagrangian/elastica-schemes.js";
+export { eulerLagrange } from "./lagrangian/euler-lagrange.js";
+export {
+  inverseCube,
+  type InverseCubeProblem,
+  inverseCubeSolution,
+} from "./lagrangian/inverse-cube.js";
+export { centralInverseCube, invariantInverseCube } from "./lagrangian/inverse-cube-schemes.js";

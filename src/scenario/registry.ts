@@ -6,6 +6,7 @@ import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
+import { catalog as lagrangian } from "../ode/lagrangian/catalog.js";
 import { catalog as equations } from "../ode/equations/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
 import { catalog as transport } from "../transport/catalog.js";
@@ -19,7 +20,7 @@ export type Makers<Made> = Readonly<Record<string, readonly [(options: never) =>
 
 /** By the subpath that exports them. */
 export const families: Readonly<Record<string, readonly Catalog[]>> = {
-  ode: [ode, equations],
+  ode: [ode, equations, lagrangian],
   rigid: [rigid],
   gravity: [gravity],
   atoms: [atoms],

@@ -11,6 +11,7 @@ import {
 import type { FileContents } from "../core/text.js";
 import { horizonsBodyEntries, horizonsSystem } from "../gravity/horizons/system.js";
 import { outerSolarSystem } from "../gravity/index.js";
+import { elasticaWalk, elasticaWalkOptions } from "../ode/lagrangian/elastica-exact.js";
 import {
   breatherOptions,
   kinkOptions,
@@ -40,6 +41,7 @@ export const sources: Readonly<Record<string, Source>> = {
   sineGordonKink: source(kinkOptions, sineGordonKink),
   phiFourKink: source(kinkOptions, phiFourKink),
   phiFourKinkPair: source(kinkPairOptions, phiFourKinkPair),
+  elasticaWalk: source(elasticaWalkOptions, elasticaWalk),
   horizons: source(
     options({
       bodies: list(options({ ...horizonsBodyEntries, file: optional(text()) }), 1, 100_000),
