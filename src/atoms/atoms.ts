@@ -6,23 +6,21 @@ import {
   type Checked,
   either,
   type Input,
-  list,
   named,
   nonNegative,
   numbers,
   optional,
   options,
   positive,
-  size,
-  text,
 } from "../core/options.js";
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
-import { cellEntries, makeCell, repeated, tiled } from "./cell.js";
+import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
+import { makeCell, tiled } from "./cell.js";
 import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
-import { layOutMotion } from "./motion.js";
+import { batheAtoms, layOutMotion } from "./motion.js";
 import { ofSpecies } from "./potentials/design.js";
 import { makePotential, potentialOptions } from "./potentials/potential.js";
 import {
@@ -33,20 +31,12 @@ import {
   type System,
   weightedSum,
 } from "./system.js";
-import { seedOption, thermalVelocities } from "./thermal.js";
+import { type Bathed, seedOption, thermalVelocities } from "./thermal.js";
 import { UNITS, unitsOption } from "./units.js";
-
-export const MAX_ATOMS = 1_000_000;
-const MAX_SPECIES = 128;
+import type { Depicted } from "./xyz/frame-of.js";
 
 export const atomsOptions = options({
-  /** One name for all atoms, or a name for each. */
-  species: either("a name or a list of names", [text(), list(text(), 1, MAX_ATOMS)]),
-  /** x, y, z by atom. */
-  position: numbers(),
-  ...cellEntries,
-  /** Makes a supercell: so many copies along each vector of the cell. */
-  repeat: optional(list(size(1, MAX_ATOMS), 3, 3)),
+  ...arrangementEntries,
   /** One for all, by species or by atom. By default the standard atomic weights. */
   mass: optional(
     either("a number, an array of them, or an object of them by species", [
@@ -77,7 +67,11 @@ export type AtomsInvariants = {
   readonly angularMomentum: Float64Array;
   readonly mass: number;
 };
-export type AtomsProblem = Problem<AtomsState, AtomsInvariants, Atomistic & Splittable>;
+export type AtomsProblem = Problem<
+  AtomsState,
+  AtomsInvariants,
+  Atomistic & Splittable & Bathed & Depicted
+>;
 
 type Given = Checked<typeof atomsOptions>;
 
@@ -101,21 +95,12 @@ function massesOf({ mass, units }: Given, names: readonly string[]): Float64Arra
 }
 
 function makeSystem(given: Given): System {
-  const { species, repeat = [1, 1, 1], parameters = {}, temperature } = given;
-  const basis = given.position.length / 3;
-  if (!Number.isInteger(basis) || basis === 0) {
-    throw invalid("atoms", `position must hold x, y, z by atom; its length is ${3 * basis}.`);
-  }
-  const count = basis * repeat[0] * repeat[1] * repeat[2];
-  check("atoms", size(1, MAX_ATOMS), count, "the number of atoms");
-  const names = typeof species === "string" ? new Array<string>(basis).fill(species) : species;
-  if (names.length !== basis) {
-    throw invalid("atoms", `there are ${basis} positions, but ${names.length} names of species.`);
-  }
-  const distinct = [...new Set(names)];
-  check("atoms", size(1, MAX_SPECIES), distinct.length, "the number of species");
-  const taken = ["mass", "cell"].find((name) => Object.hasOwn(parameters, name));
-  if (taken) throw invalid("atoms", `"${taken}" is a parameter already. Choose another name.`);
+  const { parameters = {}, temperature } = given;
+  const { names, distinct, cell, position, kinds } = arrange("atoms", given, MAX_ATOMS, [
+    "mass",
+    "cell",
+  ]);
+  const [basis, count] = [names.length, kinds.length];
   const potential = makePotential(given.potential, distinct, parameters);
   const units = UNITS[given.units];
   const weights = massesOf(given, names);
@@ -125,11 +110,12 @@ function makeSystem(given: Given): System {
       ? given.velocity && tiled("atoms", "velocity", given.velocity, 3 * basis, 3 * count)
       : thermalVelocities(mass, (units.boltzmann * temperature) / units.kinetic, given.seed);
   return {
-    ...repeated("atoms", makeCell("atoms", given.cell, given.periodic), given.position, repeat),
+    cell,
+    position,
     potential,
     parameters,
-    species: distinct.length,
-    kinds: new Int32Array(count).map((_, i) => distinct.indexOf(names[i % basis])),
+    names: distinct,
+    kinds,
     mass,
     velocity,
     skin: given.skin ?? potential.cutoff / 10,
@@ -176,6 +162,15 @@ export function atoms(options: AtomsOptions): AtomsProblem {
       const advance = splittingRoutine(memory, table, { q, p, force, computeForce }, start.t);
       return { ...motion.stepper, grid: { dt }, advance };
     };
+    const bathe: Bathed["bathe"] = (bath, dt, memory, start) =>
+      batheAtoms(memory, systemAt(start), bath, dt);
+    const depict: Depicted["depict"] = (state, { mass }) => ({
+      species: Array.from(base.kinds, (kind) => base.names[kind]),
+      position: state.position,
+      velocity: state.velocity,
+      periodic: cell.periodic,
+      columns: { masses: (mass as Float64Array).slice() },
+    });
     return {
       initial: (): AtomsState => ({ position, velocity }),
       parameters: { ...base.parameters, mass: base.mass, cell: cell.vectors },
@@ -200,7 +195,7 @@ export function atoms(options: AtomsOptions): AtomsProblem {
           };
         };
       },
-      abilities: { atoms: systemAt, split },
+      abilities: { atoms: systemAt, split, bathe, depict },
     };
   });
 }

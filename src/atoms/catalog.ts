@@ -1,6 +1,9 @@
 import type { Catalog } from "../core/define.js";
+import { splitRotationOptions } from "../rigid/split-rotation.js";
 import { atoms, atomsOptions } from "./atoms.js";
 import { langevin, langevinOptions } from "./langevin.js";
+import { molecules, moleculesOptions } from "./molecules/molecules.js";
+import { splitMolecules } from "./molecules/split-molecules.js";
 
 // A thin skin makes even a short run rebuild its neighbour list.
 const argon = {
@@ -33,12 +36,34 @@ const cluster = {
   },
 };
 
+const water = {
+  type: "molecules",
+  species: "tip4p",
+  position: [0, 0, 0],
+  cell: [3.3, 3.3, 3.3],
+  repeat: [3, 3, 1],
+  attitude: "random",
+  temperature: 297,
+  cutoff: 5,
+  skin: 0.05,
+  field: [0, 0, 0.01],
+};
+
 export const catalog: Catalog = {
-  problems: { atoms: [atoms, atomsOptions] },
-  schemes: { langevin: [langevin, langevinOptions] },
+  problems: { atoms: [atoms, atomsOptions], molecules: [molecules, moleculesOptions] },
+  schemes: {
+    langevin: [langevin, langevinOptions],
+    splitMolecules: [splitMolecules, splitRotationOptions],
+  },
   pairs: [
     { problem: argon, scheme: { type: "verlet", dt: 8 } },
     { problem: argon, scheme: { type: "langevin", dt: 8, temperature: 70, friction: 1e-3 } },
     { problem: cluster, scheme: { type: "composition", dt: 5, order: 4 } },
+    ...[
+      { type: "verlet", dt: 1 },
+      { type: "composition", dt: 2, coefficients: "omelyan4" },
+      { type: "splitMolecules", dt: 1, freeStep: "mclachlanReich2" },
+      { type: "langevin", dt: 1, temperature: 297, friction: 0.01 },
+    ].map((scheme) => ({ problem: water, scheme })),
   ],
 };

@@ -63,7 +63,7 @@ export class ForceField {
     const [flux, virial, pairEnergy] = [3, 9, kinds.length].map((length) => memory.block(length));
     this.field = memory.record(Field, {
       list: this.list.record,
-      species: system.species,
+      species: system.names.length,
       tables: memory.block(potential.tables.flat()),
       tableCount: potential.tables.length,
       velocity: undefined,

@@ -14,9 +14,19 @@ export {
 export { type Calculator, calculator, type Configuration, type StressForm } from "./calculator.js";
 export type { HeatFlux } from "./heat-flux.js";
 export { langevin } from "./langevin.js";
+export type { MoleculeModel } from "./molecules/model.js";
+export {
+  molecules,
+  type MoleculesInvariants,
+  type MoleculesOptions,
+  type MoleculesProblem,
+} from "./molecules/molecules.js";
+export { splitMolecules } from "./molecules/split-molecules.js";
+export type { MoleculesState } from "./molecules/system.js";
 export { seededNetwork } from "./potentials/network.js";
 export type { PotentialOptions } from "./potentials/potential.js";
 export type { XyzColumn, XyzFrame, XyzValue } from "./xyz/frame.js";
+export { frameOf } from "./xyz/frame-of.js";
 export { readXyz, streamXyz } from "./xyz/read.js";
 export { type Structure, structureOf } from "./xyz/structure.js";
 export { writeXyz, type XyzInput } from "./xyz/write.js";

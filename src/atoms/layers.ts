@@ -35,12 +35,12 @@ export class Layers {
     private readonly system: System,
     private readonly field: Block,
   ) {
-    const { potential, kinds, species } = system;
+    const { potential, kinds, names } = system;
     const programs = potential.programs();
     const byAtom = (values: readonly number[], stride: number): Block =>
       memory.block(Float64Array.from(kinds, (kind) => values[kind * stride]));
     this.strain = memory.block(9);
-    this.tables = potential.tables.map((table) => byAtom(table, species + 1));
+    this.tables = potential.tables.map((table) => byAtom(table, names.length + 1));
     const features = (this.features = [
       potential.features.map((values) => byAtom(values, 1)),
       ...programs.map(({ results }) => this.arrays(results)),

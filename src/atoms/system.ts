@@ -8,8 +8,8 @@ export interface System {
   readonly potential: Potential;
   /** The parameters of the potential's formulas. */
   readonly parameters: Quantities;
-  /** The number of species, and that of each atom. */
-  readonly species: number;
+  /** The species, and the index among them of each atom. */
+  readonly names: readonly string[];
   readonly kinds: Int32Array;
   readonly mass: Float64Array;
   readonly cell: Cell;

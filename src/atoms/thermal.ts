@@ -1,12 +1,31 @@
+import type { Block } from "../../bindings/block.js";
 import { kernels } from "../../bindings/generated/atoms-langevin.js";
-import { withWorkspace } from "../../bindings/workspace.js";
+import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import { integer, optional } from "../core/options.js";
+import type { Start, Stepper } from "../core/types.js";
 import { kineticEnergies, sum, withoutDrift } from "./system.js";
 
 export const seedOption = optional(integer(0, 2 ** 32 - 1), 1);
 
 /** The high word of a generator. It keeps apart what one seed gives to different uses. */
-export const Stream = { velocities: 1, langevin: 2, rotations: 3 } as const;
+export const Stream = { velocities: 1, langevin: 2, rotations: 3, attitudes: 4 } as const;
+
+export interface HeatBath {
+  readonly temperature: number;
+  readonly friction: number;
+  readonly seed: number;
+}
+
+/** The ability of a problem that can be put in a heat bath. */
+export interface Bathed {
+  readonly bathe: (bath: HeatBath, dt: number, memory: Workspace, start: Start) => Stepper;
+}
+
+/** The name of the state block that holds a bath's generator. */
+export const GENERATOR = "generator";
+
+export const layOutGenerator = (memory: Workspace, { seed }: HeatBath): Block =>
+  memory.integerState(GENERATOR, [seed, Stream.langevin]);
 
 /** Standard normal numbers, the same in every engine. */
 export const normals = (count: number, seed: number, stream: number): Float64Array =>

@@ -10,7 +10,8 @@ import {
 } from "../../core/options.js";
 import { portable } from "../../formula/library.js";
 import { symmetricEigen } from "../../kernels/eigen.js";
-import { type AtomsProblem, MAX_ATOMS, systemOf } from "../atoms.js";
+import { MAX_ATOMS } from "../arrangement.js";
+import { type AtomsProblem, systemOf } from "../atoms.js";
 import { AXES, copyOffset, dot, nearestImage, repeated } from "../cell.js";
 import { ForceField } from "../force-field.js";
 import type { System } from "../system.js";

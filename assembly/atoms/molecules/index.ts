@@ -1,0 +1,3 @@
+export { sweepContacts } from "./contacts";
+export { loadMolecules } from "./loads";
+export { advanceMolecules } from "./step";

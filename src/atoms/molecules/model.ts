@@ -1,0 +1,132 @@
+// The shape of a rigid molecule: its mass, its principal axes and its sites.
+import { invalid, show } from "../../core/errors.js";
+import {
+  type Checked,
+  finite,
+  type Input,
+  list,
+  nonNegative,
+  numbers,
+  optional,
+  options,
+  positive,
+  text,
+} from "../../core/options.js";
+import { portable } from "../../formula/library.js";
+import { multiply } from "../../rigid/attitude.js";
+import { inertiaOption, type PrincipalAxes, readInertia } from "../../rigid/inertia.js";
+import { dot } from "../cell.js";
+import { atomicWeight } from "../elements.js";
+import { sum, weightedSum } from "../system.js";
+import { KILOCALORIE, UNITS, type Units } from "../units.js";
+
+const MAX_SITES = 256;
+
+const siteOptions = options({
+  /** In the body frame. */
+  position: numbers(3),
+  /** Its name in a file. */
+  species: optional(text()),
+  /** By default the atomic weight of `species`, or else 0. */
+  mass: optional(nonNegative()),
+  charge: optional(finite(), 0),
+  /** Of Lennard-Jones; unlike sites follow the rules of Lorentz and Berthelot. */
+  sigma: optional(nonNegative(), 0),
+  epsilon: optional(nonNegative(), 0),
+});
+
+export const modelOptions = options({
+  sites: list(siteOptions, 1, MAX_SITES),
+  /** Both or neither. With them, the origin is the centre of mass and sites' masses do not count. */
+  mass: optional(positive()),
+  inertia: optional(inertiaOption()),
+});
+
+/** A rigid molecule as plain data. */
+export type MoleculeModel = Input<typeof modelOptions>;
+
+type Given = Checked<typeof modelOptions>;
+
+export interface Shape extends PrincipalAxes {
+  readonly mass: number;
+  readonly sites: Given["sites"];
+  /** x, y, z by site from the centre of mass: in the user's body frame, and along the axes. */
+  readonly offsets: Float64Array;
+  readonly arms: Float64Array;
+}
+
+/** The water of Jorgensen and others (1983), in the xz plane with its hydrogens towards +z. */
+export function tip4p(units: Units): Given {
+  if (units === UNITS.consistent) {
+    throw invalid("molecules", '"tip4p" is in Å, fs and amu. Use the units "eV" or "kcal/mol".');
+  }
+  const half = (104.52 * Math.PI) / 360;
+  const [x, z] = [0.9572 * portable("sin", half), 0.9572 * portable("cos", half)];
+  const [repulsion, attraction] = [6e5, 610];
+  const bare = { charge: 0, sigma: 0, epsilon: 0 };
+  const hydrogen = { ...bare, species: "H", mass: 1.008, charge: 0.52 };
+  const oxygen = {
+    species: "O",
+    mass: 15.9994,
+    sigma: portable("pow", repulsion / attraction, 1 / 6),
+    epsilon: ((attraction * attraction) / (4 * repulsion)) * KILOCALORIE * units.kinetic,
+  };
+  return {
+    sites: [
+      { ...bare, ...oxygen, position: Float64Array.of(0, 0, 0) },
+      { ...hydrogen, position: Float64Array.of(x, 0, z) },
+      { ...hydrogen, position: Float64Array.of(-x, 0, z) },
+      { ...bare, charge: -1.04, position: Float64Array.of(0, 0, 0.15) },
+    ],
+  };
+}
+
+/** The mass and inertia of point masses, and their places from their centre. */
+function ofPointMasses(
+  what: string,
+  masses: Float64Array,
+  places: Float64Array,
+): Omit<Shape, "sites" | "arms"> {
+  const mass = sum(masses);
+  if (mass === 0) {
+    throw invalid(
+      "molecules",
+      `${what} has no mass. Give its sites masses, or it mass and inertia.`,
+    );
+  }
+  const moment = weightedSum(masses, places);
+  const offsets = places.map((x, i) => x - moment[i % 3] / mass);
+  const tensor = new Float64Array(9).map((_, k) =>
+    masses.reduce((total, m, site) => {
+      const r = offsets.subarray(3 * site);
+      return total + m * (Number(k % 4 === 0) * dot(r, r) - r[k % 3] * r[Math.floor(k / 3)]);
+    }, 0),
+  );
+  const principal = readInertia("molecules", what, tensor);
+  if (Math.min(...principal.moments) < 1e-12 * Math.max(...principal.moments)) {
+    throw invalid(
+      "molecules",
+      `the masses of ${what} lie on a line; a linear rotor is not supported.`,
+    );
+  }
+  return { mass, offsets, ...principal };
+}
+
+export function makeShape(name: string, { sites, mass, inertia }: Given, units: Units): Shape {
+  const what = `the model ${show(name)}`;
+  if ((mass === undefined) !== (inertia === undefined)) {
+    throw invalid("molecules", `${what} needs both mass and inertia, or neither.`);
+  }
+  const unsized = sites.findIndex(({ sigma, epsilon }) => epsilon > 0 && sigma === 0);
+  if (unsized >= 0)
+    throw invalid("molecules", `site ${unsized} of ${what} has epsilon, but no sigma.`);
+  const places = Float64Array.from(sites.flatMap(({ position }) => [...position]));
+  const weightOf = (species = ""): number =>
+    units === UNITS.consistent ? 0 : (atomicWeight(species) ?? 0);
+  const masses = Float64Array.from(sites, (site) => site.mass ?? weightOf(site.species));
+  const body =
+    mass && inertia
+      ? { mass, offsets: places, ...readInertia("molecules", what, inertia) }
+      : ofPointMasses(what, masses, places);
+  return { ...body, sites, arms: multiply(body.offsets, body.axes) };
+}

@@ -1,0 +1,46 @@
+import type { Simulation } from "../../core/api.js";
+import { requireNumbers } from "../../core/arrays.js";
+import { invalid, show } from "../../core/errors.js";
+import { type Fields, internals, type Problem, type Quantities } from "../../core/types.js";
+import type { XyzInput } from "./write.js";
+
+/** The ability of a problem whose state can be written as atoms. */
+export interface Depicted {
+  /** All of a frame but its cell. */
+  readonly depict: (state: Fields, parameters: Quantities) => XyzInput;
+}
+
+export const isDepicted = (problem: unknown): problem is Problem<Fields, Quantities, Depicted> =>
+  (problem as Problem<Fields, Quantities, Partial<Depicted>> | undefined)?.[internals]?.abilities
+    .depict !== undefined;
+
+/**
+ * A simulation or one of its samples as a frame for {@link writeXyz}, with the time as `Time`.
+ * Atoms come with their masses and velocities. Molecules come as their named sites, with the
+ * column `molecule`.
+ *
+ * @example
+ * writeXyz(frameOf(water, sim));
+ */
+export function frameOf(
+  problem: Problem<Fields, Quantities, Depicted>,
+  at: Pick<Simulation, "t" | "state"> & Partial<Pick<Simulation, "parameters">>,
+): XyzInput {
+  if (!isDepicted(problem)) {
+    throw invalid(
+      "frameOf",
+      `give a problem made by atoms() or molecules(); got ${show(problem)}.`,
+    );
+  }
+  const { model, abilities } = problem[internals];
+  const { t = 0, state = {}, parameters = model.parameters } = (at as Partial<typeof at>) ?? {};
+  for (const [name, { length }] of Object.entries(model.initial(t))) {
+    requireNumbers("frameOf", `state.${name}`, state[name], length);
+  }
+  const cell = parameters.cell as Float64Array;
+  return {
+    ...abilities.depict(state, parameters),
+    ...(cell.some((x) => x !== 0) && { cell: cell.slice() }),
+    info: { Time: t },
+  };
+}
