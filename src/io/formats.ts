@@ -1,11 +1,14 @@
 // The formats that samples are streamed in.
 import { extname } from "node:path";
+import { frameOf, isDepicted } from "../atoms/xyz/frame-of.js";
+import { writeXyz, type XyzInput } from "../atoms/xyz/write.js";
 import type { Simulation } from "../core/api.js";
 import { bytesOf } from "../core/checksum.js";
 import { invalid } from "../core/errors.js";
 import type { Quantities } from "../core/types.js";
+import { build } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
-import { columnNames, rowOf } from "./columns.js";
+import { bodyNames, columnNames, rowOf } from "./columns.js";
 
 export interface Format {
   /** Of one length, however many rows there are. */
@@ -39,7 +42,48 @@ function npy(_: Scenario, sim: Simulation): Format {
   };
 }
 
-const FORMATS: Readonly<Record<string, typeof csv>> = { ".csv": csv, ".npy": npy };
+/** Points that are not atoms take the dummy species X, which viewers know, and keep their names. */
+function pointsOf(scenario: Scenario, sim: Simulation): () => XyzInput {
+  const count = (sim.state.position as Float64Array | undefined)?.length ?? 0;
+  if (count === 0 || count % 3 !== 0) {
+    const { type } = scenario.problem;
+    throw invalid(
+      "--out",
+      `.xyz needs a position with x, y, z, and ${type} has none. Use .csv or .npy.`,
+    );
+  }
+  const values = bodyNames(scenario).map((name) => name.replace(/\s+/g, "_") || "_");
+  const named = 3 * values.length === count;
+  return () => ({
+    species: "X",
+    position: sim.state.position,
+    velocity:
+      (sim.state.velocity as Float64Array | undefined)?.length === count
+        ? sim.state.velocity
+        : undefined,
+    columns: named ? { name: { type: "string", width: 1, values } } : undefined,
+  });
+}
+
+/** Extended XYZ, a frame a sample. Readers take `energy` for the potential energy, so ours is renamed. */
+function xyz(scenario: Scenario, sim: Simulation): Format {
+  const { problem } = build(scenario);
+  const frame = isDepicted(problem) ? () => frameOf(problem, sim) : pointsOf(scenario, sim);
+  return {
+    header: () => new Uint8Array(0),
+    row: ({ energy }) => {
+      const info = { Time: sim.t, ...(typeof energy === "number" && { total_energy: energy }) };
+      return Buffer.from(writeXyz({ ...frame(), info }));
+    },
+  };
+}
+
+const FORMATS: Readonly<Record<string, typeof csv>> = {
+  ".csv": csv,
+  ".npy": npy,
+  ".xyz": xyz,
+  ".extxyz": xyz,
+};
 
 export function formatFor(path: string, scenario: Scenario, sim: Simulation): Format {
   const format = FORMATS[extname(path).toLowerCase()];

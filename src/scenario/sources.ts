@@ -1,4 +1,5 @@
 // What a problem's `from` can name: a ready system or files, which supply some of its options.
+import { loadXyz, xyzSourceOptions } from "../atoms/xyz/source.js";
 import {
   type Checked,
   finite,
@@ -55,4 +56,5 @@ export const sources: Readonly<Record<string, Source>> = {
         jd,
       }),
   ),
+  xyz: source(xyzSourceOptions, loadXyz),
 };

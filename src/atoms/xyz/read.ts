@@ -14,6 +14,12 @@ function* framesOf(parser: XyzParser, text: string): Generator<XyzFrame> {
   }
 }
 
+export function* eachFrame(where: string, contents: FileContents): Generator<XyzFrame> {
+  const parser = new XyzParser(where);
+  yield* framesOf(parser, decodeText(where, contents));
+  parser.end();
+}
+
 /**
  * The frames of an extended or plain XYZ file, with every column and key that it has.
  *
@@ -23,10 +29,7 @@ function* framesOf(parser: XyzParser, text: string): Generator<XyzFrame> {
  * const [frame] = readXyz('1\nLattice="4 0 0 0 4 0 0 0 4"\nAr 0 0 0\n');
  */
 export function readXyz(contents: FileContents): XyzFrame[] {
-  const parser = new XyzParser("readXyz");
-  const frames = [...framesOf(parser, decodeText("readXyz", contents))];
-  parser.end();
-  return frames;
+  return [...eachFrame("readXyz", contents)];
 }
 
 type Chunks = AsyncIterable<FileContents> | Iterable<FileContents>;
