@@ -23,6 +23,7 @@ const WHERE = "denkBulirsch";
 const MAX_STEPS = 8;
 
 export const denkBulirschOptions = options({
+  /** The step. */
   dt: positive(),
   /** How many earlier values of f a step uses. */
   steps: optional(integer(1, MAX_STEPS), 3),

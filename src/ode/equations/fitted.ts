@@ -40,6 +40,7 @@ import { collocation, type Tableau } from "./tableau.js";
 const MAX_FUNCTIONS = 8;
 
 const fitOptions = options({
+  /** The step. */
   dt: positive(),
   /** Each λ gives exp(λt), 0 gives t, and a repeat multiplies by t. `[re, im]` is a conjugate pair. */
   exponents: optional(

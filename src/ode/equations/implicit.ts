@@ -17,6 +17,7 @@ const AUTO_UNKNOWNS = 512;
 const AUTO_EXACT_JACOBIAN = 16;
 
 export const implicitOptions = options({
+  /** The step. */
   dt: positive(),
   /** "auto" iterates to a fixed point, and turns to Newton's method where the problem is stiff. */
   solver: optional(choice(["auto", "fixedPoint", "newton"]), "auto"),

@@ -7,7 +7,10 @@ import type { Explanation, Scheme } from "../../core/types.js";
 import type { Flowing } from "../vector-field.js";
 import { FlowLayout, requireDense } from "./flow.js";
 
-export const linearisedOptions = options({ dt: positive() });
+export const linearisedOptions = options({
+  /** The step. */
+  dt: positive(),
+});
 type LinearisedOptions = Input<typeof linearisedOptions>;
 
 const POLE: Explanation = {

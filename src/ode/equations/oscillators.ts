@@ -19,7 +19,9 @@ const values = either("a finite number or an array of them", [finite(), numbers(
 export const harmonicOscillatorOptions = options({
   /** The angular frequency. An array gives independent oscillators; a number serves them all. */
   frequency: values,
+  /** The displacement at the start. */
   z: values,
+  /** z' at the start. */
   velocity: optional(values, 0),
 });
 
@@ -74,6 +76,7 @@ export function harmonicOscillator(
 }
 
 export const coherentDifferenceOptions = options({
+  /** The step. */
   dt: positive(),
   /** "central" cuts the cosine to two terms, which gives the central difference. */
   coefficient: optional(choice(["cosine", "central"]), "cosine"),

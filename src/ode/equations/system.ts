@@ -36,6 +36,7 @@ export const systemOptions = options({
   f: either("a formula, a list of formulas, or one for each variable by name", [rate, named(rate)]),
   /** The start: named numbers and arrays, or one number or array, which formulas know as `y`. */
   y: either("a number, an array, or an object of named ones", [finite(), numbers(), named(value)]),
+  /** Named numbers and arrays that the formulas use, and that `set` can change. */
   parameters: optional(parameterValues(), {}),
   /** Formulas for `invariants()` to report. */
   invariants: optional(named(formula<OfState>()), {}),

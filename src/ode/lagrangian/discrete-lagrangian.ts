@@ -30,6 +30,7 @@ export const discreteLagrangianOptions = options({
   dt: optional(positive(), 1),
   /** The independent variable, where it is varied like the others. */
   mesh: optional(text()),
+  /** Named numbers and arrays that the formulas use, and that `set` can change. */
   parameters: optional(parameterValues(), {}),
   /** Generators, whose Noether charges `invariants()` reports. A list of them gives a vector. */
   symmetries: optional(symmetriesOption, {}),

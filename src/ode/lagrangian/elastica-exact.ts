@@ -72,6 +72,7 @@ export const elasticaWalkOptions = options({
   chord: positive(),
   /** The arc length at the first point. */
   s0: optional(finite(), 0),
+  /** How many points to give. */
   count: optional(size(1, MAX_POINTS), 4),
 });
 

@@ -7,8 +7,9 @@ import { finite, type Input, numbers, optional, options } from "../../core/optio
 import type { Fields, Problem } from "../../core/types.js";
 
 export const elasticaOptions = options({
-  /** The first four points. */
+  /** The first coordinates of four points in a row. */
   x: numbers(4),
+  /** Their second coordinates. */
   u: numbers(4),
   /** λ in κ'' + κ³/2 = λ κ: the Lagrange multiplier of the length. */
   multiplier: optional(finite(), 0),

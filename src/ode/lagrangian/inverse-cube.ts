@@ -14,6 +14,7 @@ import { type OdeState, System } from "../equations/system.js";
 import { type Flowing, flowSchemes } from "../vector-field.js";
 
 export const inverseCubeOptions = options({
+  /** u at the start. */
   u: positive(),
   /** u' at the start. */
   slope: optional(finite(), 0),
