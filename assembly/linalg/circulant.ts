@@ -30,13 +30,13 @@ export class Recurrence {
   ends: usize;
 }
 
-/** @inline */
-function gather(address: usize, apart: isize): v128 {
+/** The doubles at an address and `apart` bytes further on. @inline */
+export function gather(address: usize, apart: isize): v128 {
   return v128.load64_lane(address + apart, v128.load64_zero(address), 1);
 }
 
 /** @inline */
-function scatter(address: usize, apart: isize, value: v128): void {
+export function scatter(address: usize, apart: isize, value: v128): void {
   v128.store64_lane(address, value, 0);
   v128.store64_lane(address + apart, value, 1);
 }
@@ -52,7 +52,14 @@ function pass(matrix: usize, state: v128): v128 {
   return load2(matrix) * splat(first(state)) + load2(matrix + 16) * splat(second(state));
 }
 
-function runFromRest(r: Recurrence, y: usize, x: usize): void {
+/** x + a2 before + a1 latest, without a term that is known to be 0. @inline */
+function recur(x: v128, a1: v128, latest: v128, a2: v128, before: v128, near: bool, far: bool): v128 {
+  const partial = far ? x + a2 * before : x;
+  return near ? partial + a1 * latest : partial;
+}
+
+/** `near` and `far` are constants: whether a1 and a2 count. @inline */
+function runFromRest(r: Recurrence, y: usize, x: usize, near: bool, far: bool): void {
   const length = r.size / BLOCKS;
   const step = isize(r.direction) << 3;
   const apart = step * length;
@@ -69,9 +76,9 @@ function runFromRest(r: Recurrence, y: usize, x: usize): void {
   let qBefore = p;
   let sBefore = p;
   for (const end = to + apart; to != end; from += step, to += step) {
-    const pNext = gain * gather(from, apart) + a2 * pBefore + a1 * p;
-    const qNext = gain * gather(from + 2 * apart, apart) + a2 * qBefore + a1 * q;
-    const sNext = gain * gather(from + 4 * apart, apart) + a2 * sBefore + a1 * s;
+    const pNext = recur(gain * gather(from, apart), a1, p, a2, pBefore, near, far);
+    const qNext = recur(gain * gather(from + 2 * apart, apart), a1, q, a2, qBefore, near, far);
+    const sNext = recur(gain * gather(from + 4 * apart, apart), a1, s, a2, sBefore, near, far);
     pBefore = p;
     qBefore = q;
     sBefore = s;
@@ -105,7 +112,9 @@ function addEcho(y: usize, g: usize, a: f64, b: f64, count: i32): void {
 
 /** `y` may be `x`, but may not overlap it otherwise. */
 export function solveRecurrence(r: Recurrence, y: usize, x: usize): void {
-  runFromRest(r, y, x);
+  if (r.a2 == 0) runFromRest(r, y, x, true, false);
+  else if (r.a1 == 0) runFromRest(r, y, x, false, true);
+  else runFromRest(r, y, x, true, true);
   const length = r.size / BLOCKS;
   const passages = r.passages;
   let state = splat(0);

@@ -39,6 +39,8 @@ export class Iteration {
   /** What a unit of x adds to `reference`. */
   weight: f64;
   sweep: Routine;
+  /** Whether a sweep is one of Newton's, which leaves far less error than the change it makes. */
+  newton: i32;
   tolerance: f64;
   maxIterations: i32;
   /** One double: the sweeps taken. */
@@ -81,9 +83,10 @@ export function iterate(s: Iteration): Status {
     change = s.weight * adopt(s.x, s.trial, s.size);
     if (isNaN(change)) break;
     if (sweeps == 1) scale = max(scale, change);
+    const error = s.newton && sweeps > 1 ? change * min(1, change / best) : change;
     stalls = change < best ? 0 : stalls + 1;
     best = min(best, change);
-    if (change <= s.tolerance * scale || (stalls >= 2 && change <= NOISE * scale)) {
+    if (error <= s.tolerance * scale || (stalls >= 2 && change <= NOISE * scale)) {
       put(s.sweeps, 0, f64(sweeps));
       return Status.Ok;
     }

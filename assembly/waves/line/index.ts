@@ -1,3 +1,4 @@
+export { sweepNewton } from "./camassa-holm";
 export { advanceLine, iterate, observeLine, runSequence } from "./control";
 export { advanceModes, observeModes } from "./modes";
 export {
@@ -6,6 +7,5 @@ export {
   dropSawtooth,
   runningSum,
   solveCirculant,
-  solveCyclicBand,
   wrap,
 } from "./operations";

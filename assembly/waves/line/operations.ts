@@ -2,7 +2,6 @@
 // GHOSTS more at each end, which every operation refreshes in the field that it writes.
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
-import { BandSolver, factorBand, solveBand } from "../../linalg/band-solver";
 import { Recurrence, solveRecurrence } from "../../linalg/circulant";
 import { Fourier, transform, transformBack } from "../../linalg/fft";
 import { End, fillGhosts } from "../../linalg/ghosts";
@@ -18,14 +17,14 @@ export function wrap(field: usize, size: i32): void {
 @unmanaged
 export class Stencil {
   size: i32;
-  /** A row formula, and the field that it writes: null for an array without ghosts. */
+  /** A row formula, and the field that it writes. */
   formula: Routine;
   to: usize;
 }
 
 export function applyStencil(s: Stencil): Status {
   const status = s.formula.runRows(s.size);
-  if (s.to) wrap(s.to, s.size);
+  wrap(s.to, s.size);
   return status;
 }
 
@@ -45,23 +44,6 @@ export function solveCirculant(s: Circulant): Status {
     solveRecurrence(changetype<Recurrence>(getInt(s.factors, k)), s.to, k ? s.to : s.from);
   }
   wrap(s.to, s.size);
-  return Status.Ok;
-}
-
-@unmanaged
-export class CyclicBand {
-  size: i32;
-  /** With its diagonals filled. */
-  solver: BandSolver;
-  /** The right side, and then the solution. */
-  field: usize;
-}
-
-export function solveCyclicBand(s: CyclicBand): Status {
-  const status = factorBand(s.solver);
-  if (status) return status;
-  solveBand(s.solver, s.field, 1);
-  wrap(s.field, s.size);
   return Status.Ok;
 }
 

@@ -1,7 +1,8 @@
 // The box scheme for the Camassa–Holm equation, reduced to u. Iterating on the nonlinear terms
 // diverges at any dt, because they hold the highest derivative, so a step uses Newton's method.
-import { CyclicBand, kernels } from "../../../bindings/generated/waves-line.js";
-import { bandSolver } from "../../../bindings/linalg.js";
+import type { Block } from "../../../bindings/block.js";
+import { FourDiagonals, kernels, NewtonSweep } from "../../../bindings/generated/waves-line.js";
+import { denseSolver } from "../../../bindings/linalg.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Stepper } from "../../core/types.js";
 import type { Line } from "../dispersive/line.js";
@@ -10,43 +11,48 @@ import { oneStep } from "../dispersive/steppers.js";
 import { differenceDensity } from "./fields.js";
 import { invariantsOfVelocity } from "./invariants.js";
 
-/** u and its slope at the centre of a box; k is 1 / dx. */
-const Q = "(A(u + half*rate)/2)";
-const R = "(k * B(u + half*rate))";
-/** The equation on the nodes i - 1 to i + 2. */
-const RESIDUAL = `at(
-  A(M(at(rate, 1)) - k*k * B(B(rate)))/2 + k * A(B(1.5*${Q}^2 + 0.5*${R}^2))/2 - k*k * B(B(${Q}*${R})),
-  -1)`;
+/** The sawtooth mode grows to the right where u < 0 and to the left where u > 0. */
+const MIXED_SIGNS = "The box scheme is ill conditioned where u changes sign: use eulerBox there.";
+
+function layOutSolver({ memory, size }: Line): Block {
+  const length = size < 12 ? 0 : Math.floor(size / 4);
+  const joints = length ? 12 + (size % 4) : size;
+  return memory.record(FourDiagonals, {
+    size,
+    length,
+    diagonals: memory.block(4 * size),
+    joints: denseSolver(memory, joints).solver,
+    jointValues: memory.block(joints),
+    chains: memory.block(84),
+    rows: memory.block(7 * size),
+  });
+}
 
 export function camassaHolmBox(line: Line, box: BoxOptions): Stepper {
   requireForms("camassaHolm", box, ["oneStep"]);
-  const { memory, size } = line;
   const [u, rate] = [line.state("u", line.start.state.u), line.state("rate")];
-  const [change, energyDensity] = [line.scratch("change"), line.scratch("density")];
-  const { solver, diagonals } = bandSolver(memory, { size, lower: 1, upper: 2, cyclic: true });
-  const step = (h: number): Routine[] => {
-    const names = { u, rate, half: h / 2, k: 1 / line.dx };
-    const diagonal = (offset: number): Routine =>
-      line.evaluate(
-        diagonals.part((offset + 1) * size),
-        `slope(${RESIDUAL}, at(rate, ${offset}))`,
-        names,
-      );
-    return [
-      line.iterate({ x: rate, reference: u, weight: h }, box, (trial) => [
-        line.assign(change, RESIDUAL, names),
-        ...[-1, 0, 1, 2].map(diagonal),
-        memory.routine(kernels().solveCyclicBand, CyclicBand, { size, solver, field: change }),
-        line.assign(trial, "rate - change", { rate, change }),
-      ]),
-      line.assign(u, "u + h * rate", { u, h, rate }),
-    ];
-  };
+  const [solver, energyDensity] = [layOutSolver(line), line.scratch("density")];
+  const step = (h: number): Routine[] => [
+    line.iterate({ x: rate, reference: u, weight: h, newton: true }, box, (trial) => [
+      line.memory.routine(kernels().sweepNewton, NewtonSweep, { solver, u, rate, trial, half: h / 2, k: 1 / line.dx }),
+    ]),
+    line.assign(u, "u + h * rate", { u, h, rate }),
+  ];
   const stepper = oneStep(line, {
     dt: box.dt,
     step,
     observe: () => [differenceDensity(line, energyDensity, u)],
     output: { u, energyDensity },
   });
-  return { ...stepper, invariants: invariantsOfVelocity(line) };
+  const { u: initial } = line.start.state;
+  const mixed = initial.some((x) => x > 0) && initial.some((x) => x < 0);
+  return {
+    ...stepper,
+    invariants: invariantsOfVelocity(line),
+    warnings: [...(stepper.warnings ?? []), ...(mixed ? [MIXED_SIGNS] : [])],
+    explain: (failure) => {
+      const explanation = stepper.explain?.(failure);
+      return explanation && { ...explanation, advice: `${MIXED_SIGNS} Else try a smaller dt, on an odd number of points.` };
+    },
+  };
 }

@@ -30,6 +30,14 @@ export interface Convergence {
   readonly maxIterations: number;
 }
 
+/** What an iteration solves for; a unit of x adds `weight` to `reference`. */
+interface Unknown {
+  readonly x: Field;
+  readonly reference: Field;
+  readonly weight: number;
+  readonly newton?: boolean;
+}
+
 export class Line {
   readonly size: number;
   readonly dx: number;
@@ -75,11 +83,6 @@ export class Line {
 
   /** to = a formula of `stencils.ts`. It may use `to` itself, but not the neighbours in it. */
   assign(to: Field, text: string, names: Names): Routine {
-    return this.evaluate(to, text, names, to);
-  }
-
-  /** As `assign`, into an array without ghosts. */
-  evaluate(to: Block, text: string, names: Names, ghosted?: Field): Routine {
     const fields = Object.keys(names).filter((name) => typeof names[name] !== "number");
     const numbers = Object.keys(names).filter((name) => typeof names[name] === "number");
     const program = this.equation.stencils.program(text, fields, numbers);
@@ -92,7 +95,7 @@ export class Line {
     return this.memory.routine(kernels().applyStencil, wasm.Stencil, {
       size: this.size,
       formula: program.link(this.memory, "rows", [...ports, to], parameters),
-      to: ghosted,
+      to,
     });
   }
 
@@ -126,7 +129,7 @@ export class Line {
    * change is within the tolerance of the largest value of `reference`.
    */
   iterate(
-    { x, reference, weight }: { x: Field; reference: Field; weight: number },
+    { x, reference, weight, newton = false }: Unknown,
     { tolerance, maxIterations }: Convergence,
     sweep: (trial: Field) => readonly Routine[],
   ): Routine {
@@ -138,6 +141,7 @@ export class Line {
       reference,
       weight: Math.abs(weight),
       sweep: this.sequence(sweep(trial)),
+      newton,
       tolerance,
       maxIterations,
       sweeps: (this.sweeps ??= this.memory.state("sweeps", 1)),

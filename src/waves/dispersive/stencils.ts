@@ -5,11 +5,9 @@
 //   D(x)          at(x, 1) - at(x, -1)           B(x)  at(x, 1) - x
 //   Y(x)          the second difference          M(x)  the average (1, 2, 1) / 4
 //   flux(x)       the user's term                potential(x)  its integral from 0 to x
-//   slope(f, x)   the derivative of f by x, a field at one node
 //
 // None of them divides by the spacing.
 import { GHOSTS } from "../../../bindings/generated/waves-line.js";
-import { gradient } from "../../formula/derivatives.js";
 import { type Node, reachable } from "../../formula/graph.js";
 import { parseText } from "../../formula/parse-text.js";
 import { Program } from "../../formula/program.js";
@@ -55,7 +53,6 @@ function operators(g: Program, fields: readonly Node[][], term?: UserFormula): O
       );
       return g.mul(u, g.sum(terms));
     },
-    slope: (f, x) => gradient(g, f, [x])[0],
   };
 }
 

@@ -25,11 +25,7 @@ export interface Steps {
 function explain({ code, value }: Failure, blowUp?: string): Explanation | undefined {
   if (code === "NON_FINITE" && blowUp)
     return { what: "the state is no longer finite", advice: blowUp };
-  if (code === "SINGULAR_MATRIX")
-    return {
-      what: "the implicit equations are singular",
-      advice: "Try an odd number of points, or a smaller dt.",
-    };
+  if (code === "SINGULAR_MATRIX") return { what: "the implicit equations are singular" };
   if (code !== "NO_CONVERGENCE") return undefined;
   return Number.isFinite(value)
     ? {

@@ -44,11 +44,12 @@ export interface BoxSystem {
 /** Solves a system for a step of h, from the guess in x; `f` is left in the scratch "flux". */
 export function solveBox(line: Line, box: BoxOptions, h: number, system: BoxSystem): Routine[] {
   const { x, names } = system;
-  const [fixed, f, right] = ["fixed", "flux", "right"].map((name) => line.scratch(name));
+  const [fixed, f] = [line.scratch("fixed"), line.scratch("flux")];
+  const { shift, ...operator } = boxOperator(line, h);
   const sweep = (to: Field): Routine[] => [
     line.assign(f, system.flux, { ...names, x }),
-    line.assign(right, `fixed - ${system.spread}`, { ...names, fixed, f }),
-    line.solve(to, right, boxOperator(line, h)),
+    line.assign(to, `at(fixed - ${system.spread}, ${-shift})`, { ...names, fixed, f }),
+    line.solve(to, to, { ...operator, shift: 0 }),
   ];
   return [
     line.assign(fixed, system.fixed, names),
