@@ -8,7 +8,6 @@ import { Status } from "../core/status";
 import { fill } from "../math/arrays";
 import { abs2, bytes, get, load2, pair, put } from "../math/lanes";
 import { signBit, splat, sqrt2, store2 } from "../math/lanes";
-import { gather, scatter } from "./circulant";
 import { Dense, factorDense, solveDense } from "./dense";
 
 /** Bytes in a column of a chain: an entry of each of its three equations. */
@@ -35,12 +34,26 @@ export class FourDiagonals {
   rows: usize;
 }
 
+/** The doubles at an address and `apart` bytes further on. @inline */
+function gather(address: usize, apart: isize): v128 {
+  return v128.load64_lane(address + apart, v128.load64_zero(address), 1);
+}
+
 /**
  * Applies 1 - scale v vᵀ to a column, whose entry in the new equation is `top`. Its entries in the
  * other three move from `from` to `to`; that in the new one is returned, negated as the pivot is.
  * @inline
  */
-function reflect(to: usize, from: usize, top: v128, v0: v128, v1: v128, v2: v128, v3: v128, scale: v128): v128 {
+function reflect(
+  to: usize,
+  from: usize,
+  top: v128,
+  v0: v128,
+  v1: v128,
+  v2: v128,
+  v3: v128,
+  scale: v128,
+): v128 {
   const a = v128.load(from);
   const b = v128.load(from, 16);
   const c = v128.load(from, 32);
@@ -52,7 +65,14 @@ function reflect(to: usize, from: usize, top: v128, v0: v128, v1: v128, v2: v128
 }
 
 /** Adds an equation to a chain, eliminates the first unknown of its front, and fills `row`. @inline */
-function condense(chain: usize, row: usize, entry: usize, right: usize, n: usize, apart: isize): void {
+function condense(
+  chain: usize,
+  row: usize,
+  entry: usize,
+  right: usize,
+  n: usize,
+  apart: isize,
+): void {
   const lead = gather(entry, apart);
   const v1 = v128.load(chain);
   const v2 = v128.load(chain, 16);
@@ -179,7 +199,9 @@ function substitute(s: FourDiagonals, x: usize, chain: i32): void {
       v128.load(row, 96) - known - v128.load(row, 32) * c - v128.load(row, 16) * b - load2(row) * a;
     c = b;
     b = a;
-    scatter(at, apart, (a = value));
+    a = value;
+    v128.store64_lane(at, value, 0);
+    v128.store64_lane(at + apart, value, 1);
   }
 }
 

@@ -287,6 +287,13 @@ describe("the difference equations", () => {
     );
   });
 
+  test("the box scheme warns of mixed signs, and names the scheme for them", () => {
+    const problem = camassaHolm({ domain: [0, 2 * Math.PI], points: 513, u: "0.3 * sin(x)" });
+    const sim = simulate(problem, preissman({ dt: 0.01 }));
+    expect(sim.warnings.join()).toMatch(/changes sign/);
+    expectError(() => sim.step(1), "SINGULAR_MATRIX", /eulerBox/);
+  });
+
   test("the one-sided form is singular at a spacing of 2 on an even grid", () => {
     const problem = camassaHolm({ domain: [0, 16], points: 8, u: 1 });
     const scheme = eulerBox({ dt: 0.1, form: "rightward" });

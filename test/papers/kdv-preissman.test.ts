@@ -251,6 +251,11 @@ describe("edges", () => {
     expect(sim.state.u.every(Number.isFinite)).toBe(true);
   });
 
+  test("a tolerance below round-off does not pile up sweeps", () => {
+    const sim = simulate(soliton(200), preissman({ dt: 0.02, tolerance: 0, maxIterations: 30 }));
+    expect(sim.step(500).diagnostics().iterations).toBeLessThan(25);
+  });
+
   test("leapfrog refuses a step past its limit", () => {
     expect(errorAt2(200, zabuskyKruskal({ dt: 0.003 }))).toBeLessThan(2e-3);
     expectError(

@@ -33,6 +33,7 @@ function linearize(s: NewtonSweep): void {
   const half = splat(s.half);
   const outer = splat(0.125 - 0.5 * k * k);
   const inner = splat(0.375 + 0.5 * k * k);
+  const stiffness = splat(0.5 * k * k);
   // The factors of the sums a = 2 q and the differences b = r / k.
   const outerSum = splat(s.half * (0.5 * k3 - 0.375 * k));
   const innerSum = splat(s.half * (0.5 * k3 + 0.375 * k));
@@ -45,7 +46,9 @@ function linearize(s: NewtonSweep): void {
     const x1 = v128.load(rate + at, 8);
     const x2 = v128.load(rate + at, 16);
     const x3 = v128.load(rate + at, 24);
-    const linear = outer * (x0 + x3) + inner * (x1 + x2);
+    const near = x1 + x2;
+    const far = x0 + x3;
+    const linear = splat(0.375) * near + splat(0.125) * far + stiffness * (near - far);
     const p0 = load2(u + at) + half * x0;
     const p1 = v128.load(u + at, 8) + half * x1;
     const p2 = v128.load(u + at, 16) + half * x2;

@@ -4,7 +4,7 @@ import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
 import { maxNorm } from "../../math/arrays";
-import { abs2, bytes, first, getInt, load2, max2, put } from "../../math/lanes";
+import { abs2, bytes, first, get, getInt, load2, max2, put } from "../../math/lanes";
 import { second, splat, store2 } from "../../math/lanes";
 import { wrap } from "./operations";
 
@@ -39,11 +39,14 @@ export class Iteration {
   /** What a unit of x adds to `reference`. */
   weight: f64;
   sweep: Routine;
-  /** Whether a sweep is one of Newton's, which leaves far less error than the change it makes. */
-  newton: i32;
+  /**
+   * The same sweep from x to x, for those that are not expected to be the last. Null for Newton's
+   * method, which leaves far less error than the change it makes.
+   */
+  sweepInPlace: usize;
   tolerance: f64;
   maxIterations: i32;
-  /** One double: the sweeps taken. */
+  /** Two doubles: the sweeps that the latest solve took, and those that the next need not check. */
   sweeps: usize;
 }
 
@@ -74,20 +77,29 @@ function adopt(x: usize, trial: usize, size: i32): f64 {
 
 /** Fails with the last relative change as its value, which is NaN if it has diverged. */
 export function iterate(s: Iteration): Status {
+  const newton = !s.sweepInPlace;
+  const unchecked = newton ? 0 : i32(get(s.sweeps, 1));
+  for (let sweeps = 0; sweeps < unchecked; sweeps++) {
+    const status = changetype<Routine>(s.sweepInPlace).run();
+    if (status) return status;
+  }
   let scale = maxNorm(s.reference, s.size);
   let best = Infinity;
   let change = NaN;
-  for (let sweeps = 1, stalls = 0; sweeps <= s.maxIterations; sweeps++) {
+  for (let sweeps = unchecked + 1, stalls = 0; sweeps <= s.maxIterations; sweeps++) {
     const status = s.sweep.run();
     if (status) return status;
     change = s.weight * adopt(s.x, s.trial, s.size);
     if (isNaN(change)) break;
-    if (sweeps == 1) scale = max(scale, change);
-    const error = s.newton && sweeps > 1 ? change * min(1, change / best) : change;
+    const error = newton && sweeps > 1 ? change * min(1, change / best) : change;
     stalls = change < best ? 0 : stalls + 1;
     best = min(best, change);
-    if (error <= s.tolerance * scale || (stalls >= 2 && change <= NOISE * scale)) {
+    // The reference may be passing through 0.
+    if (stalls == 1) scale = max(scale, s.weight * maxNorm(s.x, s.size));
+    const settled = error <= s.tolerance * scale;
+    if (settled || (stalls >= 2 && change <= NOISE * scale)) {
       put(s.sweeps, 0, f64(sweeps));
+      put(s.sweeps, 1, settled ? f64(max(0, min(sweeps - 2, s.maxIterations >> 1))) : 0);
       return Status.Ok;
     }
   }

@@ -34,7 +34,14 @@ export function camassaHolmBox(line: Line, box: BoxOptions): Stepper {
   const [solver, energyDensity] = [layOutSolver(line), line.scratch("density")];
   const step = (h: number): Routine[] => [
     line.iterate({ x: rate, reference: u, weight: h, newton: true }, box, (trial) => [
-      line.memory.routine(kernels().sweepNewton, NewtonSweep, { solver, u, rate, trial, half: h / 2, k: 1 / line.dx }),
+      line.memory.routine(kernels().sweepNewton, NewtonSweep, {
+        solver,
+        u,
+        rate,
+        trial,
+        half: h / 2,
+        k: 1 / line.dx,
+      }),
     ]),
     line.assign(u, "u + h * rate", { u, h, rate }),
   ];
@@ -52,7 +59,12 @@ export function camassaHolmBox(line: Line, box: BoxOptions): Stepper {
     warnings: [...(stepper.warnings ?? []), ...(mixed ? [MIXED_SIGNS] : [])],
     explain: (failure) => {
       const explanation = stepper.explain?.(failure);
-      return explanation && { ...explanation, advice: `${MIXED_SIGNS} Else try a smaller dt, on an odd number of points.` };
+      return (
+        explanation && {
+          ...explanation,
+          advice: `${MIXED_SIGNS} Else try a smaller dt, on an odd number of points.`,
+        }
+      );
     },
   };
 }

@@ -18,8 +18,8 @@ export interface FactoredOperator {
   readonly ofConstant: number;
 }
 
-/** An echo this weak is dropped, long before it could be a slow subnormal number. */
-const SILENT = 1e-24;
+/** An impulse has died when its echo is this weak. */
+const SILENT = 1e-17;
 
 /** The state [latest, the one before] after `count` nodes without a right side. */
 function coast({ a1, a2 }: Factor, latest: number, before: number, count: number): number[] {
@@ -39,33 +39,31 @@ function layOutFactor(
   factor: Factor,
   scale: number,
 ): Block | undefined {
-  const { direction, a1, a2 } = factor;
+  const { a1, a2 } = factor;
   const passage = (count: number): number[] => [
     ...coast(factor, 1, 0, count),
     ...coast(factor, 0, 1, count),
   ];
-  const length = Math.floor(size / BLOCKS);
+  const length = 2 * Math.floor(size / (2 * BLOCKS));
   const longest = size - (BLOCKS - 1) * length;
   const [a, c, b, d] = passage(size);
   const determinant = (1 - a) * (1 - d) - b * c;
   if (!(Math.abs(determinant) > 1e-14 * (1 + Math.abs(b * c)))) return undefined;
-  const response = [1, a1];
-  for (let j = 1; j < longest; j++) {
-    if (Math.abs(response[j]) + Math.abs(response[j - 1]) < SILENT) break;
-    response.push(a1 * response[j] + a2 * response[j - 1]);
-  }
+  let reach = 0;
+  for (let echo = [1, 0]; reach < length && (echo[0] || echo[1]); reach += 2)
+    echo = coast(factor, echo[0], echo[1], 2);
   return memory.record(Recurrence, {
     ...factor,
     size,
     gain: scale * (1 - a1 - a2),
-    reach: response.length - 1,
-    response: memory.block(direction > 0 ? response : response.reverse()),
+    length,
+    reach,
     passages: memory.block([
       ...passage(length),
       ...passage(longest),
       ...[1 - d, c, b, 1 - a].map((entry) => entry / determinant),
     ]),
-    ends: memory.block(2 * BLOCKS),
+    states: memory.block(2 * BLOCKS),
   });
 }
 

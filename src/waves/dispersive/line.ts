@@ -126,7 +126,8 @@ export class Line {
 
   /**
    * Repeats x = `sweep(trial)`, the routines that fill `trial` from x, until `weight` times the
-   * change is within the tolerance of the largest value of `reference`.
+   * change is within the tolerance of the largest value of `reference`. Unless they are
+   * Newton's, they must also work where `trial` is x.
    */
   iterate(
     { x, reference, weight, newton = false }: Unknown,
@@ -141,10 +142,10 @@ export class Line {
       reference,
       weight: Math.abs(weight),
       sweep: this.sequence(sweep(trial)),
-      newton,
+      sweepInPlace: newton ? undefined : this.memory.link(this.sequence(sweep(x))),
       tolerance,
       maxIterations,
-      sweeps: (this.sweeps ??= this.memory.state("sweeps", 1)),
+      sweeps: (this.sweeps ??= this.memory.state("sweeps", 2)),
     });
   }
 

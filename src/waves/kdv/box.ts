@@ -10,15 +10,17 @@ import { cellForms } from "./cell-forms.js";
 
 function eightPoint(line: Line, box: BoxOptions, u: Field, h: number): Routine[] {
   const rate = line.state("rate");
+  const mean = line.scratch("mean");
   return [
+    line.assign(mean, "A(u)/2", { u }),
     ...solveBox(line, box, h, {
       x: rate,
       reference: u,
       weight: h,
       fixed: "d * B(B(B(u)))",
       spread: "k * (at(f, 2) - f)",
-      flux: box.flux === "implicit" ? "flux(A(u)/2 + quarter * A(x))" : "flux(A(u)/2)",
-      names: { u, d: -8 * dispersion(line), k: 4 / line.dx, quarter: h / 4 },
+      flux: box.flux === "implicit" ? "flux(mean + quarter * A(x))" : "flux(mean)",
+      names: { u, mean, d: -8 * dispersion(line), k: 4 / line.dx, quarter: h / 4 },
     }),
     line.assign(u, "u + h * rate", { u, h, rate }),
   ];
