@@ -1,6 +1,6 @@
 import { show } from "../../core/errors.js";
 import { decodeText, type FileContents } from "../../core/text.js";
-import { conicState } from "./conic.js";
+import { stateOnOrbit } from "../elements.js";
 import { field, type HorizonsHeader, readHeader, UNITS } from "./header.js";
 import { badFile, readRows, type Row, toNumber } from "./table.js";
 
@@ -61,14 +61,20 @@ function keplerianGm(header: readonly string[], { units }: HorizonsHeader): numb
 function fromElements(row: Row, gm: number | undefined): Motion {
   const at = (name: string): number => valueOf(row, name);
   const byThirdLaw = (n: number, a: number): number => n * n * Math.abs(a * a * a);
-  const motion = conicState(
-    gm ?? byThirdLaw(at("N") * DEGREE, at("A")),
-    at("QR"),
-    at("EC"),
-    ["IN", "OM", "W", "TA"].map((name) => at(name) * DEGREE),
-  );
-  if (!motion) throw badFile("the elements describe no orbit.", row.line);
-  return motion;
+  const mu = gm ?? byThirdLaw(at("N") * DEGREE, at("A"));
+  const orbit = {
+    pericentreDistance: at("QR"),
+    eccentricity: at("EC"),
+    inclination: at("IN") * DEGREE,
+    longitudeOfNode: at("OM") * DEGREE,
+    argumentOfPericentre: at("W") * DEGREE,
+    trueAnomaly: at("TA") * DEGREE,
+  };
+  if (!(mu > 0 && orbit.eccentricity >= 0 && orbit.pericentreDistance > 0)) {
+    throw badFile("the elements describe no orbit.", row.line);
+  }
+  const { position: x, velocity: v } = stateOnOrbit("readHorizons", `the orbit at line ${row.line}`, orbit, mu);
+  return { position: [x[0], x[1], x[2]], velocity: [v[0], v[1], v[2]] };
 }
 
 function tableBounds(lines: readonly string[]): [number, number] {
