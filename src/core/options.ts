@@ -161,6 +161,17 @@ export function either<const Forms extends readonly Schema[]>(
   return v.union(forms, (issue) => `must be ${wanted}; got ${show(issue.input)}.`);
 }
 
+/** One of several forms, which `pick` tells apart, so that an error speaks of the right one. */
+export function picked<const Forms extends readonly Schema[]>(
+  forms: Forms,
+  pick: (value: Readonly<Record<string, unknown>> | undefined) => keyof Forms & number,
+): Schema<Input<Forms[number]>, Checked<Forms[number]>> {
+  const schema = v.lazy(
+    (value) => forms[pick(isPlainObject(value) ? (value as never) : undefined)],
+  );
+  return Object.assign(schema, { options: forms });
+}
+
 const objectMessage = (known: readonly string[]) => (issue: v.BaseIssue<unknown>) => {
   if (issue.expected === "never") return `is not an option. ${suggest(String(issue.input), known)}`;
   return issue.expected === "Object"
