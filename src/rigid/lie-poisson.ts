@@ -4,8 +4,9 @@ import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import { choice, type Input, list, optional, options, positive } from "../core/options.js";
 import type { Scheme, Start, Stepper } from "../core/types.js";
-import { type SplittingTable, splittingTables } from "../ode/coefficients.js";
+import type { SplittingTable } from "../ode/coefficients.js";
 import { shareProgram } from "./body-frame.js";
+import { symmetricWeights } from "./compositions.js";
 import { type Orbiter, SUB_FLOWS, type Sweep, sweepProgram } from "./sub-flows.js";
 
 /** The ability of a satellite on a circular orbit. */
@@ -69,14 +70,6 @@ export function splitSatellite(
   return stepSatellites(orbiter, sweep, fractions, dt, memory, [start]);
 }
 
-const COMPOSITIONS = {
-  1: undefined,
-  2: splittingTables.strang,
-  4: splittingTables.suzuki,
-  6: splittingTables.kahanLi6,
-  8: splittingTables.kahanLi8,
-};
-
 export const liePoissonOptions = options({
   dt: positive(),
   /** 1 is Lie-Trotter, 2 Strang, 4 Suzuki's five Strang steps, 6 and 8 those of Kahan and Li. */
@@ -108,7 +101,7 @@ export function liePoisson(options: Input<typeof liePoissonOptions>): Scheme<Orb
         "liePoisson",
         `sequence must name each sub-flow once; "${missing}" is missing.`,
       );
-    const fractions = COMPOSITIONS[order]?.weights?.flatMap((w) => [w / 2, w / 2]) ?? [1, 0];
+    const fractions = order === 1 ? [1, 0] : symmetricWeights[order].flatMap((w) => [w / 2, w / 2]);
     const sweep = { rule, sequence, andBack: order > 1 };
     const step = ({ orbiter }: Orbiting, memory: Workspace, starts: readonly Start[]): Stepper =>
       stepSatellites(orbiter, sweep, fractions, dt, memory, starts);

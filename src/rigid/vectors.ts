@@ -56,18 +56,22 @@ export class Vectors {
     return this.add(...vectors.map((vector, k) => this.scale(weights[k], vector)));
   }
 
+  /** Turns v about +f by 2 atan |f|. */
+  turnByTangent(f: Vector, v: Vector): Vector {
+    const weight = this.g.maths("2 / (1 + square)", { square: this.dot(f, f) });
+    return this.add(v, this.scale(weight, this.cross(f, this.add(v, this.cross(f, v)))));
+  }
+
   /** Turns v about +f: by 2 atan(|f| / 2) for Cayley's map, by |f| for the exponential. */
   turn(map: "cayley" | "exponential", f: Vector, v: Vector): Vector {
+    if (map === "cayley") return this.turnByTangent(this.scale(0.5, f), v);
     const { g } = this;
     const square = this.dot(f, f);
     const once = this.cross(f, v);
     const twice = this.cross(f, once);
-    if (map === "cayley") {
-      const weight = g.maths("4 / (4 + square)", { square });
-      return this.add(v, this.scale(weight, this.add(once, this.scale(0.5, twice))));
-    }
-    const half = g.maths("sqrt(square) / 2", { square });
-    const ratio = g.maths("half > 0 ? sin(half) / half : 1", { half });
+    // The tiny term keeps the ratio, and its derivative, finite at f = 0.
+    const half = g.maths("sqrt(square + 1e-100) / 2", { square });
+    const ratio = g.maths("sin(half) / half", { half });
     const bend = this.add(
       this.scale(g.call("cos", half), once),
       this.scale(ratio, this.scale(0.5, twice)),

@@ -9,6 +9,7 @@ import { catalog as ode } from "../ode/catalog.js";
 import { catalog as lagrangian } from "../ode/lagrangian/catalog.js";
 import { catalog as equations } from "../ode/equations/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
+import { catalog as spin } from "../spin/catalog.js";
 import { catalog as transport } from "../transport/catalog.js";
 import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
 import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
@@ -22,6 +23,7 @@ export type Makers<Made> = Readonly<Record<string, readonly [(options: never) =>
 export const families: Readonly<Record<string, readonly Catalog[]>> = {
   ode: [ode, equations, lagrangian],
   rigid: [rigid],
+  spin: [spin],
   gravity: [gravity],
   atoms: [atoms],
   waves: [wave, rod, kdv, boussinesq, camassaHolm],

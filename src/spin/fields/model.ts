@@ -1,0 +1,114 @@
+// What every field of unit vectors does as a problem.
+import { Timing } from "../../../bindings/generated/spin.js";
+import type { Workspace } from "../../../bindings/workspace.js";
+import { once } from "../../core/once.js";
+import type { Model, Problem, Quantities, Start } from "../../core/types.js";
+import { type Flowing, flowSchemes, type VectorField } from "../../ode/vector-field.js";
+import type { Rows } from "../rows.js";
+import { total } from "../rows.js";
+import { firstSpin, normDefect, readUnitVectors, sphereBracket } from "../unit-vectors.js";
+import type { Field, Spinning } from "./field.js";
+import { linkAll, Plan, type Sweep } from "./plan.js";
+
+/** `spin` is x, y, z by vector. */
+export type SpinState = { readonly spin: Float64Array };
+/** `normDefect` is the largest distance of a spin's length from 1. */
+export type SpinInvariants = { readonly energy: number; readonly normDefect: number };
+export type SpinProblem<Invariants extends Quantities = SpinInvariants> = Problem<
+  SpinState,
+  Invariants,
+  Spinning & Flowing
+>;
+
+const SCHEMES = [
+  "muntheKaas",
+  "lieHeun",
+  "lieEuler",
+  "implicitLieEuler",
+  "lieSeries",
+  "projectedRungeKutta",
+];
+
+/** Lays out sweeps that keep no state, and returns what runs them on given spins. */
+export function probe(
+  plan: Plan,
+  sweeps: readonly Sweep[],
+  memory: Workspace,
+  { state, parameters }: Start,
+): (spin: Float64Array, t: number, h?: number) => Rows {
+  const rows = plan.layOut(memory, [{ spin: state.spin, parameters }]);
+  const routine = linkAll(rows, sweeps);
+  return (spin, t, h = 0) => {
+    rows.writeVector("spin", spin);
+    rows.shared.write([t, h], Timing.Start);
+    memory.call(routine);
+    return rows;
+  };
+}
+
+const energyPlans = new WeakMap<Field, readonly [Plan, Sweep[]]>();
+
+export function energyMeter(
+  field: Field,
+  memory: Workspace,
+  start: Start,
+): (spin: Float64Array, t: number) => number {
+  let made = energyPlans.get(field);
+  if (!made) {
+    const plan = new Plan({ ...field, nonlocal: undefined }, [], 1, false);
+    const site = plan.visit("spin", 0);
+    plan.program.write("energy", [field.energy?.(plan.program, site) ?? plan.program.zero]);
+    energyPlans.set(field, (made = [plan, plan.cut("energy")]));
+  }
+  const run = probe(...made, memory, start);
+  return (spin, t) => total(run(spin, t).row("energy").view());
+}
+
+/** The model of a field that starts at `spin`. `vet` refuses bad parameters. */
+export function fieldModel(
+  field: Field,
+  spin: Float64Array,
+  normalize: boolean,
+  vet?: (parameters: Quantities) => unknown,
+): Model<SpinState, SpinInvariants> & { readonly abilities: Spinning & Flowing } {
+  const rate = once(() => {
+    const plan = new Plan(field, []);
+    const site = plan.visit("spin", 0);
+    const p = plan.program;
+    p.write("velocity", p.v.cross(field.generator(p, site), site.m));
+    return { plan, sweeps: plan.cut("velocity") };
+  });
+  const vectorField = (memory: Workspace, { state, parameters }: Start): VectorField => {
+    const { plan, sweeps } = rate();
+    const y = memory.state("y", state.spin);
+    const rows = plan.layOut(memory, [{ spin: state.spin, parameters }]);
+    return {
+      y,
+      rate: rows.rate(y, rows.places("spin"), rows.places("velocity"), linkAll(rows, sweeps)),
+      output: { spin: y },
+      callback: plan.callback,
+    };
+  };
+  return {
+    initial: () => ({ spin }),
+    parameters: field.parameters,
+    schemes: [...SCHEMES, ...flowSchemes],
+    coordinates: firstSpin("m"),
+    accept: ({ state, parameters }, changed) => {
+      vet?.(parameters);
+      return changed.includes("spin")
+        ? { spin: readUnitVectors("set", "spin", state.spin, normalize) }
+        : state;
+    },
+    bracket: ({ state }) => sphereBracket(state.spin),
+    meter: (memory, start) => {
+      const energy = field.energy && energyMeter(field, memory, start);
+      return (state, t) =>
+        ({
+          ...(energy && { energy: energy(state.spin, t) }),
+          normDefect: normDefect(state.spin),
+        }) as SpinInvariants;
+    },
+    abilities: { spins: field, vectorField },
+  };
+}

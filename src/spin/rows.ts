@@ -1,0 +1,193 @@
+// Programs that sweep over spins, two at a time, reading and writing rows by name.
+import type { Block } from "../../bindings/block.js";
+import { kernels, RowRate, Scattered, Sequence } from "../../bindings/generated/spin.js";
+import type { Routine } from "../../bindings/record.js";
+import type { Workspace } from "../../bindings/workspace.js";
+import type { Quantities } from "../core/types.js";
+import type { Node } from "../formula/graph.js";
+import { Program } from "../formula/program.js";
+import { AXES, type Vector, Vectors } from "../rigid/vectors.js";
+
+/** Doubles before entry 0 of a row: its ghost, and one to keep the alignment. */
+const MARGIN = 2;
+/** The ports of the state, the scratch rows and the numbers that all spins share. */
+const [STATE, SCRATCH, SHARED] = [0, 1, 2];
+
+interface Place {
+  readonly area: number;
+  /** Of entry 0 of the first row, in doubles. */
+  readonly offset: number;
+}
+
+/** Gives out rows as they are first named. All lie in two blocks, so a sweep needs few pointers. */
+export class RowTable {
+  readonly stride: number;
+  readonly sizes = [0, 0];
+  /** With `varying`: the parameters that have a row, by the row's name. */
+  readonly parameters = new Map<string, readonly [string, number]>();
+  private readonly places = new Map<string, Place>();
+
+  /** `kept` names the rows that are state. With `varying`, each spin has its own parameters. */
+  constructor(
+    readonly count: number,
+    readonly kept: readonly string[],
+    readonly varying = false,
+  ) {
+    this.stride = count + (count % 2) + 2 * MARGIN;
+  }
+
+  place(name: string, rows: number): Place {
+    let place = this.places.get(name);
+    if (!place) {
+      const area = this.kept.includes(name) ? STATE : SCRATCH;
+      this.places.set(name, (place = { area, offset: this.sizes[area] + MARGIN }));
+      this.sizes[area] += rows * this.stride;
+    }
+    return place;
+  }
+}
+
+/** One sweep. Reading what it has written gives the nodes themselves. */
+export class RowProgram extends Program {
+  readonly v = new Vectors(this);
+  private readonly written = new Map<string, readonly Node[]>();
+
+  constructor(readonly table: RowTable) {
+    super();
+    for (const port of [STATE, SCRATCH, SHARED]) this.inputs(0, port === SHARED);
+  }
+
+  /** Some rows at the spin `shift` places on. */
+  read(name: string, rows = 3, shift = 0): readonly Node[] {
+    const own = this.written.get(name);
+    if (own) return own;
+    const { area, offset } = this.table.place(name, rows);
+    return Array.from({ length: rows }, (_, row) =>
+      this.node("input", [], offset + row * this.table.stride + shift, area),
+    );
+  }
+
+  row(name: string): Node {
+    return this.read(name, 1)[0];
+  }
+
+  shared(index: number): Node {
+    return this.node("input", [], index, SHARED);
+  }
+
+  write(name: string, nodes: Vector): void {
+    this.written.set(name, nodes);
+  }
+
+  override parameter(name: string, index = 0): Node {
+    if (!this.table.varying) return super.parameter(name, index);
+    const row = `${name}[${index}]`;
+    this.table.parameters.set(row, [name, index]);
+    return this.row(row);
+  }
+
+  /** Stores what was written; with `only`, those rows and the state alone. */
+  finish(only?: readonly string[]): this {
+    const { table } = this;
+    const stores = [...this.written]
+      .filter(([name]) => !only || only.includes(name) || table.kept.includes(name))
+      .flatMap(([name, nodes]) => {
+        const { area, offset } = table.place(name, nodes.length);
+        return nodes.map((node, row) => ({ area, node, offset: offset + row * table.stride }));
+      });
+    for (const area of [STATE, SCRATCH]) {
+      const own = stores.filter((store) => store.area === area);
+      this.output(
+        own.map(({ node }) => node),
+        own.map(({ offset }) => offset),
+      );
+    }
+    return this;
+  }
+}
+
+/** A finished table in a workspace, for members with equal shares of its spins. */
+export class Rows {
+  private readonly areas: Block[];
+
+  constructor(
+    readonly memory: Workspace,
+    readonly table: RowTable,
+    readonly shared: Block,
+    readonly members: readonly Quantities[],
+  ) {
+    const [state, scratch] = table.sizes;
+    this.areas = [state ? memory.state("rows", state) : memory.block(0), memory.block(scratch)];
+    const share = table.count / members.length;
+    for (const [row, [name, index]] of table.parameters) {
+      members.forEach(({ [name]: value }, k) => {
+        const number = typeof value === "number" ? value : value[index];
+        this.row(row)
+          .view()
+          .fill(number, k * share, (k + 1) * share);
+      });
+    }
+  }
+
+  row(name: string, row = 0): Block {
+    const { area, offset } = this.table.place(name, 0);
+    return this.areas[area].part(offset + row * this.table.stride, this.table.count);
+  }
+
+  /** Writes x, y, z by spin to a vector's rows, from spin `first` on. */
+  writeVector(name: string, values: Float64Array, first = 0): void {
+    for (const axis of AXES) {
+      const row = this.row(name, axis).view();
+      for (let i = 0; 3 * i < values.length; i++) row[first + i] = values[3 * i + axis];
+    }
+  }
+
+  readVector(name: string): Float64Array {
+    const rows = AXES.map((axis) => this.row(name, axis).view());
+    return new Float64Array(3 * this.table.count).map((_, k) => rows[k % 3][Math.floor(k / 3)]);
+  }
+
+  /** The address of each entry of a vector, x, y, z by spin, and then of a single row. */
+  places(vector: string, single?: string): Block {
+    const { count } = this.table;
+    const starts = AXES.map((axis) => this.row(vector, axis).address);
+    const last = single === undefined ? 0 : this.row(single).address;
+    const places = new Int32Array((last ? 4 : 3) * count).map((_, k) =>
+      k < 3 * count ? starts[k % 3] + 8 * Math.floor(k / 3) : last + 8 * (k - 3 * count),
+    );
+    return this.memory.integers(places);
+  }
+
+  /** The `Scattered` record that gathers those entries into `array`. */
+  view(array: Block, vector: string, single?: string): Block {
+    const places = this.places(vector, single);
+    return this.memory.record(Scattered, { length: array.length, places, array });
+  }
+
+  /** The sweep over `count` spins from `first` on. */
+  link(program: RowProgram, first = 0, count = this.table.count): Routine {
+    const areas = this.areas.map((area) => area.address + 8 * first);
+    const ports = [...areas, this.shared, ...areas];
+    const routine = program.link(this.memory, "rows", ports, this.members[0]);
+    this.memory.enter().i32[routine.argument / 4] = count;
+    return routine;
+  }
+
+  sequence(routines: readonly Routine[]): Routine {
+    const { memory } = this;
+    const addresses = memory.integers(routines.map((routine) => memory.link(routine)));
+    return memory.routine(kernels().runSequence, Sequence, {
+      length: routines.length,
+      routines: addresses,
+    });
+  }
+
+  /** The `rate` of a vector field whose `sweeps` fill the `ratePlaces` from the `places`. */
+  rate(y: Block, places: Block, ratePlaces: Block, sweeps: Routine): Routine {
+    const ports = { length: y.length, y, time: undefined, f: undefined };
+    const values = { ...ports, places, ratePlaces, timing: this.shared, sweeps };
+    return this.memory.routine(kernels().rateOfRows, RowRate, values);
+  }
+}
+
+export const total = (values: Float64Array): number => values.reduce((sum, x) => sum + x, 0);
