@@ -71,7 +71,8 @@ function advanceTransformed(s: Sqq): Status {
     const status = solve(s);
     if (status) return status;
     const duration = durationOf(s);
-    if (!(c.h * duration > 0)) return fail(Status.StepTooSmall);
+    const bounded = s.meanSigma < Math.SQRT2 * get(s.control, Control.LowerBound);
+    if (!(c.h * duration > 0) || (bounded && s.boundIsFatal != 0)) return fail(Status.StepTooSmall);
     const before = get(s.elapsed, 0);
     const corrected = duration + get(s.elapsed, 1);
     const after = before + corrected;
@@ -83,8 +84,7 @@ function advanceTransformed(s: Sqq): Status {
     put(s.elapsed, 1, before - after + corrected);
     commit(s);
     remember(s, duration);
-    if (s.meanSigma < Math.SQRT2 * get(s.control, Control.LowerBound))
-      count(s, Tally.BoundedSteps, 1);
+    if (bounded) count(s, Tally.BoundedSteps, 1);
   }
   return Status.Ok;
 }

@@ -64,6 +64,8 @@ export class Sqq {
   factors: usize;
 
   control: usize;
+  /** Whether a step at the lower bound is a failure. */
+  boundIsFatal: i32;
   /** The coordinate that is the elapsed time, or -1. */
   timeCoordinate: i32;
   elapsed: usize;

@@ -50,7 +50,7 @@ export interface Action extends Pick<Stepper, "callback" | "warnings"> {
   readonly mechanical: boolean;
   readonly plain: Routine;
   readonly controlled?: Routine;
-  /** How far below its start sigma may fall by default, if a singularity is soon reached even so. */
+  /** A fall of sigma by this factor means a collision. It replaces the default lower bound. */
   readonly depth?: number;
   explain?(failure: Failure, q: Float64Array): Explanation | undefined;
 }

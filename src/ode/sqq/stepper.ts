@@ -124,6 +124,7 @@ export function sqqStepper(
     plain: action.plain,
     controlled: action.controlled,
     factors: memory.block(4 * pairs),
+    boundIsFatal: action.depth !== undefined && !transformation?.literal,
     timeCoordinate: extended ? q.length : -1,
     previous: memory.state("unknowns", size),
     unknowns: memory.block(size),
