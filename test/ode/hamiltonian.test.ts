@@ -38,6 +38,22 @@ describe("ways to write H", () => {
     expectError(() => hamiltonian({ ...pendulum, H }), "BAD_FORMULA", /outer/);
   });
 
+  test("problems of one form keep their own numbers, and their own closures", () => {
+    const ends = (make) => [2, 3].map((k) => run({ ...pendulum, ...make(k) }).state.q[0]);
+    const written = ends((k) => ({ H: `px^2/2 + ${k}*x` }));
+    expectClose(written, [0.2, -0.3], 1e-14);
+    expectClose(
+      ends((k) => ({ H: "px^2/2 + k*x", parameters: { k } })),
+      written,
+      1e-14,
+    );
+    expectClose(
+      ends((k) => ({ gradient: { q: () => [k], p: ["px"] } })),
+      written,
+      1e-14,
+    );
+  });
+
   test.each([1, 2, 3, 7, 32])("a chain of %i masses has its normal mode", (n) => {
     const k = Math.PI / (n + 1);
     const q = Array.from({ length: n }, (_, i) => Math.sin(k * (i + 1)));

@@ -1,7 +1,7 @@
 import { canonicalBracket } from "../../core/bracket.js";
 import { makeProblem } from "../../core/define.js";
 import { either, type Input, numbers, optional, options } from "../../core/options.js";
-import type { Nothing, Problem, Quantities } from "../../core/types.js";
+import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import type { Splittable } from "../splitting.js";
 import type { Stationary } from "../sqq/ability.js";
@@ -12,7 +12,7 @@ import { hamiltonianFlow } from "./flow.js";
 import { energyMeter } from "./meter.js";
 import { IMPLICIT_SCHEMES } from "./separability.js";
 import { splitHamiltonian } from "./split.js";
-import { HamiltonianSystem } from "./system.js";
+import { HamiltonianSystem, signatureOf } from "./system.js";
 import type { HamiltonianInvariants, HamiltonianState, OfPoint } from "./types.js";
 
 const entries = either("an object of named numbers and arrays, or one array", [
@@ -40,6 +40,30 @@ export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = P
   Splittable & Flowing & Stationary
 >;
 
+type Programs = Pick<Model<HamiltonianState>, "meter"> & {
+  readonly abilities: Splittable & Flowing & Stationary;
+};
+
+let latest: { readonly signature: string; readonly programs: Programs } | undefined;
+
+/** The members of a sweep differ only in numbers, so each takes over what the last one compiled. */
+function programsOf(...parts: ConstructorParameters<typeof HamiltonianSystem>): Programs {
+  if (latest?.signature === signatureOf(...parts)) return latest.programs;
+  const system = new HamiltonianSystem(...parts);
+  const programs = {
+    meter: energyMeter(system),
+    abilities: {
+      ...splitHamiltonian(system),
+      ...hamiltonianFlow(system),
+      ...hamiltonianAction(system),
+    },
+  };
+  // The source of a function that runs as JavaScript does not show what it has captured.
+  if (system.hasHessian && !system.energy?.callback)
+    latest = { signature: system.signature, programs };
+  return programs;
+}
+
 /**
  * Hamilton's equations for your own H(q, p, t), which is differentiated and compiled.
  *
@@ -59,7 +83,6 @@ export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
   return makeProblem("hamiltonian", hamiltonianOptions, options, (checked) => {
     const { H, q, p, parameters, gradient } = checked;
     const coordinates = new Coordinates(q, p);
-    const system = new HamiltonianSystem(coordinates, parameters, H, gradient);
     return {
       initial: () => coordinates.state,
       parameters,
@@ -73,12 +96,7 @@ export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
       ],
       coordinates: coordinates.places,
       bracket: () => canonicalBracket("q", "p", coordinates.count),
-      meter: energyMeter(system),
-      abilities: {
-        ...splitHamiltonian(system),
-        ...hamiltonianFlow(system),
-        ...hamiltonianAction(system),
-      },
+      ...programsOf(coordinates, parameters, H, gradient),
     };
   });
 }

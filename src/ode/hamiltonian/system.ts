@@ -13,22 +13,36 @@ export interface Slopes {
   readonly p: readonly Node[];
 }
 
+/** Equal for systems that compile to the same programs: it has all but the values of the numbers. */
+export function signatureOf(
+  ...[coordinates, parameters, H, slopes]: ConstructorParameters<typeof HamiltonianSystem>
+): string {
+  const shapes = Object.entries(parameters).map(([name, value]) => [
+    name,
+    typeof value === "number" || value.length,
+  ]);
+  return JSON.stringify([H, slopes, coordinates.places, shapes], (_, part: unknown) =>
+    typeof part === "function" ? { source: String(part) } : part,
+  );
+}
+
 /** The user's H, ready to be traced into the programs of any scheme. */
 export class HamiltonianSystem {
   readonly energy: UserFormula | undefined;
   /** False when the gradient runs as JavaScript. */
   readonly hasHessian: boolean;
+  readonly signature: string;
   private readonly given: Readonly<Record<"q" | "p", UserFormula>> | undefined;
 
   constructor(
     readonly coordinates: Coordinates,
     private readonly parameters: Quantities,
-    private readonly H: AnyFormula | undefined,
-    private readonly givenSlopes: Readonly<Record<"q" | "p", AnyFormula>> | undefined,
+    H: AnyFormula | undefined,
+    slopes: Readonly<Record<"q" | "p", AnyFormula>> | undefined,
   ) {
-    const slopes = givenSlopes;
     if (H === undefined && !slopes) throw invalid("hamiltonian", "H is missing.");
     const { count } = coordinates;
+    this.signature = signatureOf(coordinates, parameters, H, slopes);
     this.energy = H === undefined ? undefined : this.formula("hamiltonian", "H", H);
     this.given = slopes && {
       q: this.formula("hamiltonian", "gradient.q", slopes.q, count),
@@ -36,18 +50,6 @@ export class HamiltonianSystem {
     };
     if (!slopes && this.energy?.callback) throw this.energy.callback.notDifferentiable();
     this.hasHessian = !this.given?.q.callback && !this.given?.p.callback;
-  }
-
-  /** Equal for systems that compile to the same programs: all but the values of the numbers. */
-  get signature(): string {
-    const shapes = Object.entries(this.parameters).map(([name, value]) => [
-      name,
-      typeof value === "number" || value.length,
-    ]);
-    return JSON.stringify(
-      [this.H, this.givenSlopes, this.coordinates.places, shapes],
-      (_, part: unknown) => (typeof part === "function" ? { source: String(part) } : part),
-    );
   }
 
   /** Reads a formula of the coordinates, the time and the parameters. */
