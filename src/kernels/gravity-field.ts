@@ -46,25 +46,28 @@ export class PairedField {
   readonly bodies: number;
   /** Doubles in an array of vectors in pairs. */
   readonly size: number;
-  /** Each body's slot. */
+  /** Each body's slot, for kernels and for set-up. */
   readonly slots: Block;
-  private readonly massive: number;
-  private readonly sources: Block;
+  readonly slotOf: Int32Array;
+  readonly massive: number;
+  readonly sources: Block;
   private readonly byBody: Block;
 
+  /** The `leading` bodies, which must have mass, take the first slots. */
   constructor(
     private readonly memory: Workspace,
     private readonly gravity: Gravity,
+    leading: ReadonlySet<number> = new Set(),
   ) {
     const { mass } = gravity;
     this.bodies = mass.length;
     this.massive = 0;
     for (const m of mass) if (m !== 0) this.massive++;
-    const slots = new Int32Array(mass.length);
-    let heavy = 0;
+    const slots = (this.slotOf = new Int32Array(mass.length));
+    let [first, heavy] = [0, leading.size];
     let light = this.massive + (this.massive & 1);
     for (let body = 0; body < mass.length; body++)
-      slots[body] = mass[body] !== 0 ? heavy++ : light++;
+      slots[body] = mass[body] === 0 ? light++ : leading.has(body) ? first++ : heavy++;
     const pairs = Math.ceil(light / 2);
     this.size = pairs * DOUBLES_PER_PAIR;
     this.slots = memory.integers(slots);
