@@ -1,6 +1,8 @@
 import { clock } from "../core/clock";
+import { Routine } from "../core/routine";
 import { Status } from "../core/status";
 import { get, put } from "../math/lanes";
+import { Moment, Stage } from "./companion";
 import { kickInteraction } from "./interaction";
 import { fromJacobi, JacobiSystem, toJacobi } from "./jacobi";
 import { driftKepler, measureRadii } from "./kepler";
@@ -23,10 +25,34 @@ export class WisdomHolman {
   /** The corrector: kicks at times away from the present, as (time, size) in steps. */
   corrector: usize;
   correctorKicks: i32;
+  /** Null, or what is to be called at each `Stage` of a step, with `moment` filled in. */
+  companion: Routine;
+  moment: Moment;
 }
 
 function drift(s: JacobiSystem, h: f64): void {
   if (h != 0) driftKepler(s.phase, s.orbits, s.pairs, h);
+}
+
+/** @inline */
+function tell(map: WisdomHolman, stage: Stage): void {
+  if (!changetype<usize>(map.companion)) return;
+  map.moment.stage = stage;
+  map.companion.run();
+}
+
+/** A drift and a kick, at `elapsed` since the start, with the companion in attendance. */
+function driftAndKick(map: WisdomHolman, time: f64, h: f64, elapsed: f64, correcting: bool): void {
+  const moment = map.moment;
+  moment.correcting = i32(correcting);
+  moment.drift = time;
+  moment.kick = h;
+  moment.elapsed = elapsed;
+  tell(map, Stage.BeforeDrift);
+  drift(map.system, time);
+  tell(map, Stage.BeforeKick);
+  kickInteraction(map.system, h);
+  tell(map, Stage.AfterKick);
 }
 
 /**
@@ -38,8 +64,8 @@ function applyCorrector(map: WisdomHolman, sign: f64): void {
   let at: f64 = 0;
   for (let i = 0; i < map.correctorKicks; i++) {
     const next = get(map.corrector, 2 * i);
-    drift(map.system, (next - at) * h);
-    kickInteraction(map.system, sign * get(map.corrector, 2 * i + 1) * h);
+    const kick = sign * get(map.corrector, 2 * i + 1) * h;
+    driftAndKick(map, (next - at) * h, kick, get(map.timing, Timing.Elapsed) + next * h, true);
     at = next;
   }
   drift(map.system, -at * h);
@@ -72,9 +98,13 @@ export function advanceWisdomHolman(map: WisdomHolman): Status {
   let pending = get(map.timing, Timing.PendingDrift);
   let elapsed = get(map.timing, Timing.Elapsed);
   let carry = get(map.timing, Timing.ElapsedCarry);
+  const accompanied = changetype<usize>(map.companion) != 0;
   for (let left = c.count; left > 0; left--) {
-    driftKepler(s.phase, s.orbits, s.pairs, pending + 0.5 * h);
-    kickInteraction(s, h);
+    if (accompanied) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
+    else {
+      driftKepler(s.phase, s.orbits, s.pairs, pending + 0.5 * h);
+      kickInteraction(s, h);
+    }
     pending = 0.5 * h;
     const added = h + carry;
     carry = elapsed - (elapsed + added) + added;

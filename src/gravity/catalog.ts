@@ -1,6 +1,15 @@
-import type { Catalog } from "../core/define.js";
+import type { Catalog, Spec } from "../core/define.js";
+import {
+  collision,
+  collisionOptions,
+  escape,
+  escapeOptions,
+  transit,
+  transitOptions,
+} from "./events.js";
 import { gaussRadau, gaussRadauOptions } from "./gauss-radau.js";
 import { nbody, nbodyOptions } from "./nbody.js";
+import { spinOrbit, spinOrbitOptions } from "./spin-orbit.js";
 import { wisdomHolman, wisdomHolmanOptions } from "./wisdom-holman.js";
 
 const planets = {
@@ -14,19 +23,63 @@ const planets = {
   ],
 };
 
+const perturbed = {
+  ...planets,
+  relativity: { speedOfLight: 100 },
+  acceleration: ["-drag * vx", "-drag * vy", "1e-3 * sin(t)"],
+  parameters: { drag: [0, 1e-3, 2e-3, 0] },
+};
+
+const figures = [
+  { radius: 0.1, flattening: 0.1, attitude: [0.1, 0, 0, 1], angularVelocity: [0, 0, 2] },
+  {
+    semiAxes: [0.05, 0.04, 0.03],
+    angularVelocity: [0.1, 0.2, 1],
+    tides: { loveNumber: 0.3, timeLag: 0.01 },
+  },
+];
+const spinning = {
+  ...planets,
+  potentialOrder: 4,
+  bodies: planets.bodies.map((body, i) => (i < 2 ? { ...body, rigid: figures[i] } : body)),
+};
+
+const under = (problem: Spec, schemes: Spec[]): Catalog["pairs"] =>
+  schemes.map((scheme) => ({ problem, scheme }));
+
 export const catalog: Catalog = {
   problems: { nbody: [nbody, nbodyOptions] },
   schemes: {
     gaussRadau: [gaussRadau, gaussRadauOptions],
+    spinOrbit: [spinOrbit, spinOrbitOptions],
     wisdomHolman: [wisdomHolman, wisdomHolmanOptions],
   },
   pairs: [
-    { type: "wisdomHolman", dt: 0.1 },
-    { type: "wisdomHolman", dt: 0.1, corrector: 5 },
-    { type: "gaussRadau" },
-    { type: "verlet", dt: 0.05 },
-    { type: "composition", dt: 0.1, order: 6 },
-    { type: "sqq", dt: 0.1 },
-    { type: "sqq", dt: 0.1, adaptive: true },
-  ].map((scheme) => ({ problem: planets, scheme })),
+    ...under(planets, [
+      { type: "wisdomHolman", dt: 0.1 },
+      { type: "wisdomHolman", dt: 0.1, corrector: 5 },
+      { type: "wisdomHolman", dt: 0.1, corrector: 3, megno: true },
+      { type: "gaussRadau" },
+      { type: "verlet", dt: 0.05 },
+      { type: "composition", dt: 0.1, order: 6 },
+      { type: "sqq", dt: 0.1 },
+      { type: "sqq", dt: 0.1, adaptive: true },
+    ]),
+    ...under(perturbed, [
+      { type: "wisdomHolman", dt: 0.1, corrector: 3 },
+      { type: "gaussRadau" },
+      { type: "verlet", dt: 0.05 },
+      { type: "spinOrbit", dt: 0.1, method: "T4" },
+    ]),
+    ...under(spinning, [
+      { type: "spinOrbit", dt: 0.1 },
+      { type: "spinOrbit", dt: 0.1, method: "K2" },
+    ]),
+  ],
 };
+
+export const events = {
+  collision: [collision, collisionOptions],
+  escape: [escape, escapeOptions],
+  transit: [transit, transitOptions],
+} as const;

@@ -31,7 +31,7 @@ export const gaussRadauOptions = options({
 const LONGEST_STEP = 1e100;
 
 function radauStepper(
-  { gravity: { label } }: Gravitating,
+  { gravity: physics }: Gravitating,
   memory: Workspace,
   start: Start,
   { tolerance, dt = 0, maxStep = LONGEST_STEP }: Checked<typeof gaussRadauOptions>,
@@ -61,7 +61,12 @@ function radauStepper(
     weights: memory.block(size),
     tables: memory.block(radauTables()),
     gravity: field.accelerate(stagePosition, stageAcceleration),
-    perturbation: undefined,
+    perturbation: physics.perturbation?.link(memory, start, field, [
+      stagePosition,
+      stageVelocity,
+      stageAcceleration,
+      time,
+    ]),
   });
   return {
     grid: { elapsed: control.part(Control.Elapsed, 1) },
@@ -73,7 +78,7 @@ function radauStepper(
       firstStep: dt,
       maxStep: Math.min(maxStep, LONGEST_STEP),
     }),
-    ...pairedOutput(memory, field, position, velocity, gravity, label),
+    ...pairedOutput(memory, field, position, velocity, gravity, physics),
     diagnostics: () => ({
       nextStep: control.get(Control.Step),
       rejectedSteps: control.get(Control.Rejected),

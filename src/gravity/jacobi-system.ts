@@ -25,15 +25,19 @@ function assignSlots(mass: Float64Array): {
   return { slots, planets, pairs, groups };
 }
 
+export interface JacobiLayout {
+  readonly system: Block;
+  readonly phase: Block;
+  /** Each body's slot in `phase`. */
+  readonly slots: Int32Array;
+  readonly output: Record<"position" | "velocity", Block>;
+}
+
 /**
  * Lays out the `JacobiSystem` record, with the inertial state in its output blocks.
  * `dt` sizes the ghosts' orbits, which are circles slow enough for the fast Kepler solver.
  */
-export function layOutJacobi(
-  memory: Workspace,
-  start: Start,
-  dt: number,
-): { system: Block; output: Record<"position" | "velocity", Block> } {
+export function layOutJacobi(memory: Workspace, start: Start, dt: number): JacobiLayout {
   const gravity = start.parameters as Gravity;
   const { G, mass, softening } = gravity;
   const { slots, planets, pairs, groups } = assignSlots(mass);
@@ -65,11 +69,12 @@ export function layOutJacobi(
     position: memory.block(start.state.position),
     velocity: memory.block(start.state.velocity),
   };
+  const state = memory.state("jacobi", phase);
   const system = memory.record(layout.JacobiSystem, {
     bodies: mass.length,
     planets,
     pairs,
-    phase: memory.state("jacobi", phase),
+    phase: state,
     barycentre: memory.state("barycentre", 6),
     orbits: memory.block(orbits),
     chain: memory.block(chain),
@@ -82,5 +87,5 @@ export function layOutJacobi(
     centralGm: G * mass[0],
     ...output,
   });
-  return { system, output };
+  return { system, phase: state, slots, output };
 }

@@ -1,60 +1,146 @@
 import { canonicalBracket } from "../core/bracket.js";
 import { makeProblem } from "../core/define.js";
-import { invalid } from "../core/errors.js";
+import { invalid, PhaseflowError } from "../core/errors.js";
 import {
-  data,
+  type Checked,
+  choice,
+  either,
+  flag,
   type Input,
   list,
   nonNegative,
-  numbers,
   optional,
   options,
   positive,
-  text,
 } from "../core/options.js";
 import type { Problem, Start } from "../core/types.js";
-import type { Splittable } from "../ode/splitting.js";
-import type { Stationary } from "../ode/sqq/ability.js";
-import type { Flowing } from "../ode/vector-field.js";
-import { type BodyLabel, requireApart } from "../kernels/encounters.js";
+import { parameterValues, vectorFormula } from "../formula/options.js";
+import { requireApart } from "../kernels/encounters.js";
 import type { Gravity } from "../kernels/gravity-field.js";
+import { abilitiesOf, type NbodyAbilities, schemesFor } from "./abilities.js";
+import { bodyOptions, labelsOf, MAX_BODIES } from "./bodies.js";
+import { centreState, coordinateChoice, placeBodies } from "./coordinates.js";
 import { nbodyMeter } from "./invariants.js";
-import { splitGravity } from "./split.js";
-import { splitGravityTogether } from "./split-together.js";
-import { gravityAction } from "./sqq-ability.js";
-import type { Gravitating, NbodyInvariants, NbodyState } from "./types.js";
-import { gravityField } from "./vector-field.js";
-
-export const MAX_BODIES = 1_000_000;
-
-const body = data({
-  name: optional(text()),
-  /** 0 makes a test particle, which feels the others and costs O(N). */
-  mass: nonNegative(),
-  position: numbers(3),
-  velocity: numbers(3),
-});
+import { makePerturbation } from "./perturbation.js";
+import { MAX_RIGID_BODIES, readShape } from "./shape.js";
+import { acceptSpins, initialSpins, spinBracket } from "./spin-state.js";
+import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
+import { unitOptions, unitSystem } from "./units.js";
 
 export const nbodyOptions = options({
-  /** The constant of gravitation in the units of the bodies. */
-  G: positive(),
+  /** The constant of gravitation in the units of the bodies. Default: that of `units`. */
+  G: optional(positive()),
+  /** The units of all the numbers given; they supply G and the speed of light. */
+  units: optional(unitOptions),
   /** Other keys that a body has are ignored. */
-  bodies: list(body, 1, MAX_BODIES),
+  bodies: list(bodyOptions, 1, MAX_BODIES),
+  /** What the bodies' `orbit` elements refer to. */
+  coordinates: optional(coordinateChoice, "jacobi"),
+  /** Shifts the start so that the barycentre rests at the origin. */
+  barycentric: optional(flag(), false),
   /** Plummer's length: the potential of a pair is -G m m' / sqrt(r² + softening²). */
   softening: optional(nonNegative(), 0),
+  /** The order in size over distance of the rigid bodies' potential. Order 4 takes them as uniform. */
+  potentialOrder: optional(choice([2, 4]), 2),
+  /** The first post-Newtonian pull of body 0 on the others. `true` needs `units`. */
+  relativity: optional(
+    either("true, false or { speedOfLight }", [flag(), options({ speedOfLight: positive() })]),
+    false,
+  ),
+  /**
+   * An extra force over the mass, as x, y and z. It may use the body's x, y, z, vx, vy, vz, mass
+   * and index `body`; body 0's x0 to vz0; t; and the parameters.
+   */
+  acceleration: optional(vectorFormula()),
+  /** Constants for `acceleration`. An array has an entry for each body, which sees its own. */
+  parameters: optional(parameterValues(), {}),
 });
 
-export type NbodyProblem = Problem<
-  NbodyState,
-  NbodyInvariants,
-  Gravitating & Splittable & Flowing & Stationary
->;
+type Options = Checked<typeof nbodyOptions>;
+
+export type NbodyProblem = Problem<NbodyState, NbodyInvariants, NbodyAbilities>;
+
+function readParameters({ G, units, bodies, softening, parameters }: Options): Gravity {
+  const constant = G ?? (units && unitSystem(units).G);
+  if (constant === undefined)
+    throw invalid("nbody", "G is missing. Give it, or give the units.", { path: "G" });
+  const gravity = { G: constant, softening, mass: Float64Array.from(bodies, ({ mass }) => mass) };
+  for (const [name, value] of Object.entries(parameters)) {
+    const what = `parameters.${name}`;
+    if (name in gravity) throw invalid("nbody", `${what} has the name of one of nbody's own.`);
+    if (typeof value !== "number" && value.length !== bodies.length)
+      throw invalid(
+        "nbody",
+        `${what} must have one entry for each of the ${bodies.length} bodies.`,
+      );
+  }
+  return { ...gravity, ...parameters };
+}
+
+function readLight({ relativity, units }: Options): number {
+  if (typeof relativity === "object") return relativity.speedOfLight;
+  if (!relativity) return Infinity;
+  if (units) return unitSystem(units).speedOfLight;
+  throw invalid(
+    "nbody",
+    "relativity needs the speed of light. Give { speedOfLight }, or the units.",
+  );
+}
+
+function readPhysics(checked: Options, gravity: Gravity): Physics {
+  const { bodies, potentialOrder, acceleration } = checked;
+  const count = bodies.reduce((sum, { rigid }) => sum + (rigid ? 1 : 0), 0);
+  if (count > MAX_RIGID_BODIES) {
+    throw new PhaseflowError(
+      "LIMIT_EXCEEDED",
+      `nbody: ${count} bodies are rigid, which is past the limit of ${MAX_RIGID_BODIES}.`,
+    );
+  }
+  const speedOfLight = readLight(checked);
+  return {
+    label: labelsOf(bodies),
+    shapes: bodies.flatMap(({ rigid, mass }, i) =>
+      rigid ? readShape(rigid, i, mass, gravity.G) : [],
+    ),
+    potentialOrder,
+    speedOfLight,
+    perturbation: makePerturbation(speedOfLight, acceleration, gravity),
+  };
+}
+
+function requireSound(where: string, state: NbodyState, gravity: Gravity, physics: Physics): void {
+  const { label, shapes, speedOfLight } = physics;
+  const { mass, softening } = gravity;
+  if (shapes.length > 0 && softening > 0)
+    throw invalid(where, `${label(shapes[0].body)} is rigid, so there can be no softening.`);
+  const heavier = speedOfLight < Infinity ? mass.findIndex((m) => m > mass[0]) : -1;
+  if (heavier >= 0) {
+    throw invalid(
+      where,
+      `relativity is that of ${label(0)}, but ${label(heavier)} is heavier. List the star first.`,
+    );
+  }
+  requireApart(where, state.position, gravity, label);
+}
+
+function acceptChange({ state, parameters }: Start<NbodyState>, physics: Physics): NbodyState {
+  const gravity = parameters as Gravity;
+  const { label, shapes } = physics;
+  if (gravity.G <= 0) throw invalid("set", `G must be above 0; got ${gravity.G}.`);
+  if (gravity.softening < 0)
+    throw invalid("set", `softening must be 0 or more; got ${gravity.softening}.`);
+  const negative = gravity.mass.findIndex((mass) => mass < 0);
+  if (negative >= 0) throw invalid("set", `the mass of ${label(negative)} is negative.`);
+  requireSound("set", state, gravity, physics);
+  return shapes.length > 0 ? acceptSpins(state as SpinState, gravity.mass, shapes, label) : state;
+}
 
 /**
- * Point masses under Newtonian gravity, in any inertial frame and any units.
+ * Point masses and rigid bodies under gravity, in any inertial frame and any units.
  *
- * The state is `position` and `velocity`: x, y, z by body, in the order and frame given.
- * The parameters are `G`, `softening` and `mass`.
+ * The state is `position` and `velocity`: x, y, z by body, in the order and frame given. If any
+ * body is rigid it also has `attitude` and `spin`. The parameters are `G`, `softening`, `mass` and
+ * the user's own.
  *
  * @example
  * nbody({
@@ -62,65 +148,38 @@ export type NbodyProblem = Problem<
  *   bodies: [
  *     { mass: 1, position: [0, 0, 0], velocity: [0, 0, 0] },
  *     { mass: 1e-3, position: [1, 0, 0], velocity: [0, 1, 0] },
+ *     { mass: 1e-3, orbit: { semiMajorAxis: 2, eccentricity: 0.1 } },
  *   ],
  * });
  */
 export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
-  return makeProblem("nbody", nbodyOptions, options, ({ G, bodies, softening }) => {
-    const label: BodyLabel = (i) =>
-      `bodies[${i}]${bodies[i].name ? ` (${bodies[i].name.slice(0, 40)})` : ""}`;
-    const gravity: Gravity = { G, softening, mass: Float64Array.from(bodies, ({ mass }) => mass) };
-    const state = {
-      position: new Float64Array(3 * bodies.length),
-      velocity: new Float64Array(3 * bodies.length),
+  return makeProblem("nbody", nbodyOptions, options, (checked) => {
+    const { bodies, coordinates, barycentric } = checked;
+    const gravity = readParameters(checked);
+    const physics = readPhysics(checked, gravity);
+    const { shapes } = physics;
+    const placed = placeBodies(bodies, gravity.G, coordinates, physics.label);
+    const initial: NbodyState = {
+      ...(barycentric ? centreState("nbody", placed, gravity.mass) : placed),
+      ...(shapes.length > 0 && initialSpins(bodies.length, shapes)),
     };
-    bodies.forEach(({ position, velocity }, i) => {
-      state.position.set(position, 3 * i);
-      state.velocity.set(velocity, 3 * i);
-    });
-    requireApart("nbody", state.position, gravity, label);
+    requireSound("nbody", initial, gravity, physics);
     return {
-      initial: () => state,
+      initial: () => initial,
       parameters: gravity,
-      schemes: [
-        "wisdomHolman",
-        "gaussRadau",
-        "verlet",
-        "composition",
-        "gaussLegendre",
-        "implicitMidpoint",
-        "sqq",
-        "rungeKutta",
-        "dormandPrince",
-      ],
-      accept: (start) => acceptChange(start, label),
-      bracket: ({ parameters }) =>
-        canonicalBracket(
+      schemes: schemesFor(physics),
+      accept: (start) => acceptChange(start, physics),
+      bracket: ({ state, parameters }) => {
+        const orbits = canonicalBracket(
           "position",
           "velocity",
           3 * bodies.length,
           (i) => 1 / (parameters as Gravity).mass[Math.floor(i / 3)],
-        ),
-      meter: nbodyMeter,
-      abilities: {
-        gravity: { label },
-        split: (table, dt, memory, start) => splitGravity(table, dt, memory, start, label),
-        isQuadratic: () => true,
-        splitTogether: splitGravityTogether(gravity),
-        vectorField: (memory, start) => gravityField(memory, start, label),
-        action: (memory, start, time) => gravityAction(memory, start, time, label),
+        );
+        return shapes.length > 0 ? spinBracket(orbits, state as SpinState, shapes) : orbits;
       },
+      meter: (memory, start) => nbodyMeter(memory, start, physics),
+      abilities: abilitiesOf(physics, gravity),
     };
   });
-}
-
-function acceptChange({ state, parameters }: Start<NbodyState>, label: BodyLabel): NbodyState {
-  const gravity = parameters as Gravity;
-  if (gravity.G <= 0) throw invalid("set", `G must be above 0; got ${gravity.G}.`);
-  if (gravity.softening < 0)
-    throw invalid("set", `softening must be 0 or more; got ${gravity.softening}.`);
-  const negative = gravity.mass.findIndex((mass) => mass < 0);
-  if (negative >= 0) throw invalid("set", `the mass of ${label(negative)} is negative.`);
-  requireApart("set", state.position, gravity, label);
-  return state;
 }

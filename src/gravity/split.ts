@@ -1,11 +1,14 @@
 import type { Block } from "../../bindings/block.js";
+import * as forces from "../../bindings/generated/gravity-forces.js";
 import { kernels, PairedState } from "../../bindings/generated/gravity.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start, Stepper } from "../core/types.js";
 import type { SplittingTable } from "../ode/coefficients.js";
 import { splittingRoutine } from "../ode/splitting.js";
-import { type BodyLabel, explainEncounter } from "../kernels/encounters.js";
 import { type Gravity, PairedField } from "../kernels/gravity-field.js";
+import { explainBodies } from "./failures.js";
+import { layOutKick } from "./perturbation.js";
+import type { Physics } from "./types.js";
 
 /** Kicks and drifts on point masses. Velocities stand in for momenta, so a mass may be 0. */
 export function splitGravity(
@@ -13,22 +16,35 @@ export function splitGravity(
   dt: number,
   memory: Workspace,
   start: Start,
-  label: BodyLabel,
+  physics: Physics,
 ): Stepper {
+  const { perturbation } = physics;
   const gravity = start.parameters as Gravity;
   const field = new PairedField(memory, gravity);
   const q = field.pack(start.state.position, memory.state("position", field.size));
   const p = field.pack(start.state.velocity, memory.state("velocity", field.size));
   const force = memory.state("acceleration", field.size);
+  const computeForce = field.accelerate(q, force);
+  const shown = { grid: { dt }, ...pairedOutput(memory, field, q, p, gravity, physics) };
+  if (!perturbation)
+    return {
+      ...shown,
+      advance: splittingRoutine(memory, table, { q, p, force, computeForce }, start.t),
+    };
+  memory.call(computeForce);
+  const pCarry = memory.state("pCarry", field.size);
   return {
-    grid: { dt },
-    advance: splittingRoutine(
-      memory,
-      table,
-      { q, p, force, computeForce: field.accelerate(q, force) },
-      start.t,
-    ),
-    ...pairedOutput(memory, field, q, p, gravity, label),
+    ...shown,
+    advance: memory.routine(forces.kernels().advancePerturbedSplitting, forces.PerturbedSplitting, {
+      kick: layOutKick(memory, start, perturbation, field, [q, p, pCarry]),
+      position: q,
+      positionCarry: memory.state("qCarry", field.size),
+      acceleration: force,
+      gravity: computeForce,
+      stages: table.drifts.length,
+      kicks: memory.block(table.kicks),
+      drifts: memory.block(table.drifts),
+    }),
   };
 }
 
@@ -39,8 +55,8 @@ export function pairedOutput(
   q: Block,
   v: Block,
   { mass }: Gravity,
-  label: BodyLabel,
-): Required<Pick<Stepper, "observe" | "output" | "explain">> {
+  physics: Physics,
+): Pick<Stepper, "observe" | "output" | "explain" | "callback"> {
   const output = {
     position: memory.block(3 * field.bodies),
     velocity: memory.block(3 * field.bodies),
@@ -54,6 +70,7 @@ export function pairedOutput(
       ...output,
     }),
     output,
-    explain: (failure) => explainEncounter(failure, field.unpack(q).read(), mass, label),
+    callback: physics.perturbation?.callback,
+    explain: (failure) => explainBodies(failure, field.unpack(q).read(), mass, physics),
   };
 }

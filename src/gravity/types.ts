@@ -1,18 +1,59 @@
+import type { Block } from "../../bindings/block.js";
+import type { Routine } from "../../bindings/record.js";
+import type { Workspace } from "../../bindings/workspace.js";
+import type { Start } from "../core/types.js";
 import type { BodyLabel } from "../kernels/encounters.js";
+import type { PairedField } from "../kernels/gravity-field.js";
+import type { Shape } from "./shape.js";
 
-export type NbodyState = { readonly position: Float64Array; readonly velocity: Float64Array };
+export type SpinState = {
+  readonly position: Float64Array;
+  readonly velocity: Float64Array;
+  /** Nine numbers a body, row by row, from its axes to space. The identity for a point mass. */
+  readonly attitude: Float64Array;
+  /** Each body's own angular momentum, along its axes. */
+  readonly spin: Float64Array;
+};
+
+/** `attitude` and `spin` are there when any body is rigid. */
+export type NbodyState = Pick<SpinState, "position" | "velocity"> & Partial<SpinState>;
 
 export type NbodyInvariants = {
   readonly energy: number;
   readonly momentum: Float64Array;
-  /** About the origin of the caller's frame. */
+  /** About the origin of the caller's frame, spins included. */
   readonly angularMomentum: Float64Array;
   readonly mass: number;
 };
 
-/** The ability that schemes made for gravity ask for. The masses come as parameters. */
+/** Relativity and the user's force, which add to an acceleration in pairs. */
+export interface Perturbation {
+  /** Whether the user gave a formula. */
+  readonly custom: boolean;
+  /** Why JavaScript is called, if it is. */
+  readonly callback: string | undefined;
+  /** A routine whose ports are the position, the velocity, the acceleration and the time. */
+  link(memory: Workspace, start: Start, field: PairedField, ports: readonly Block[]): Routine;
+}
+
+/** What there is to the bodies besides their parameters and their state. */
+export interface Physics {
+  readonly label: BodyLabel;
+  readonly shapes: readonly Shape[];
+  readonly potentialOrder: number;
+  /** `Infinity` without relativity. */
+  readonly speedOfLight: number;
+  readonly perturbation: Perturbation | undefined;
+}
+
+/** The ability that schemes for point masses ask for. The masses come as parameters. */
 export interface Gravitating {
-  readonly gravity: { readonly label: BodyLabel };
+  readonly gravity: Physics;
+}
+
+/** The ability of bodies that may be rigid. */
+export interface SpinOrbiting {
+  readonly spinOrbit: Physics;
 }
 
 /** A ready system: options for `nbody`, which the caller may change. */

@@ -1,13 +1,13 @@
 import { BodyRate, kernels } from "../../bindings/generated/gravity-forces.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
-import type { BodyLabel } from "../kernels/encounters.js";
 import { type Gravity, PairedField } from "../kernels/gravity-field.js";
 import type { VectorField } from "../ode/vector-field.js";
 import { pairedOutput } from "./split.js";
+import type { Physics } from "./types.js";
 
 /** Point masses as a first-order system, for Runge-Kutta schemes. */
-export function gravityField(memory: Workspace, start: Start, label: BodyLabel): VectorField {
+export function gravityField(memory: Workspace, start: Start, physics: Physics): VectorField {
   const gravity = start.parameters as Gravity;
   const field = new PairedField(memory, gravity);
   const y = memory.state("phase", 2 * field.size);
@@ -21,7 +21,9 @@ export function gravityField(memory: Workspace, start: Start, label: BodyLabel):
       time: undefined,
       f: undefined,
       gravity: field.accelerate(q, undefined),
+      perturbation: physics.perturbation?.link(memory, start, field, []),
     }),
-    ...pairedOutput(memory, field, q, v, gravity, label),
+
+    ...pairedOutput(memory, field, q, v, gravity, physics),
   };
 }

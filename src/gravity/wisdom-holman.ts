@@ -1,11 +1,12 @@
-import { kernels, Timing, WisdomHolman } from "../../bindings/generated/gravity.js";
+import { kernels, Moment, Timing, WisdomHolman } from "../../bindings/generated/gravity.js";
 import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
-import { choice, type Input, optional, options, positive } from "../core/options.js";
+import { choice, flag, type Input, optional, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
+import { perturbingCompanion, tangentCompanion } from "./companions.js";
 import { correctorKicks } from "./corrector.js";
-import { explainEncounter } from "../kernels/encounters.js";
 import type { Gravity } from "../kernels/gravity-field.js";
+import { checkCentre, explainBodies } from "./failures.js";
 import { layOutJacobi } from "./jacobi-system.js";
 import type { Gravitating } from "./types.js";
 
@@ -13,6 +14,8 @@ export const wisdomHolmanOptions = options({
   dt: positive(),
   /** The order of the symplectic corrector, or 0 for none. It costs time only at output. */
   corrector: optional(choice([0, 3, 5, 7, 9, 11, 13, 15, 17]), 0),
+  /** Follows a tangent vector, for the chaos indicators `megno` and `lyapunov` in `diagnostics()`. */
+  megno: optional(flag(), false),
 });
 
 /**
@@ -30,21 +33,25 @@ export const wisdomHolmanOptions = options({
  * @see Wisdom and Holman (1991); Wisdom, Holman and Touma (1996).
  */
 export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme<Gravitating> {
-  return makeScheme("wisdomHolman", wisdomHolmanOptions, options, ({ dt, corrector }) => ({
+  return makeScheme("wisdomHolman", wisdomHolmanOptions, options, ({ dt, corrector, megno }) => ({
     order: 2,
     preserves: ["symplectic form", "momentum", "angular momentum", "reversibility"],
     reference: "Wisdom and Holman (1991)",
     needs: "gravity",
     backwards: true,
-    start: ({ gravity: { label } }: Gravitating, memory, start) => {
+    start: ({ gravity: physics }: Gravitating, memory, start) => {
+      const { label, perturbation } = physics;
       const { mass } = start.parameters as Gravity;
-      if (mass[0] === 0) {
+      const warnings = checkCentre("wisdomHolman", mass, label);
+      if (megno && perturbation)
         throw invalid(
           "wisdomHolman",
-          `${label(0)} is the central body and needs a mass. List the heaviest body first.`,
+          "megno is for Newtonian gravity alone. Leave out relativity and acceleration.",
         );
-      }
-      const { system, output } = layOutJacobi(memory, start, dt);
+      const jacobi = layOutJacobi(memory, start, dt);
+      const { system, output } = jacobi;
+      const moment = memory.block(Moment.bytes / 8);
+      const tangent = megno ? tangentCompanion(memory, start, jacobi, moment) : undefined;
       const timing = memory.state("timing", Timing.Length);
       timing.set(Timing.MapStep, dt);
       const kicks = correctorKicks(corrector);
@@ -53,20 +60,23 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
         timing,
         corrector: memory.block(kicks),
         correctorKicks: kicks.length / 2,
+        companion: perturbation
+          ? perturbingCompanion(memory, start, jacobi, moment, perturbation)
+          : tangent?.routine,
+        moment,
       });
       const { startWisdomHolman, advanceWisdomHolman, observeWisdomHolman } = kernels();
+      memory.enter();
       startWisdomHolman(argument);
-      const heaviest = mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);
       return {
         grid: { dt },
         advance: { run: advanceWisdomHolman, argument },
         observe: { run: observeWisdomHolman, argument },
         output,
-        warnings:
-          heaviest && mass.length > 2
-            ? [`${label(heaviest)} is heavier than the central body, ${label(0)}.`]
-            : [],
-        explain: (failure) => explainEncounter(failure, output.position.read(), mass, label),
+        warnings,
+        callback: perturbation?.callback,
+        diagnostics: tangent && (() => tangent.indicators(timing.get(Timing.Elapsed))),
+        explain: (failure) => explainBodies(failure, output.position.read(), mass, physics),
       };
     },
   }));

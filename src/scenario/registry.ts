@@ -4,7 +4,7 @@ import type { Catalog } from "../core/define.js";
 import type { Event } from "../core/events.js";
 import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
-import { catalog as gravity } from "../gravity/catalog.js";
+import { catalog as gravity, events as gravityEvents } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
 import { catalog as lagrangian } from "../ode/lagrangian/catalog.js";
 import { catalog as equations } from "../ode/equations/catalog.js";
@@ -39,4 +39,4 @@ export const schemes: Catalog["schemes"] = Object.fromEntries(
   catalogs.flatMap((catalog) => Object.entries(catalog.schemes)),
 );
 export const pairs: Catalog["pairs"] = catalogs.flatMap((catalog) => catalog.pairs);
-export const events: Makers<Event> = { event: [event, eventOptions] };
+export const events: Makers<Event> = { event: [event, eventOptions], ...gravityEvents };

@@ -22,6 +22,8 @@ import {
   sineGordonBreather,
   sineGordonKink,
 } from "../waves/wave/solutions.js";
+import { solarSystem, solarSystemOptions } from "../gravity/solar-system.js";
+import { trappist1, trappist1Options } from "../gravity/trappist-1.js";
 
 /** Returns the contents of a file that a scenario names. */
 export type ReadFile = (path: string) => FileContents;
@@ -43,6 +45,8 @@ export const sources: Readonly<Record<string, Source>> = {
   phiFourKink: source(kinkOptions, phiFourKink),
   phiFourKinkPair: source(kinkPairOptions, phiFourKinkPair),
   elasticaWalk: source(elasticaWalkOptions, elasticaWalk),
+  solarSystem: source(solarSystemOptions, solarSystem),
+  trappist1: source(trappist1Options, trappist1),
   horizons: source(
     options({
       bodies: list(options({ ...horizonsBodyEntries, file: optional(text()) }), 1, 100_000),

@@ -1,1 +1,4 @@
+export { kickJacobi } from "./jacobi-kick";
+export { perturb } from "./perturbation";
 export { rateOfBodies } from "./rate";
+export { advancePerturbedSplitting } from "./splitting";

@@ -12,6 +12,8 @@ export class BodyRate {
   time: usize;
   f: usize;
   gravity: Routine;
+  /** Null without relativity and extra forces. */
+  perturbation: Routine;
 }
 
 export function rateOfBodies(s: BodyRate): Status {
@@ -19,5 +21,11 @@ export function rateOfBodies(s: BodyRate): Status {
   copy(s.f, s.y + half, s.size);
   s.gravity.bind(0, s.y);
   s.gravity.bind(1, s.f + half);
-  return s.gravity.run();
+  const status = s.gravity.run();
+  if (status || !changetype<usize>(s.perturbation)) return status;
+  s.perturbation.bind(0, s.y);
+  s.perturbation.bind(1, s.y + half);
+  s.perturbation.bind(2, s.f + half);
+  s.perturbation.bind(3, s.time);
+  return s.perturbation.run();
 }

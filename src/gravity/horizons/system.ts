@@ -11,7 +11,7 @@ import {
   text,
 } from "../../core/options.js";
 import type { FileContents } from "../../core/text.js";
-import { MAX_BODIES } from "../nbody.js";
+import { MAX_BODIES } from "../bodies.js";
 import type { System } from "../types.js";
 import { UNITS } from "./header.js";
 import { type HorizonsTable, readHorizons } from "./read.js";

@@ -1,0 +1,1 @@
+export { advanceSpinOrbit, observeSpinOrbit } from "./step";

@@ -1,0 +1,143 @@
+// The exact flows of the rotational energy, split into a symmetric top with the moments J1, J1,
+// J3 and the rest, (1 / J2 - 1 / J1) m2² / 2. Lanes: two rigid bodies.
+import { accumulateCompensated, dot3, load2, splat, store2 } from "../../math/lanes";
+import { cosine, sincos } from "../../math/trig";
+import { appendTurn, setExponential, turnW, turnX, turnY, turnZ } from "../../rigid/quaternion";
+import { loadX, loadY, loadZ, storeXyz } from "../pairs";
+import {
+  FIGURE,
+  INVERSE_MOMENTS,
+  RATE,
+  RIGID,
+  SPIN,
+  SPIN_CARRY,
+  SPIN_MOMENTUM,
+  SpinSystem,
+  TENSOR,
+  TORQUE,
+} from "./system";
+
+/** Entry (i, j) of the rotation matrix of the quaternion at `spin`. @inline */
+export function attitude(spin: usize, i: usize, j: usize): v128 {
+  if (i == j) {
+    const b = load2(spin + 16 * ((i + 1) % 3));
+    const c = load2(spin + 16 * ((i + 2) % 3));
+    return splat(1) - splat(2) * (b * b + c * c);
+  }
+  const even = load2(spin + 16 * i) * load2(spin + 16 * j);
+  const odd = load2(spin + 16 * (3 - i - j)) * v128.load(spin, 48);
+  return splat(2) * (j == (i + 1) % 3 ? even - odd : even + odd);
+}
+
+/** The angular momentum along the body's axis j. @inline */
+export function momentumAlong(spin: usize, j: usize): v128 {
+  const m = spin + SPIN_MOMENTUM;
+  const x = attitude(spin, 0, j);
+  const y = attitude(spin, 1, j);
+  const z = attitude(spin, 2, j);
+  return dot3(x, y, z, loadX(m), loadY(m), loadZ(m));
+}
+
+/** Stores a quaternion whose length is 1 but for rounding, and takes that rounding out. @inline */
+function storeUnit(spin: usize, x: v128, y: v128, z: v128, w: v128): void {
+  const mend = splat(0.5) * (splat(1) - (dot3(x, y, z, x, y, z) + w * w));
+  storeXyz(spin, x + mend * x, y + mend * y, z + mend * z);
+  v128.store(spin, w + mend * w, 48);
+}
+
+/** @inline */
+export function spinsEnd(s: SpinSystem): usize {
+  return s.spins + usize((s.rigid + 1) >> 1) * SPIN;
+}
+
+/** The top turns about its momentum at |m| / J1, and about its own third axis at the rest. */
+export function turnTops(s: SpinSystem, h: f64): void {
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const own = v128.load(shape, INVERSE_MOMENTS + 32) * splat(0.5 * h) * momentumAlong(spin, 2);
+    const sine = sincos(own);
+    const c = cosine;
+    const time = splat(h) * v128.load(shape, INVERSE_MOMENTS);
+    const m = spin + SPIN_MOMENTUM;
+    setExponential(time * loadX(m), time * loadY(m), time * loadZ(m));
+    const x = loadX(spin);
+    const y = loadY(spin);
+    const z = loadZ(spin);
+    const w = v128.load(spin, 48);
+    appendTurn(c * x + sine * y, c * y - sine * x, c * z + sine * w, c * w - sine * z);
+    storeUnit(spin, turnX, turnY, turnZ, turnW);
+  }
+}
+
+/** The triaxial rest turns each body about its own second axis. */
+export function turnAsymmetry(s: SpinSystem, h: f64): void {
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const half = v128.load(shape, INVERSE_MOMENTS + 16) * splat(0.5 * h) * momentumAlong(spin, 1);
+    const sine = sincos(half);
+    const c = cosine;
+    const x = loadX(spin);
+    const y = loadY(spin);
+    const z = loadZ(spin);
+    const w = v128.load(spin, 48);
+    storeUnit(spin, c * x - sine * z, c * y + sine * w, c * z + sine * x, c * w - sine * y);
+  }
+}
+
+/** Fills `TENSOR`. The three axes make up the identity, so two of them are enough. */
+export function orientFigures(s: SpinSystem): void {
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const base = v128.load(shape, FIGURE);
+    const second = v128.load(shape, FIGURE + 16) - base;
+    const third = v128.load(shape, FIGURE + 32) - base;
+    const bx = attitude(spin, 0, 1);
+    const by = attitude(spin, 1, 1);
+    const bz = attitude(spin, 2, 1);
+    const cx = attitude(spin, 0, 2);
+    const cy = attitude(spin, 1, 2);
+    const cz = attitude(spin, 2, 2);
+    storeXyz(
+      shape + TENSOR,
+      base + (second * bx * bx + third * cx * cx),
+      second * bx * by + third * cx * cy,
+      second * bx * bz + third * cx * cz,
+    );
+    storeXyz(
+      shape + TENSOR + 48,
+      base + (second * by * by + third * cy * cy),
+      second * by * bz + third * cy * cz,
+      base + (second * bz * bz + third * cz * cz),
+    );
+  }
+}
+
+/** Fills `RATE`. */
+export function measureRates(s: SpinSystem): void {
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const m = spin + SPIN_MOMENTUM;
+    const a = v128.load(shape, INVERSE_MOMENTS);
+    const b = v128.load(shape, INVERSE_MOMENTS + 16) * momentumAlong(spin, 1);
+    const c = v128.load(shape, INVERSE_MOMENTS + 32) * momentumAlong(spin, 2);
+    storeXyz(
+      shape + RATE,
+      a * loadX(m) + b * attitude(spin, 0, 1) + c * attitude(spin, 0, 2),
+      a * loadY(m) + b * attitude(spin, 1, 1) + c * attitude(spin, 1, 2),
+      a * loadZ(m) + b * attitude(spin, 2, 1) + c * attitude(spin, 2, 2),
+    );
+  }
+}
+
+/** Applies `TORQUE` for the time h, and clears it. */
+export function applyTorques(s: SpinSystem, h: f64): void {
+  const step = splat(h * s.inverseG);
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    for (let axis: usize = 0; axis < 48; axis += 16) {
+      const gain = step * load2(shape + TORQUE + axis);
+      accumulateCompensated(spin + SPIN_MOMENTUM + axis, spin + SPIN_CARRY + axis, gain);
+      store2(shape + TORQUE + axis, splat(0));
+    }
+  }
+}

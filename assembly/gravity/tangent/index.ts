@@ -1,0 +1,1 @@
+export { followTangent } from "./megno";
