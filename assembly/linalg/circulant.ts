@@ -32,11 +32,9 @@ export class Recurrence {
   states: usize;
 }
 
-/** The earlier or the `later` of the two nodes at an address, in two blocks. @inline */
-function take(address: usize, apart: isize, forward: bool, later: bool): v128 {
-  const a = load2(address);
-  const b = load2(address + apart);
-  return forward == later ? seconds(a, b) : firsts(a, b);
+/** The lower or the `upper` of two nodes, in two blocks. @inline */
+function take(a: v128, b: v128, upper: bool): v128 {
+  return upper ? seconds(a, b) : firsts(a, b);
 }
 
 /** @inline */
@@ -89,8 +87,22 @@ function runPairs(r: Recurrence, y: usize, x: usize, forward: bool, dry: bool): 
   }
 }
 
-/** Carries the states through the blocks. The flags are constants; `far` says that a2 counts. @inline */
-function runBlocks(r: Recurrence, y: usize, x: usize, forward: bool, far: bool, dry: bool): void {
+/** The right side at two nodes; `flux` is the distance from x to g. @inline */
+function source(at: usize, flux: usize, gain: v128, driven: bool): v128 {
+  return driven ? load2(at) + (load2(at + flux) - v128.load(at + flux, 16)) : gain * load2(at);
+}
+
+/** Carries the states through the blocks. The flags are constants: `far` if a2 counts, `driven` if g does. @inline */
+function runBlocks(
+  r: Recurrence,
+  y: usize,
+  x: usize,
+  g: usize,
+  forward: bool,
+  far: bool,
+  driven: bool,
+  dry: bool,
+): void {
   const step: isize = forward ? 16 : -16;
   const apart = step * (r.length >> 1);
   const count = (dry ? r.reach : r.length) >> 1;
@@ -98,24 +110,31 @@ function runBlocks(r: Recurrence, y: usize, x: usize, forward: bool, far: bool, 
   const a1 = splat(r.a1);
   const a2 = splat(r.a2);
   const states = r.states;
-  let p = take(states, 16, true, false);
-  let q = take(states + 32, 16, true, false);
-  let s = take(states + 64, 16, true, false);
-  let p0 = take(states, 16, true, true);
-  let q0 = take(states + 32, 16, true, true);
-  let s0 = take(states + 64, 16, true, true);
+  let p = firsts(load2(states), load2(states + 16));
+  let q = firsts(load2(states + 32), load2(states + 48));
+  let s = firsts(load2(states + 64), load2(states + 80));
+  let p0 = seconds(load2(states), load2(states + 16));
+  let q0 = seconds(load2(states + 32), load2(states + 48));
+  let s0 = seconds(load2(states + 64), load2(states + 80));
   const shift = y - x;
+  const flux = g - x;
   for (let at = x + originOf(r, forward, count), end = at + step * count; at != end; at += step) {
-    p0 = recur(gain * take(at, apart, forward, false), a1, p, a2, p0, far);
-    p = recur(gain * take(at, apart, forward, true), a1, p0, a2, p, far);
+    let a = source(at, flux, gain, driven);
+    let b = source(at + apart, flux, gain, driven);
+    p0 = recur(take(a, b, !forward), a1, p, a2, p0, far);
+    p = recur(take(a, b, forward), a1, p0, a2, p, far);
     if (!dry) give(at + shift, apart, forward, p0, p);
     const middle = at + 2 * apart;
-    q0 = recur(gain * take(middle, apart, forward, false), a1, q, a2, q0, far);
-    q = recur(gain * take(middle, apart, forward, true), a1, q0, a2, q, far);
+    a = source(middle, flux, gain, driven);
+    b = source(middle + apart, flux, gain, driven);
+    q0 = recur(take(a, b, !forward), a1, q, a2, q0, far);
+    q = recur(take(a, b, forward), a1, q0, a2, q, far);
     if (!dry) give(middle + shift, apart, forward, q0, q);
     const last = middle + 2 * apart;
-    s0 = recur(gain * take(last, apart, forward, false), a1, s, a2, s0, far);
-    s = recur(gain * take(last, apart, forward, true), a1, s0, a2, s, far);
+    a = source(last, flux, gain, driven);
+    b = source(last + apart, flux, gain, driven);
+    s0 = recur(take(a, b, !forward), a1, s, a2, s0, far);
+    s = recur(take(a, b, forward), a1, s0, a2, s, far);
     if (!dry) give(last + shift, apart, forward, s0, s);
   }
   give(states, 16, true, p, p0);
@@ -124,13 +143,14 @@ function runBlocks(r: Recurrence, y: usize, x: usize, forward: bool, far: bool, 
 }
 
 /** Carries the last state on to the end of the line; `y` is null in the dry run. */
-function runRest(r: Recurrence, y: usize, x: usize): void {
+function runRest(r: Recurrence, y: usize, x: usize, g: usize): void {
   const state = r.states + 16 * (BLOCKS - 1);
   let latest = get(state, 0);
   let before = get(state, 1);
   for (let k = BLOCKS * r.length; k < r.size; k++) {
     const i = r.direction > 0 ? k : r.size - 1 - k;
-    const next = r.gain * get(x, i) + r.a2 * before + r.a1 * latest;
+    const right = g ? get(x, i) + (get(g, i) - get(g, i + 2)) : get(x, i);
+    const next = r.gain * right + r.a2 * before + r.a1 * latest;
     if (y) put(y, i, next);
     before = latest;
     latest = next;
@@ -160,19 +180,22 @@ function closeRing(r: Recurrence): void {
 }
 
 /** @inline */
-function run(r: Recurrence, y: usize, x: usize, forward: bool, dry: bool): void {
-  if (r.a1 == 0) runPairs(r, y, x, forward, dry);
-  else if (r.a2 == 0) runBlocks(r, y, x, forward, false, dry);
-  else runBlocks(r, y, x, forward, true, dry);
-  runRest(r, dry ? 0 : y, x);
+function run(r: Recurrence, y: usize, x: usize, g: usize, forward: bool, dry: bool): void {
+  if (g) runBlocks(r, y, x, g, forward, false, true, dry);
+  else if (r.a1 == 0) runPairs(r, y, x, forward, dry);
+  else runBlocks(r, y, x, g, forward, true, false, dry);
+  runRest(r, dry ? 0 : y, x, g);
 }
 
-/** `y` may be `x`, but may not overlap it otherwise. */
-export function solveRecurrence(r: Recurrence, y: usize, x: usize): void {
+/**
+ * `y` may be `x`, but may not overlap it otherwise. Unless `g` is null, the right side is
+ * x[i] + g[i] - g[i + 2]; a2 must then be 0, and the gain 1.
+ */
+export function solveRecurrence(r: Recurrence, y: usize, x: usize, g: usize): void {
   fill(r.states, 0, 2 * BLOCKS);
-  if (r.direction > 0) run(r, y, x, true, true);
-  else run(r, y, x, false, true);
+  if (r.direction > 0) run(r, y, x, g, true, true);
+  else run(r, y, x, g, false, true);
   closeRing(r);
-  if (r.direction > 0) run(r, y, x, true, false);
-  else run(r, y, x, false, false);
+  if (r.direction > 0) run(r, y, x, g, true, false);
+  else run(r, y, x, g, false, false);
 }

@@ -53,6 +53,9 @@ export class Iteration {
 /** Changes this small, relative to the field, that no longer shrink are round-off. */
 const NOISE = 1e-10;
 
+/** An error this far inside the tolerance suggests that one sweep fewer would have done. */
+const SPARE = 0.05;
+
 /**
  * x = trial. Returns the largest change, or NaN.
  * Lanes: [i, i + 1] in two chains, running on into the ghosts, which repeat the first nodes.
@@ -99,7 +102,8 @@ export function iterate(s: Iteration): Status {
     const settled = error <= s.tolerance * scale;
     if (settled || (stalls >= 2 && change <= NOISE * scale)) {
       put(s.sweeps, 0, f64(sweeps));
-      put(s.sweeps, 1, settled ? f64(max(0, min(sweeps - 2, s.maxIterations >> 1))) : 0);
+      const expected = sweeps - i32(error < SPARE * s.tolerance * scale);
+      put(s.sweeps, 1, settled ? f64(max(0, min(expected - 1, s.maxIterations >> 1))) : 0);
       return Status.Ok;
     }
   }

@@ -33,6 +33,8 @@ export class Circulant {
   size: i32;
   /** The right side, which may start among the ghosts if it is not `to`. */
   from: usize;
+  /** Null, or a field g of which g[i] - g[i + 2] joins the right side. */
+  flux: usize;
   to: usize;
   /** The addresses of `count` recurrences. */
   count: i32;
@@ -41,7 +43,8 @@ export class Circulant {
 
 export function solveCirculant(s: Circulant): Status {
   for (let k = 0; k < s.count; k++) {
-    solveRecurrence(changetype<Recurrence>(getInt(s.factors, k)), s.to, k ? s.to : s.from);
+    const factor = changetype<Recurrence>(getInt(s.factors, k));
+    solveRecurrence(factor, s.to, k ? s.to : s.from, k ? 0 : s.flux);
   }
   wrap(s.to, s.size);
   return Status.Ok;

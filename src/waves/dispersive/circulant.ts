@@ -32,14 +32,13 @@ function coast({ a1, a2 }: Factor, latest: number, before: number, count: number
   return [latest, before];
 }
 
-/** A `Recurrence` that leaves constants alone but for `scale`, or nothing if it is singular. */
+/** A `Recurrence`, or nothing if it is singular. */
 function layOutFactor(
   memory: Workspace,
   size: number,
   factor: Factor,
-  scale: number,
+  gain: number,
 ): Block | undefined {
-  const { a1, a2 } = factor;
   const passage = (count: number): number[] => [
     ...coast(factor, 1, 0, count),
     ...coast(factor, 0, 1, count),
@@ -55,7 +54,7 @@ function layOutFactor(
   return memory.record(Recurrence, {
     ...factor,
     size,
-    gain: scale * (1 - a1 - a2),
+    gain,
     length,
     reach,
     passages: memory.block([
@@ -73,8 +72,9 @@ export function layOutInverse(
   size: number,
   { factors, ofConstant }: FactoredOperator,
 ): Block | undefined {
+  const gain = factors.reduce((product, { a1, a2 }) => product * (1 - a1 - a2), 1 / ofConstant);
   const records = factors.map((factor, k) =>
-    layOutFactor(memory, size, factor, k ? 1 : 1 / ofConstant),
+    layOutFactor(memory, size, factor, k === factors.length - 1 ? gain : 1),
   );
   if (!records.every((record) => record !== undefined)) return undefined;
   return memory.integers(records.map(({ address }) => address));

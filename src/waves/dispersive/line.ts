@@ -103,8 +103,11 @@ export class Line {
     return this.assign(to, "from", { from });
   }
 
-  /** to = the inverse of the operator on `from`. They may be one field if it has no shift. */
-  solve(to: Field, from: Field, operator: FactoredOperator): Routine {
+  /**
+   * to = the inverse of the operator on `from` - A(B(flux)). `to` may be `from` if the operator has
+   * no shift. With a `flux`, its first factor must be of first order.
+   */
+  solve(to: Field, from: Field, operator: FactoredOperator, flux?: Field): Routine {
     const key = JSON.stringify(operator);
     const factors = this.inverses.get(key) ?? layOutInverse(this.memory, this.size, operator);
     if (!factors) {
@@ -118,6 +121,7 @@ export class Line {
     return this.memory.routine(kernels().solveCirculant, wasm.Circulant, {
       size: this.size,
       from: from.address - 8 * operator.shift,
+      flux: flux && flux.address - 8 * operator.shift,
       to,
       count: operator.factors.length,
       factors,

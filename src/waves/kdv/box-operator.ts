@@ -29,27 +29,24 @@ function boxOperator(line: Line, h: number): FactoredOperator {
   };
 }
 
-/** K x = fixed - spread, where `spread` is a formula of f, and f = `flux`, a formula of x. */
+/** K x = fixed - A(B(flux)), where `flux` is a formula of x. */
 export interface BoxSystem {
   readonly x: Field;
   /** The field that x will change, and by how much for each unit. */
   readonly reference: Field;
   readonly weight: number;
   readonly fixed: string;
-  readonly spread: string;
   readonly flux: string;
   readonly names: Names;
 }
 
-/** Solves a system for a step of h, from the guess in x; `f` is left in the scratch "flux". */
+/** Solves a system for a step of h, from the guess in x. */
 export function solveBox(line: Line, box: BoxOptions, h: number, system: BoxSystem): Routine[] {
   const { x, names } = system;
   const [fixed, f] = [line.scratch("fixed"), line.scratch("flux")];
-  const { shift, ...operator } = boxOperator(line, h);
   const sweep = (to: Field): Routine[] => [
     line.assign(f, system.flux, { ...names, x }),
-    line.assign(to, `at(fixed - ${system.spread}, ${-shift})`, { ...names, fixed, f }),
-    line.solve(to, to, { ...operator, shift: 0 }),
+    line.solve(to, fixed, boxOperator(line, h), f),
   ];
   return [
     line.assign(fixed, system.fixed, names),

@@ -17,8 +17,6 @@ const CELL_SUM: FactoredOperator = {
   ofConstant: 2,
 };
 
-const SPREAD = "r * A(A(B(f)))";
-
 const cellSums = (u: Float64Array): Float64Array => u.map((x, i) => x + u[(i + 1) % u.length]);
 
 /** Equations 4.1 and 4.4. It leaves z, the sum of the old and the new q, in the scratch "z". */
@@ -32,8 +30,7 @@ function stepPq(line: Line, box: BoxOptions, p: Field, q: Field, h: number): Rou
       reference: q,
       weight: 1,
       fixed: "A(A(A(q + p/half)))",
-      spread: SPREAD,
-      flux: box.flux === "implicit" ? "flux(x/4)" : "flux(q/2)",
+      flux: box.flux === "implicit" ? "r * A(flux(x/4))" : "r * A(flux(q/2))",
       names: { p, q, half, r: (4 * h) / line.dx },
     }),
     line.assign(p, "half * z - p", { half, z, p }),
@@ -57,8 +54,7 @@ function stepZ(line: Line, box: BoxOptions, z: Field, h: number, levels?: Names)
       reference: z,
       weight: 1,
       fixed: "2 * A(A(A(z)))",
-      spread: SPREAD,
-      flux: TWO_FLUXES[box.flux],
+      flux: `r * A(${TWO_FLUXES[box.flux]})`,
       names: { z, ...levels, r: (4 * h) / line.dx },
     }),
     line.assign(z, "z - q", { z: x, q: z }),
@@ -70,9 +66,7 @@ function fullBox(line: Line, box: BoxOptions, p: Field, q: Field): Stepper {
   const { memory, size, dx, start } = line;
   const delta = start.parameters.delta as number;
   const [u, v, w, phi] = ["u", "v", "w", "phi"].map((name) => line.state(name));
-  const [right, both, newPhi, f, z] = ["right", "both", "phi", "flux", "z"].map((name) =>
-    line.scratch(name),
-  );
+  const [right, both, newPhi, z] = ["right", "both", "phi", "z"].map((name) => line.scratch(name));
   const integrate = (to: Field): Routine =>
     memory.routine(kernels().runningSum, RunningSum, { size, from: p, to, start: box.pin ?? 0 });
   const solveCells = (to: Field, text: string, names: Names): Routine[] => [
@@ -89,7 +83,14 @@ function fullBox(line: Line, box: BoxOptions, p: Field, q: Field): Stepper {
     ...solveCells(both, "k * B(u)", { k, u: both }),
     line.assign(v, "z - q", { z: both, q: v }),
     integrate(newPhi),
-    ...solveCells(both, "k * B(v) + A(newPhi - phi)/h + 4*f", { k, v: both, newPhi, phi, h, f }),
+    ...solveCells(both, "k * B(v) + A(newPhi - phi)/h + 4*flux(z/4)", {
+      k,
+      v: both,
+      newPhi,
+      phi,
+      h,
+      z,
+    }),
     line.assign(w, "z - q", { z: both, q: w }),
     line.copy(phi, newPhi),
   ];
