@@ -18,7 +18,7 @@ import {
   type Start,
 } from "./types.js";
 
-const simulateOptions = options({
+export const simulateOptions = options({
   t0: optional(finite()),
   events: optional(
     list(
@@ -68,7 +68,7 @@ export const originalStart = (model: Model, t: number): Start => ({
   original: true,
 });
 
-function savedStart(model: Model, { origin, state, parameters }: Checkpoint): Start {
+export function savedStart(model: Model, { origin, state, parameters }: Checkpoint): Start {
   const start = originalStart(model, origin);
   if (Object.keys(state).length === 0) return start;
   try {

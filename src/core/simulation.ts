@@ -26,7 +26,7 @@ import {
 const TURN_MS = 15;
 
 const sampleOptions = options({ until: finite(), every: positive() });
-const runOptions = options({
+export const runOptions = options({
   until: finite(),
   onProgress: optional(callable<NonNullable<RunOptions["onProgress"]>>()),
   signal: optional(leaf<AbortSignal>("an AbortSignal", {}, (x) => "aborted" in Object(x))),
