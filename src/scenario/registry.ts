@@ -15,6 +15,7 @@ import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
 import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
 import { catalog as kdv } from "../waves/kdv/catalog.js";
 import { catalog as rod } from "../waves/rod/catalog.js";
+import { catalog as diamond } from "../waves/diamond/catalog.js";
 import { catalog as wave } from "../waves/wave/catalog.js";
 
 export type Makers<Made> = Readonly<Record<string, readonly [(options: never) => Made, Schema]>>;
@@ -26,7 +27,7 @@ export const families: Readonly<Record<string, readonly Catalog[]>> = {
   spin: [spin],
   gravity: [gravity],
   atoms: [atoms],
-  waves: [wave, rod, kdv, boussinesq, camassaHolm],
+  waves: [wave, diamond, rod, kdv, boussinesq, camassaHolm],
   transport: [transport],
 };
 

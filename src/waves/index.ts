@@ -47,3 +47,8 @@ export {
 } from "./wave/spectrum.js";
 export { straussVazquez } from "./wave/strauss-vazquez.js";
 export { variationalCells } from "./wave/variational-cells.js";
+export { fitAmdahl } from "./diamond/amdahl.js";
+export { diamond } from "./diamond/diamond.js";
+export { edgeError } from "./diamond/edge-error.js";
+export { multisymplectic, type MultisymplecticProblem } from "./diamond/multisymplectic.js";
+export { runStrips } from "./diamond/strips.js";

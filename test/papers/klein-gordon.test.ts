@@ -182,7 +182,7 @@ describe("structure", () => {
 
   test.each(onLevels)("%s goes on as before from its own output", (name) => {
     const start = () => simulate(wave({ ...grid, u: a, ut: b }), schemes[name]({ dt }));
-    expectClose(start().step(3).set({}).step(3).state.u, start().step(6).state.u, 1e-13);
+    expectClose(start().step(1).set({}).step(5).state.u, start().step(6).state.u, 1e-13);
   });
 
   test.each([

@@ -16,15 +16,16 @@ const INTEGRAL_POINTS = 16;
 export const largest = (values: Float64Array): number =>
   values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
-/** An input of no port, which stands for u until {@link substitute} replaces it. */
-export const placeholder = (g: Program): Node => g.node("input", [], 0, -Infinity);
+/** An input of no port, which stands for argument `k` until {@link substitute} replaces it. */
+export const placeholder = (g: Program, k = 0): Node => g.node("input", [], k, -Infinity);
 
-/** Every node under `root`, with what it becomes when the placeholder is `u`. */
-export function substitute(g: Program, root: Node, u: Node): Map<Node, Node> {
+/** Every node under `root`, with what it becomes when the placeholders are `values`. */
+export function substitute(g: Program, root: Node, ...values: Node[]): Map<Node, Node> {
   const images = new Map<Node, Node>();
   for (const node of reachable([root])) {
     const args = node.args.map((arg) => images.get(arg) as Node);
-    images.set(node, node === placeholder(g) ? u : g.node(node.op, args, node.value, node.port));
+    const blank = node.port === -Infinity;
+    images.set(node, blank ? values[node.value] : g.node(node.op, args, node.value, node.port));
   }
   return images;
 }

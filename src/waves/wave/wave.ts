@@ -22,6 +22,7 @@ import { fieldValues, formula, isValues, parameterValues } from "../../formula/o
 import { sampleField } from "../../formula/sample.js";
 import { boundaryKinds } from "../../kernels/boundary.js";
 import { type Axis, MAX_POINTS } from "../axis.js";
+import { boundaryFormulas, waveSystem } from "../diamond/wave-system.js";
 import { nodeWeights, waveMeter } from "./energy.js";
 import { evenDifference, unevenDifference } from "./laplacian.js";
 import { Lattice, readAxes } from "./lattice.js";
@@ -107,6 +108,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
     }))
       if (source !== undefined) vetField(equation, what, source);
     sampleSpeedSquared(equation, given.parameters);
+    boundaryFormulas(equation);
     return {
       initial: (t) => settle(initialState(equation, t)),
       parameters: given.parameters,
@@ -132,6 +134,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
       meter: (memory, start) => waveMeter(new Sweeper(equation, memory, start)),
       abilities: {
         wave: equation,
+        firstOrder: (start, dt) => waveSystem(equation, start, dt),
         split: (table, dt, memory, start) =>
           splitWave(new Sweeper(equation, memory, start), table, dt),
       },

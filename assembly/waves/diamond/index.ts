@@ -1,0 +1,2 @@
+export { solveRow } from "./row";
+export { advanceDiamonds, observeDiamonds } from "./steps";

@@ -1,0 +1,39 @@
+// One worker's share of a run: some cells, and a margin on each side that the steps use up.
+import { Workspace } from "../../../bindings/workspace.js";
+import { Grid, StepFailure } from "../../core/grid.js";
+import { Mesh, type MeshEnd } from "./mesh.js";
+import { convertCode, type PackedProgram, type Plan, unpack } from "./plan.js";
+
+export interface StripOrder {
+  readonly plan: Plan<PackedProgram>;
+  readonly cells: number;
+  readonly ends: readonly MeshEnd[];
+  /** The grid of steps. */
+  readonly origin: number;
+  readonly dt: number;
+}
+
+/** Takes `count` steps from step `index`, and gives the new zig-zag, or nothing if one fails. */
+export type Strip = (
+  zigzag: Float64Array,
+  index: number,
+  count: number,
+) => Float64Array | undefined;
+
+export function makeStrip({ plan, cells, ends, origin, dt }: StripOrder): Strip {
+  const memory = new Workspace();
+  const mesh = new Mesh(memory, convertCode(plan, unpack), cells, ends);
+  const advance = mesh.advance();
+  const start = { state: {}, parameters: {}, t: origin, original: false };
+  const grid = new Grid(memory, { advance, output: {}, grid: { dt } }, start);
+  return (zigzag, index, count) => {
+    mesh.zigzag.write(zigzag);
+    try {
+      grid.run(advance, index, 1, count, Infinity);
+    } catch (error) {
+      if (error instanceof StepFailure) return undefined;
+      throw error;
+    }
+    return mesh.zigzag.read();
+  };
+}
