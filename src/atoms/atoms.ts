@@ -17,7 +17,7 @@ import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
-import { makeCell, tiled } from "./cell.js";
+import { isOpen, makeCell, tiled } from "./cell.js";
 import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
 import { batheAtoms, layOutMotion } from "./motion.js";
@@ -63,8 +63,8 @@ export type AtomsState = { readonly position: Float64Array; readonly velocity: F
 export type AtomsInvariants = {
   readonly energy: number;
   readonly momentum: Float64Array;
-  /** Kept only in open space. */
-  readonly angularMomentum: Float64Array;
+  /** Present in open space; a periodic cell does not keep it. */
+  readonly angularMomentum?: Float64Array;
   readonly mass: number;
 };
 export type AtomsProblem = Problem<
@@ -190,7 +190,7 @@ export function atoms(options: AtomsOptions): AtomsProblem {
           return {
             energy: field.measure().energy + sum(kineticEnergies(mass, v, units.kinetic)),
             momentum: weightedSum(mass, v),
-            angularMomentum: orbitalMomentum(mass, x, v),
+            ...(isOpen(cell) && { angularMomentum: orbitalMomentum(mass, x, v) }),
             mass: sum(mass),
           };
         };

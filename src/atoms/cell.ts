@@ -81,6 +81,8 @@ export function makeCell(where: string, given?: Vector, repeats?: readonly boole
   return { vectors, dual, periodic, widths, volume: volume && Math.abs(volume) };
 }
 
+export const isOpen = ({ periodic }: Cell): boolean => !periodic.includes(true);
+
 export function requireVolume(where: string, { volume }: Cell): number {
   if (volume === undefined) throw invalid(where, "this needs a cell with a volume.");
   return volume;

@@ -21,7 +21,7 @@ import { splittingTables } from "../../ode/coefficients.js";
 import type { Splittable } from "../../ode/splitting.js";
 import { multiply, transpose } from "../../rigid/attitude.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
-import { AXES, makeCell, vectorAt } from "../cell.js";
+import { AXES, isOpen, makeCell, vectorAt } from "../cell.js";
 import { sum, weightedSum } from "../system.js";
 import { type Bathed, seedOption } from "../thermal.js";
 import { UNITS, unitsOption } from "../units.js";
@@ -90,8 +90,8 @@ export type MoleculesOptions = Input<typeof moleculesOptions>;
 export type MoleculesInvariants = {
   readonly energy: number;
   readonly momentum: Float64Array;
-  /** Of orbits and spins, in space. Kept only in open space. */
-  readonly angularMomentum: Float64Array;
+  /** Of orbits and spins together. Present in open space; a periodic cell does not keep it. */
+  readonly angularMomentum?: Float64Array;
   readonly mass: number;
 };
 export type MoleculesProblem = Problem<
@@ -107,7 +107,7 @@ function makeSystem(given: Checked<typeof moleculesOptions>): [Molecular, Float6
     "cell",
   ]);
   if (given.cutoff === undefined) {
-    if (cell.periodic.includes(true) || given.onset !== undefined) {
+    if (!isOpen(cell) || given.onset !== undefined) {
       throw invalid(WHERE, "a periodic cell needs a cutoff, and so does an onset.");
     }
     check(
@@ -246,7 +246,7 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
         return (now, t) => ({
           energy: field.write(now).measure(t).energy + kineticEnergyOf(system, now),
           momentum: weightedSum(system.mass, now.velocity),
-          angularMomentum: angularMomentumOf(system, now),
+          ...(isOpen(system.cell) && { angularMomentum: angularMomentumOf(system, now) }),
           mass: sum(system.mass),
         });
       },
