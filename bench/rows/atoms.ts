@@ -1,6 +1,6 @@
 import { atoms, calculator, type HeatFlux } from "phaseflow/atoms";
 import { noise } from "../data.js";
-import { lennardJones } from "../plain/lennard-jones.js";
+import { lennardJones, listNeighbours } from "../plain/lennard-jones.js";
 import type { Row } from "../row.js";
 
 const ARGON = { sigma: 3.405, epsilon: 0.01042, onset: 9, cutoff: 10.5 };
@@ -33,10 +33,12 @@ function argon(cells: number, withPeer: boolean): Row {
         return out;
       };
       if (!withPeer) return { ours, peers: [] };
-      const plain = lennardJones(position, edge, ARGON, SKIN, MASS * 103.6426965);
+      const list = listNeighbours(position, edge, ARGON.cutoff + SKIN);
+      const [constants, theirs] = [{ ...ARGON, inertia: MASS * 103.6426965 }, out.slice()];
+      const run = (): Float64Array => lennardJones(position, velocity, list, constants, theirs);
       return {
         ours,
-        peers: [{ name: "plain JS", target: 2, run: () => plain(position, velocity) }],
+        peers: [{ name: "plain JS", target: 2, run }],
         tolerance: 1e-12,
       };
     },
