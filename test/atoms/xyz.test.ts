@@ -141,3 +141,25 @@ test("a damaged file gives frames or a PhaseflowError", () => {
     seeded(1500),
   );
 });
+
+test("damaged bytes give the same frames or the same error, whole or in pieces", async () => {
+  const edit = fc.tuple(fc.nat(FILE.length), fc.nat(255));
+  const outcome = async (read) => {
+    try {
+      return await read();
+    } catch (error) {
+      expect(error, error.stack).toBeInstanceOf(PhaseflowError);
+      return [error.code, error.details.line];
+    }
+  };
+  const cuts = [fc.nat(FILE.length + 40), fc.nat(FILE.length)];
+  await fc.assert(
+    fc.asyncProperty(fc.array(edit, { maxLength: 4 }), ...cuts, async (edits, end, cut) => {
+      const bytes = Uint8Array.from(Buffer.from(FILE)).slice(0, end);
+      for (const [at, byte] of edits) bytes[at] = byte;
+      const pieces = [bytes.slice(0, cut), bytes.slice(cut)];
+      expect(await outcome(() => streamed(pieces))).toEqual(await outcome(() => readXyz(bytes)));
+    }),
+    seeded(1000),
+  );
+});
