@@ -42,27 +42,29 @@ function npy(_: Scenario, sim: Simulation): Format {
   };
 }
 
-/** Points that are not atoms take the dummy species X, which viewers know, and keep their names. */
+/**
+ * Points that are not atoms take the dummy species X, which viewers know. Bodies keep their names;
+ * the points of a problem without bodies lie on a line, with its other fields as columns.
+ */
 function pointsOf(scenario: Scenario, sim: Simulation): () => XyzInput {
-  const count = (sim.state.position as Float64Array | undefined)?.length ?? 0;
-  if (count === 0 || count % 3 !== 0) {
-    const { type } = scenario.problem;
+  if (!("position" in sim.state)) {
     throw invalid(
       "--out",
-      `.xyz needs a position with x, y, z, and ${type} has none. Use .csv or .npy.`,
+      `.xyz needs a position, and ${scenario.problem.type} has none. Use .csv or .npy.`,
     );
   }
   const values = bodyNames(scenario).map((name) => name.replace(/\s+/g, "_") || "_");
-  const named = 3 * values.length === count;
-  return () => ({
-    species: "X",
-    position: sim.state.position,
-    velocity:
-      (sim.state.velocity as Float64Array | undefined)?.length === count
-        ? sim.state.velocity
-        : undefined,
-    columns: named ? { name: { type: "string", width: 1, values } } : undefined,
-  });
+  const columns = { name: { type: "string", width: 1, values } } as const;
+  return () => {
+    const { position, ...others } = sim.state;
+    if (values.length > 0) return { species: "X", position, velocity: others.velocity, columns };
+    const alike = Object.entries(others).filter(([, { length }]) => length === position.length);
+    return {
+      species: "X",
+      position: [...position].flatMap((x) => [x, 0, 0]),
+      columns: Object.fromEntries(alike),
+    };
+  };
 }
 
 /** Extended XYZ, a frame a sample. Readers take `energy` for the potential energy, so ours is renamed. */

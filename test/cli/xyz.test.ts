@@ -1,6 +1,7 @@
 import { readXyz, writeXyz } from "phaseflow/atoms";
 import { readScenario, simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
+import { pairs } from "../../src/scenario/registry.js";
 import { ARGON, cubic } from "../atoms/crystals.js";
 import { planets, workshop } from "../support/command.js";
 import { expectClose, expectError } from "../support/index.js";
@@ -53,4 +54,16 @@ test("molecules are written as their atoms, and other bodies by name", async () 
   expect(last.columns.name.values).toContain("Jupiter");
   expect(last.position).toEqual(simulateScenario(planets(0)).step(2).state.position);
   expect(results[2].stderr).toMatch(/needs a position/);
+});
+
+test("points on a line are written along x, with their other fields", async () => {
+  const { run, write, read } = workshop();
+  const { problem, scheme } = pairs.find((pair) => pair.problem.type === "multipeakon");
+  const scenario = { problem, scheme, until: 0 };
+  write("a.json", scenario);
+  await run("run", "a.json", "-o", "a.xyz");
+  const [{ position, columns }] = readXyz(read("a.xyz"));
+  const { state } = simulateScenario(scenario);
+  expect([...position]).toEqual([...state.position].flatMap((x) => [x, 0, 0]));
+  expect(columns.height.values).toEqual(state.height);
 });
