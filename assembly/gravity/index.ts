@@ -1,2 +1,3 @@
 export { accelerate, bindingSum, intoPairs, observePaired, outOfPairs } from "./direct";
+export { advanceMaps } from "./together";
 export { advanceWisdomHolman, observeWisdomHolman, startWisdomHolman } from "./wisdom-holman";

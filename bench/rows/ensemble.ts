@@ -62,4 +62,11 @@ export const rows: Row[] = [
     2,
     100_000,
   ),
+  oneCore(
+    "two planets under wisdomHolman",
+    { problem: planets, scheme: { type: "wisdomHolman", dt: 0.2 } },
+    "problem.bodies[2].position[1]",
+    2,
+    50_000,
+  ),
 ];

@@ -28,6 +28,7 @@ function assignSlots(mass: Float64Array): {
 export interface JacobiLayout {
   readonly system: Block;
   readonly phase: Block;
+  readonly orbits: Block;
   /** Each body's slot in `phase`. */
   readonly slots: Int32Array;
   readonly output: Record<"position" | "velocity", Block>;
@@ -70,13 +71,14 @@ export function layOutJacobi(memory: Workspace, start: Start, dt: number): Jacob
     velocity: memory.block(start.state.velocity),
   };
   const state = memory.state("jacobi", phase);
+  const table = memory.block(orbits);
   const system = memory.record(layout.JacobiSystem, {
     bodies: mass.length,
     planets,
     pairs,
     phase: state,
     barycentre: memory.state("barycentre", 6),
-    orbits: memory.block(orbits),
+    orbits: table,
     chain: memory.block(chain),
     sources: sourceTable(memory, gravity, slots, pairs),
     relative: memory.block(pairs * DOUBLES_PER_PAIR),
@@ -87,5 +89,5 @@ export function layOutJacobi(memory: Workspace, start: Start, dt: number): Jacob
     centralGm: G * mass[0],
     ...output,
   });
-  return { system, phase: state, slots, output };
+  return { system, phase: state, orbits: table, slots, output };
 }

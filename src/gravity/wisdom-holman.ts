@@ -8,6 +8,7 @@ import { correctorKicks } from "./corrector.js";
 import type { Gravity } from "../kernels/gravity-field.js";
 import { checkCentre, explainBodies } from "./failures.js";
 import { layOutJacobi } from "./jacobi-system.js";
+import { wisdomHolmanTogether } from "./wisdom-holman-together.js";
 import type { Gravitating } from "./types.js";
 
 export const wisdomHolmanOptions = options({
@@ -79,5 +80,9 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
         explain: (failure) => explainBodies(failure, output.position.read(), mass, physics),
       };
     },
+    together: (problems: readonly Gravitating[], memory, starts) =>
+      megno || problems.some(({ gravity }) => gravity.perturbation)
+        ? undefined
+        : wisdomHolmanTogether(dt, correctorKicks(corrector), memory, starts),
   }));
 }

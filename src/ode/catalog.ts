@@ -25,6 +25,7 @@ export const catalog: Catalog = {
   pairs: [
     { type: "verlet", dt: 0.05 },
     { type: "composition", dt: 0.2, order: 4 },
+    { type: "composition", dt: 0.2, order: 8 },
     { type: "symplecticEuler", dt: 0.01 },
     { type: "sqq", dt: 0.2 },
     { type: "sqq", dt: 0.1, adaptive: true },

@@ -4,6 +4,12 @@ import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start, Stepper } from "../core/types.js";
 
+/** One routine that runs all of these. */
+export function inTurn(memory: Workspace, routines: readonly Routine[]): Routine {
+  const list = memory.integers(routines.map((routine) => memory.link(routine)));
+  return memory.routine(kernels().runAll, Routines, { count: routines.length, list });
+}
+
 /** Members of a sweep with fields of `length` entries, two to a vector. An odd last one is doubled. */
 export class MemberLanes {
   readonly pairs: readonly (readonly [Start, Start])[];
@@ -39,7 +45,8 @@ export class MemberLanes {
     link: (part: (block: Block) => Block, first: Start, second: Start) => Routine,
   ): Routine {
     const size = 2 * this.length;
-    return this.inTurn(
+    return inTurn(
+      this.memory,
       this.pairs.map((pair, j) => link((block) => block.part(j * size, size), ...pair)),
     );
   }
@@ -53,12 +60,6 @@ export class MemberLanes {
       const endToEnd = (output[name] = memory.block(members * length));
       return memory.routine(kernels().unpair, Unpairing, { members, length, paired, endToEnd });
     });
-    return { observe: this.inTurn(copies), output };
-  }
-
-  private inTurn(routines: readonly Routine[]): Routine {
-    const { memory } = this;
-    const list = memory.integers(routines.map((routine) => memory.link(routine)));
-    return memory.routine(kernels().runAll, Routines, { count: routines.length, list });
+    return { observe: inTurn(memory, copies), output };
   }
 }

@@ -121,6 +121,8 @@ describe("kicks and drifts", () => {
     expect(end(driven, { order }).state).toEqual(end(driven, { coefficients: nystrom }).state);
     const scheme = (dt) => composition({ order, dt });
     expect(observedOrder(driven, scheme, { dt, until: 4 }).order).toBeGreaterThan(order - 0.3);
+    expect(reversibilityDefect(driven, scheme(dt), { steps: 5 })).toBeLessThan(1e-13);
+    expect(symplecticDefect(driven, scheme(dt), { steps: 2 })).toBeLessThan(1e-8);
     const kinked = hamiltonian({ H: "abs(px) + x^2", q: { x: 1 }, p: { px: 0.3 } });
     for (const problem of [damped, relativistic, kinked]) {
       expect(end(problem, { order }).state).toEqual(end(problem, { coefficients: general }).state);

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { nbody } from "phaseflow/gravity";
+import { nbody, wisdomHolman } from "phaseflow/gravity";
 import { composition, hamiltonian, symplecticEuler, verlet } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { random, seeded } from "../support/index.js";
@@ -78,6 +78,24 @@ describe("point masses", () => {
       );
     });
     fc.assert(property, seeded(30));
+  });
+
+  test.each([[[1]], [[1, 0]], [[1, 1e-3]], [[1, 1e-3, 0.1]], [[1, 0, 1e-3, 0, 1e-2]]])(
+    "so do planets of masses %j under wisdomHolman",
+    (masses) => {
+      const next = random(masses.length);
+      const problems = several(3, () => cluster(masses, next));
+      for (const corrector of [0, 5]) expectOwnBits(problems, wisdomHolman({ dt: 0.2, corrector }));
+    },
+  );
+
+  test("a member with a further force stays apart", () => {
+    const bodies = [0, 1].map((x) => ({ mass: 2 - x, position: [x, 0, 0], velocity: [0, x, 0] }));
+    const problems = [false, { speedOfLight: 100 }].map((relativity) =>
+      nbody({ G: 1, bodies, relativity }),
+    );
+    for (const scheme of [schemes[0], wisdomHolman({ dt: 0.1 })])
+      expect(stepTogether(problems, scheme)).toBeUndefined();
   });
 
   test("unlike systems stay apart", () => {
