@@ -2,10 +2,11 @@ import { instantiateSync } from "@assemblyscript/loader";
 import { PhaseflowError } from "./errors.js";
 import { heap } from "./heap.js";
 
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+/** Modules are embedded in hexadecimal, which gzips a fifth smaller than base64. */
+function decode(hex: string): Uint8Array<ArrayBuffer> {
+  const digit = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
+  const bytes = new Uint8Array(hex.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
   return bytes;
 }
 
@@ -33,12 +34,12 @@ export function instantiate(
 const pools = { next: 16, end: 65536 };
 
 /** An embedded module with `poolBytes` of constants, compiled when first asked for. */
-export function lazyKernels<Kernels>(poolBytes: number, base64: string): () => Kernels {
+export function lazyKernels<Kernels>(poolBytes: number, hex: string): () => Kernels {
   let kernels: Kernels | undefined;
   const load = (): Kernels => {
     if (pools.next + poolBytes > pools.end)
       throw new PhaseflowError("INTERNAL", "No room for constants.");
-    const exports = instantiate(decode(base64), { env: { pool: pools.next } });
+    const exports = instantiate(decode(hex), { env: { pool: pools.next } });
     pools.next += poolBytes;
     return exports as Kernels;
   };
@@ -46,7 +47,7 @@ export function lazyKernels<Kernels>(poolBytes: number, base64: string): () => K
 }
 
 // (module (import "host" "run" (func (param i32) (result i32))) (export "run" (func 0)))
-const TRAMPOLINE = "AGFzbQEAAAABBgFgAX8BfwIMAQRob3N0A3J1bgAABwcBA3J1bgAA";
+const TRAMPOLINE = "0061736d0100000001060160017f017f020c0104686f73740372756e00000707010372756e0000";
 let trampoline: WebAssembly.Module | undefined;
 
 /** A JavaScript function as one that a wasm table accepts. */

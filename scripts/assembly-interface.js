@@ -43,7 +43,7 @@ function signature([name, node]) {
 
 const fieldKinds = { f64: "f64", i32: "i32", u32: "i32", Routine: "routine" };
 
-function recordLayout(node) {
+function recordLayout(node, enumNames) {
   let bytes = 0;
   const fields = node.members.filter(ts.isPropertyDeclaration).map((member) => {
     const type = member.type.getText();
@@ -74,13 +74,11 @@ function constants(node) {
     .map(({ name, initializer }) => `export const ${name.text} = ${initializer.text};`);
 }
 
-const enumNames = new Set();
-
 /** The text of `bindings/generated/<module>.ts`. */
 export function bindingText(entry, sources, { wasm, poolBytes }) {
   const declarations = [...sources.values()].flatMap((s) => s.statements).filter(isExported);
   const enums = declarations.filter(ts.isEnumDeclaration);
-  for (const node of enums) enumNames.add(node.name.text);
+  const enumNames = new Set(enums.map((node) => node.name.text));
   return [
     `import { lazyKernels } from "../loader.js";`,
     `export interface Kernels {`,
@@ -88,8 +86,8 @@ export function bindingText(entry, sources, { wasm, poolBytes }) {
     `}`,
     ...enums.map(enumValues),
     ...declarations.filter(ts.isVariableStatement).flatMap(constants),
-    ...declarations.filter(ts.isClassDeclaration).map(recordLayout),
-    `export const kernels = /* @__PURE__ */ lazyKernels<Kernels>(${poolBytes}, "${Buffer.from(wasm).toString("base64")}");`,
+    ...declarations.filter(ts.isClassDeclaration).map((node) => recordLayout(node, enumNames)),
+    `export const kernels = /* @__PURE__ */ lazyKernels<Kernels>(${poolBytes}, "${Buffer.from(wasm).toString("hex")}");`,
     ``,
   ].join("\n");
 }
