@@ -51,7 +51,7 @@ export const nbodyOptions = options({
    * An extra force over the mass, as x, y and z. It may use the body's x, y, z, vx, vy, vz, mass
    * and index `body`; body 0's x0 to vz0; t; and the parameters.
    */
-  acceleration: optional(vectorFormula()),
+  acceleration: optional(vectorFormula<[values: Readonly<Record<string, number>>]>()),
   /** Constants for `acceleration`. An array has an entry for each body, which sees its own. */
   parameters: optional(parameterValues(), {}),
 });

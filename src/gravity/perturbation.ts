@@ -4,9 +4,10 @@ import * as forces from "../../bindings/generated/gravity-forces.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import { invalid } from "../core/errors.js";
 import type { Quantities, Start } from "../core/types.js";
+import { CheckedFormula } from "../formula/checked-formula.js";
 import type { AnyFormula } from "../formula/options.js";
+import { parseShortFunction } from "../formula/parse-short-function.js";
 import { Program } from "../formula/program.js";
-import { UserFormula } from "../formula/user-formula.js";
 import {
   DOUBLES_PER_PAIR,
   entry,
@@ -39,16 +40,20 @@ function compileAcceleration(formula: AnyFormula, parameters: Quantities): Progr
       "nbody",
       `"${clash}" is a variable of acceleration, so it cannot be a parameter too.`,
     );
-  const user = new UserFormula(formula, {
-    where: "nbody",
-    what: "acceleration",
-    variables: Object.fromEntries(names.map((name) => [name, "number" as const])),
-    order: [...OWN, "t"],
-    parameters: Object.fromEntries(
-      Object.entries(parameters).filter(([name]) => !own.includes(name)),
-    ),
-    results: 3,
-  });
+  const user = new CheckedFormula(
+    formula,
+    {
+      where: "nbody",
+      what: "acceleration",
+      variables: Object.fromEntries(names.map((name) => [name, "number" as const])),
+      named: true,
+      parameters: Object.fromEntries(
+        Object.entries(parameters).filter(([name]) => !own.includes(name)),
+      ),
+      results: 3,
+    },
+    parseShortFunction,
+  );
   program.output(
     user.values(program, Object.fromEntries(names.map((name, i) => [name, nodes[i]]))),
   );
