@@ -42,12 +42,12 @@ export class Tridiagonal {
 const EPSILON: f64 = 2.220446049250313e-16;
 
 /** [top[0], bottom[0]] @inline */
-function gather(top: usize, bottom: usize): v128 {
+export function gather(top: usize, bottom: usize): v128 {
   return v128.load_lane<u64>(bottom, v128.load64_zero(top), 1);
 }
 
 /** @inline */
-function scatter(top: usize, bottom: usize, value: v128): void {
+export function scatter(top: usize, bottom: usize, value: v128): void {
   v128.store_lane<u64>(top, value, 0);
   v128.store_lane<u64>(bottom, value, 1);
 }
@@ -112,7 +112,7 @@ function middleRow(t: Tridiagonal): v128 {
 }
 
 /** From the last pair of the forward sweep to the first of the backward one. @inline */
-function meet(t: Tridiagonal, x: usize, y: v128, ratio: v128): v128 {
+export function meet(t: Tridiagonal, x: usize, y: v128, ratio: v128): v128 {
   if (!(t.size & 1)) return (y - ratio * swap(y)) * splat(t.middle);
   const centre = x + bytes(t.size >> 1);
   store<f64>(centre, (load<f64>(centre) - sumLanes(middleRow(t) * y)) * t.middle);
@@ -184,60 +184,5 @@ export function solveTridiagonal(t: Tridiagonal, x: usize, count: i32): void {
         n,
       );
     }
-  }
-}
-
-/** row = a row - b other, over `count` doubles. @inline */
-function combine(row: usize, a: f64, b: f64, other: usize, count: i32): void {
-  const end = bytes(count & ~1);
-  const own = splat(a);
-  const coupling = splat(b);
-  for (let at: usize = 0; at < end; at += 16) {
-    store2(row + at, own * load2(row + at) - coupling * load2(other + at));
-  }
-  if (count & 1) store<f64>(row + end, a * load<f64>(row + end) - b * load<f64>(other + end));
-}
-
-/**
- * Overwrites the `columns` columns of a row-major array with their solutions. `spare` is scratch
- * of one row. Lanes: [column j, column j + 1].
- */
-export function solveTridiagonalColumns(
-  t: Tridiagonal,
-  x: usize,
-  columns: i32,
-  spare: usize,
-): void {
-  const n = t.size;
-  const row = bytes(columns);
-  const last = x + row * usize(n - 1);
-  let from = t.factors;
-  let top = x;
-  let bottom = last;
-  for (; top < bottom; top += row, bottom -= row, from += 48) {
-    // The end rows have no coupling outwards, and no row beyond them.
-    const back: usize = top == x ? 0 : row;
-    combine(top, get(from, 0), get(from, 2), top - back, columns);
-    combine(bottom, get(from, 1), get(from, 3), bottom + back, columns);
-  }
-  if (n & 1) {
-    combine(top, t.middle, t.middle * get(t.lower, n >> 1), top - row, columns);
-    addScaled(top, top, -t.middle * get(t.upper, n >> 1), top + row, columns);
-  } else {
-    from -= 48;
-    top -= row;
-    bottom += row;
-    combine(top, t.middle, t.middle * get(from, 4), bottom, columns);
-    addScaled(bottom, bottom, -get(from, 5), top, columns);
-  }
-  for (; top > x; top -= row, bottom += row) {
-    from -= 48;
-    addScaled(top - row, top - row, -get(from, 4), top, columns);
-    addScaled(bottom + row, bottom + row, -get(from, 5), bottom, columns);
-  }
-  if (!t.cyclic) return;
-  addScaled(spare, x, t.cornerRatio, last, columns);
-  for (let i = 0; i < n; i++, x += row) {
-    addScaled(x, x, t.correctionScale * get(t.correction, i), spare, columns);
   }
 }

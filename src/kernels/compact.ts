@@ -16,7 +16,7 @@ import {
   positive,
 } from "../core/options.js";
 import { type BoundaryKind, boundaryKinds, readEnds } from "./boundary.js";
-import { Closure, differenceRoutine, MIN_COMPACT_POINTS, Operator } from "./differences.js";
+import { Closure, compactRoutine, MIN_COMPACT_POINTS, Operator } from "./differences.js";
 import { layoutCache, refuseNonFinite } from "./staging.js";
 
 const compactOptions = options({
@@ -79,8 +79,8 @@ export function compactDerivative<Out extends NumberArray = Float64Array>(
     const [source, result] = [memory.block(length), memory.block(length)];
     const [low, high = low] = [boundary].flat().map((kind) => CLOSURES[kind]);
     const along = { points, lines: length / points, alongRows, low, high, spacing };
-    const operator = derivative === 1 ? Operator.First : Operator.Second;
-    const routine = differenceRoutine(memory, operator, true, along, source, result);
+    const routine = compactRoutine(memory, along, source);
+    routine.include(derivative === 1 ? Operator.First : Operator.Second, result);
     return { memory, source, result, routine };
   });
   source.write(values);

@@ -1,13 +1,13 @@
 // The difference operators of `assembly/transport/compact`, laid out in a workspace.
 import type { Block } from "../../bindings/block.js";
-import { kernels as linalg } from "../../bindings/generated/linalg.js";
 import {
   Closure,
+  Compact,
   Difference,
   kernels,
   Operator,
+  Tridiagonal,
 } from "../../bindings/generated/transport-compact.js";
-import { bandSolver } from "../../bindings/linalg.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 
@@ -28,12 +28,15 @@ export interface Lines {
   readonly jump?: number;
 }
 
-function compactSolver(memory: Workspace, first: boolean, { points, low, high }: Lines): Block {
+function compactMatrix(
+  memory: Workspace,
+  first: boolean,
+  { points, lines, low, high }: Lines,
+): Block {
   const cyclic = low === Closure.Periodic;
-  const { solver, diagonals } = bandSolver(memory, { size: points, lower: 1, upper: 1, cyclic });
-  const view = diagonals.view().fill(1);
-  const [lower, centre, upper] = [0, 1, 2].map((k) => view.subarray(k * points, (k + 1) * points));
-  centre.fill(first ? 4 : 10);
+  const [lower, centre, upper] = [1, first ? 4 : 10, 1].map((entry) =>
+    new Float64Array(points).fill(entry),
+  );
   const ends = [
     [low, 0, 1, lower, upper],
     [high, points - 1, points - 2, upper, lower],
@@ -46,29 +49,69 @@ function compactSolver(memory: Workspace, first: boolean, { points, low, high }:
     [centre[end], inward[end]] = [1, 0];
     [outward[next], centre[next]] = [0, first ? 2 : -1];
   }
-  linalg().factorBand(solver.address);
-  return solver;
+  return memory.record(Tridiagonal, {
+    ...{ size: points, cyclic, middle: 0, cornerRatio: 0, correctionScale: 0 },
+    lower: memory.block(lower),
+    diagonal: memory.block(centre),
+    upper: memory.block(upper),
+    factors: memory.block(3 * points),
+    correction: memory.block(cyclic ? points : 0),
+    work: memory.block(Math.max(4 * points, lines)),
+  });
 }
 
-/** The routine that fills `result` with an `Operator` of `values`. */
-export function differenceRoutine(
+function differenceRecord(
   memory: Workspace,
   operator: number,
-  compact: boolean,
   along: Lines,
   values: Block,
   result: Block,
-): Routine {
+  matrix?: Block,
+): Block {
   const { spacing, jump = 0, ...shape } = along;
-  const first = operator === Operator.First;
-  return memory.routine(kernels().takeDifference, Difference, {
-    ...shape,
-    operator,
-    values,
-    result,
-    jump,
-    scale: first ? (compact ? 3 : 0.5) / spacing : (compact ? 12 : 1) / (spacing * spacing),
-    solver: compact ? compactSolver(memory, first, along) : undefined,
-    spare: memory.block(along.lines),
+  const scale =
+    operator === Operator.First
+      ? (matrix ? 3 : 0.5) / spacing
+      : (matrix ? 12 : 1) / (spacing * spacing);
+  return memory.record(Difference, { ...shape, operator, values, result, jump, scale, matrix });
+}
+
+/** The routine that fills `result` with a three-point `Operator` of `values`. */
+export const differenceRoutine = (
+  memory: Workspace,
+  operator: number,
+  along: Lines,
+  values: Block,
+  result: Block,
+): Routine => ({
+  run: kernels().takeDifference,
+  argument: differenceRecord(memory, operator, along, values, result).address,
+});
+
+/** A routine for the compact derivatives of `values`. Before it runs, `include` one or both. */
+export function compactRoutine(
+  memory: Workspace,
+  along: Lines,
+  values: Block,
+): Routine & { include(operator: number, result: Block): void } {
+  const routine = memory.routine(kernels().takeCompact, Compact, {
+    first: undefined,
+    second: undefined,
   });
+  return {
+    ...routine,
+    include(operator, result) {
+      const first = operator === Operator.First;
+      const record = differenceRecord(
+        memory,
+        operator,
+        along,
+        values,
+        result,
+        compactMatrix(memory, first, along),
+      );
+      kernels().prepareCompact(record.address);
+      memory.update(routine.argument, Compact, { [first ? "first" : "second"]: record });
+    },
+  };
 }

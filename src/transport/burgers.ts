@@ -101,7 +101,7 @@ const planeEquation = (): Equation => ({
       VELOCITIES,
       (w) => `${w}Sound ? (${w} + ${w}Spread * ${w}R) * ${w}R : ${w} + ${w}Spread - ${w}Carried`,
     ),
-    fallbacks: "(uSound ? 0 : 1) + (vSound ? 0 : 1)",
+    fallbacks: "uSound && vSound ? 0 : 1",
   }),
 });
 

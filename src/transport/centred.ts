@@ -90,7 +90,7 @@ const eulerStep = ({ rates }: Equation): Update => ({
  * Order 4 in space and 1 in time; 2 in time for inviscid Burgers on a line. It commutes with
  * scalings and projective maps, and on a moving mesh with Galilean boosts. It is not in
  * conservation form and cannot follow a shock. A frame that divides by u falls back to
- * {@link compactEuler} where u is near 0; `diagnostics().fallbacks` counts those values.
+ * {@link compactEuler} where u is near 0; `diagnostics().fallbacks` counts those nodes.
  * Needs diffusivity · dt · Σ 1/h² ≤ 1/3. Up to two tridiagonal solves a field and axis.
  *
  * @example

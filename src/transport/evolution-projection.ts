@@ -112,10 +112,10 @@ function defineInvariants(
     gap: even ?? sum((c, j) => `${c} * (dl${j} + dr${j})`),
     perGap: "1 / gap",
     slope: `(${sum((c, j) => `${c} * log(wr${j} / wl${j})`)}) * perGap`,
-    // On an even mesh the two exponentials are roots of the ratio of the neighbours.
+    // At order 2 the two exponential terms are equal, and on an even mesh they are a root.
     bend:
-      even && spaceOrder === 2
-        ? "2 * (wl1 * sqrt(wr1 / wl1) - w) * perGap^2"
+      spaceOrder === 2
+        ? `2 * (wl * ${even ? "sqrt(wr / wl)" : "exp(slope * dl)"} - w) * perGap^2`
         : `(${sum((c, j) => `${(2 * c) / j} * (${flattened(j)})`)}) * perGap^2`,
     drift: { centred: "-2 * nu * k * slope", dorodnitsyn: `-2 * nu * k * ${weighted}`, fixed: "0" }[
       mesh

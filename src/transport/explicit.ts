@@ -4,7 +4,13 @@ import type { Workspace } from "../../bindings/workspace.js";
 import { once } from "../core/once.js";
 import type { Start, Stepper } from "../core/types.js";
 import { CLOSURES } from "../kernels/compact.js";
-import { Closure, differenceRoutine, type Lines, Operator } from "../kernels/differences.js";
+import {
+  Closure,
+  compactRoutine,
+  differenceRoutine,
+  type Lines,
+  Operator,
+} from "../kernels/differences.js";
 import { VELOCITIES } from "./flow.js";
 import { AXES, evenSpacing, type Grid } from "./grid.js";
 import { crossing, type Limit, limitRule, positivity, Stages } from "./stages.js";
@@ -30,19 +36,26 @@ function linesOf(grid: Grid, axis: number, name: string, spacing: number): Lines
   return { points, lines: grid.count / points, alongRows: axis === 0, low, high, spacing, jump };
 }
 
-/** An operator of some values, which becomes a stage when it is first used. */
-const lazily = (
-  stages: Stages,
-  operator: number,
-  compact: boolean,
-  along: Lines,
-  values: Block,
-): (() => Block) =>
-  once(() => {
-    const result = stages.array();
-    stages.add(differenceRoutine(stages.memory, operator, compact, along, values, result));
-    return result;
-  });
+type Operators = Record<"first" | "second" | "before" | "after", () => Block>;
+
+/** The operators of a field or the mesh, each of which joins the step when it is first used. */
+function operatorsOf(stages: Stages, compact: boolean, along: Lines, values: Block): Operators {
+  const { memory } = stages;
+  const solver = once(() => stages.add(compactRoutine(memory, along, values)));
+  const lazily = (operator: number, solved: boolean): (() => Block) =>
+    once(() => {
+      const result = stages.array();
+      if (solved) solver().include(operator, result);
+      else stages.add(differenceRoutine(memory, operator, along, values, result));
+      return result;
+    });
+  return {
+    first: lazily(Operator.First, compact),
+    second: lazily(Operator.Second, compact),
+    before: lazily(Operator.Before, false),
+    after: lazily(Operator.After, false),
+  };
+}
 
 /**
  * Defines `ux`, `uxx`, the neighbours `uxBefore` and `uxAfter` and the gap `hx`, and the like for
@@ -50,19 +63,18 @@ const lazily = (
  */
 function defineDifferences(stages: Stages, compact: boolean, axis: number, spacing?: number): void {
   const by = AXES[axis];
-  const of = (name: string, operator: number, solved = compact): (() => Block) =>
-    lazily(
+  const of = (name: string): Operators =>
+    operatorsOf(
       stages,
-      operator,
-      solved,
+      compact,
       linesOf(stages.grid, axis, name, spacing ?? 1),
       stages.state[name],
     );
   for (const w of stages.fields) {
-    const [first, second] = [of(w, Operator.First), of(w, Operator.Second)];
+    const { first, second, before, after } = of(w);
     stages.define({
-      [`${w}${by}Before`]: of(w, Operator.Before, false),
-      [`${w}${by}After`]: of(w, Operator.After, false),
+      [`${w}${by}Before`]: before,
+      [`${w}${by}After`]: after,
       [`${w}1`]: first,
       [`${w}2`]: second,
       [w + by]: spacing ? first : `${w}1 * perGap`,
@@ -70,11 +82,12 @@ function defineDifferences(stages: Stages, compact: boolean, axis: number, spaci
     });
   }
   if (spacing) return stages.define({ [`h${by}`]: spacing });
-  stages.define({ hx: of("x", Operator.First), x2: of("x", Operator.Second), perGap: "1 / hx" });
+  const mesh = of("x");
+  stages.define({ hx: mesh.first, x2: mesh.second, perGap: "1 / hx" });
 }
 
 function requireOrdered(stages: Stages, x: Block): void {
-  const after = lazily(stages, Operator.After, false, linesOf(stages.grid, 0, "x", 1), x);
+  const { after } = operatorsOf(stages, false, linesOf(stages.grid, 0, "x", 1), x);
   const gaps = stages.array();
   stages.define({ moved: x, movedAfter: after });
   stages.compute([["movedAfter - moved", gaps]]);
@@ -104,7 +117,8 @@ export function explicitStepper(
   const warnings = plan.warnings?.(stages);
 
   const names = Object.keys(plan.next);
-  const next = byName(names, () => stages.array());
+  // Neighbours come in through the differences alone, so the update can be made in place.
+  const next = byName(names, (name) => stages.state[name]);
   const flags = plan.fallbacks ? ([[plan.fallbacks, stages.array()]] as const) : [];
   stages.compute(
     [...names.map((name) => [plan.next[name], next[name]] as const), ...flags],
@@ -126,7 +140,7 @@ export function explicitStepper(
         "There can be no dry beds; if none is due, the scheme has become unstable.",
       ),
     );
-  for (const name of names) stages.pass("commit", next[name], stages.state[name]);
+  for (const name of names) stages.pass("locateNonFinite", next[name]);
   const counts = plan.fallbacks ? () => ({ fallbacks: fallbacks.get(0) }) : undefined;
   return { ...stages.finish(dt, counts), warnings, keep: ["fallbacks"] };
 }

@@ -6,12 +6,12 @@ import { evaluate } from "./terms.js";
 
 /**
  * In terms of a value `w`, its neighbours `wl` and `wr` at distances `dl` and `dr`, and the
- * `offset` of the target from it. The invariant forms divide out the local exponential first.
+ * `offset` of the target from it. The invariant forms divide out the local exponential first,
+ * which leaves both neighbours with the one value `flat`.
  */
 export const INTERPOLANT_TERMS = {
   logSlope: "log(wr / wl) / (dl + dr)",
-  flatLeft: "wl * exp(logSlope * dl)",
-  flatRight: "wr * exp(-logSlope * dr)",
+  flat: "wl * exp(logSlope * dl)",
   lift: "exp(logSlope * offset)",
 };
 
@@ -22,8 +22,8 @@ const quadratic = (left: string, right: string): string =>
   `(w + offset * ((${right} - w) * dl * (dl + offset) + (w - ${left}) * dr * (dr - offset)) / (dl * dr * (dl + dr)))`;
 
 export const INTERPOLANTS = {
-  invariantQuadratic: `lift * ${quadratic("flatLeft", "flatRight")}`,
-  invariantLinear: `lift * ${linear("flatLeft", "flatRight")}`,
+  invariantQuadratic: `lift * ${quadratic("flat", "flat")}`,
+  invariantLinear: `lift * ${linear("flat", "flat")}`,
   jointInvariant: "lift * w",
   quadratic: quadratic("wl", "wr"),
   linear: linear("wl", "wr"),

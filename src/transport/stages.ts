@@ -76,8 +76,9 @@ export class Stages {
     Object.assign(this.terms, terms);
   }
 
-  add(routine: Routine): void {
+  add<R extends Routine>(routine: R): R {
     this.routines.push(routine);
+    return routine;
   }
 
   /** Scratch with a value for each node. */
@@ -106,8 +107,8 @@ export class Stages {
     this.scatter(this.memory.block(this.held.map(value)), block);
   }
 
-  /** Copies a block over a state block, or adds its sum to one. */
-  pass(kernel: "commit" | "tally", from: Block, to: Block): void {
+  /** Copies a block over a state block, adds its sum to one, or only inspects it. */
+  pass(kernel: "commit" | "tally" | "locateNonFinite", from: Block, to?: Block): void {
     this.add(this.memory.routine(kernels()[kernel], Pass, { count: from.length, from, to }));
   }
 

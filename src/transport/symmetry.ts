@@ -2,6 +2,7 @@ import { invalid } from "../core/errors.js";
 import {
   callable,
   check,
+  type Checked,
   choice,
   finite,
   type Input,
@@ -18,10 +19,12 @@ import {
   type Quantities,
   type Scheme,
 } from "../core/types.js";
+import { largestGap } from "../diagnostics/distance.js";
 import { fieldValues } from "../formula/options.js";
 import { sampleField } from "../formula/sample.js";
 import { flatTerms } from "./flow.js";
 import { axisNames, coordinatesOf, nodesOn, strideOf } from "./grid.js";
+import type { LagrangianFluid } from "./mhd/problem.js";
 import { byName, evaluate } from "./terms.js";
 import type { Flow, Flowing } from "./types.js";
 
@@ -44,12 +47,40 @@ function flowOf(where: string, problem: Problem, scheme: AnyScheme): Flow {
   if (flow) return flow;
   throw invalid(
     where,
-    `it takes burgers, advectionDiffusion, heat or shallowWater; got ${problem.type}.`,
+    `it does not apply to ${problem.type}. Try burgers, advectionDiffusion, heat or shallowWater.`,
   );
 }
 
 const largest = (values: Float64Array): number =>
   values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+
+/** The defect of a Lagrangian layer under a boost, which carries its ends along. */
+function layerDefect(
+  problem: Problem,
+  scheme: AnyScheme,
+  { symmetry, amount, t0 }: Checked<typeof symmetryOptions>,
+): number {
+  const { layer } = problem[internals].abilities as LagrangianFluid;
+  if (symmetry !== "boost" || layer.bottom.quadratic?.curvature !== 0)
+    throw invalid(
+      "symmetryDefect",
+      `for ${problem.type} it takes a boost, over a flat or inclined bottom.`,
+    );
+  const [still, moving] = [0, amount].map((velocity) => {
+    const sim = simulate(problem, scheme, { t0 });
+    const [u, endVelocities] = [sim.state.u, sim.parameters.endVelocities as Float64Array].map(
+      (speeds) => speeds.map((speed) => speed + velocity),
+    );
+    return sim.set({ u, parameters: { endVelocities } }).step(1);
+  });
+  const shifts = Object.entries({ x: amount * (still.t - t0), u: amount, depth: 0 });
+  const defects = shifts.map(([name, shift]) => {
+    const wanted = still.state[name].map((value) => value + shift);
+    const gap = largestGap(moving.state[name], wanted);
+    return gap && gap / largest(wanted);
+  });
+  return Math.max(...defects);
+}
 
 /**
  * How far one step is from commuting with a symmetry of the equation: the largest difference,
@@ -65,7 +96,11 @@ const largest = (values: Float64Array): number =>
  *   symmetry: "boost", amount: 0.7, dt: 1e-3,
  * });
  */
-export function symmetryDefect<S extends Fields, I extends Quantities, Abilities extends Flowing>(
+export function symmetryDefect<
+  S extends Fields,
+  I extends Quantities,
+  Abilities extends Flowing | LagrangianFluid,
+>(
   problem: Problem<S, I, Abilities>,
   scheme: (dt: number) => Scheme<NoInfer<Abilities>, Quantities>,
   options: Input<typeof symmetryOptions>,
@@ -73,6 +108,9 @@ export function symmetryDefect<S extends Fields, I extends Quantities, Abilities
   const where = "symmetryDefect";
   check(where, callable(), scheme, "the scheme, which takes dt,");
   const { symmetry, amount, dt, t0 } = check(where, symmetryOptions, options);
+  requireFit(problem as Problem, scheme(dt) as AnyScheme);
+  if ("layer" in problem[internals].abilities)
+    return layerDefect(problem as Problem, scheme(dt) as AnyScheme, { symmetry, amount, dt, t0 });
   const { grid: given, equation } = flowOf(where, problem as Problem, scheme(dt) as AnyScheme);
   const map = equation.symmetries[symmetry];
   if (!map) {

@@ -1,11 +1,10 @@
 // The schemes' pointwise maths, written as text over named arrays and compiled to row routines.
 import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
-import type { Workspace } from "../../bindings/workspace.js";
+import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import type { Quantities } from "../core/types.js";
 import type { Node } from "../formula/graph.js";
 import { Program } from "../formula/program.js";
-import { type Columns, tabulate } from "../formula/sample.js";
 
 export type Texts = Readonly<Record<string, string>>;
 
@@ -91,15 +90,17 @@ export function rowRoutine(
 /** The values of some texts at `count` points, outside any time loop. */
 export function evaluate(
   texts: readonly string[],
-  terms: Readonly<Record<string, string | Columns[string]>>,
+  terms: Readonly<Record<string, string | number | Float64Array>>,
   count: number,
 ): Float64Array[] {
-  const used = needed(texts, terms);
-  const columns = Object.fromEntries(used.filter(([, term]) => typeof term !== "string"));
-  return tabulate(columns as Columns, count, {}, (program, nodes) => {
-    for (const [name, term] of used)
-      if (typeof term === "string") nodes[name] = program.maths(term, nodes);
-    return texts.map((text) => program.maths(text, nodes));
+  return withWorkspace((memory) => {
+    const staged = needed(texts, terms).map(([name, term]): [string, Term] => [
+      name,
+      typeof term === "object" ? memory.block(term) : term,
+    ]);
+    const outputs = texts.map((text) => [text, memory.block(count)] as const);
+    memory.call(rowRoutine(memory, Object.fromEntries(staged), outputs, count));
+    return outputs.map(([, block]) => block.read());
   });
 }
 

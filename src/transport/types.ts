@@ -23,7 +23,7 @@ export interface Update {
   /** The new value of each field, and of `x` if the mesh moves. */
   readonly next: Texts;
   readonly rules?: readonly Rule[];
-  /** How many values of a node fall back to forward Euler. */
+  /** 1 at a node that falls back to forward Euler, and else 0. */
   readonly fallbacks?: string;
   /** The speed of waves against the nodes along each axis, if the mesh moves. */
   readonly speeds?: readonly string[];

@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { invariantDrift, observedOrder } from "phaseflow/diagnostics";
-import { conservativeLagrangian, shallowWaterMhd } from "phaseflow/transport";
+import { conservativeLagrangian, shallowWaterMhd, symmetryDefect } from "phaseflow/transport";
 import { describe, expect, test } from "vitest";
 import { expectClose, expectError, expectRelative, gap, seeded } from "../support/index.js";
 
@@ -99,6 +99,17 @@ describe("the dam break", () => {
       expectClose(h * depth.findIndex((value) => value < (exact[0] + 0.5) / 2), shock, h);
     },
   );
+
+  test("commutes with a boost, with or without viscosity", () => {
+    const boost = { symmetry: "boost", amount: 0.7, dt };
+    for (const scheme of [plain, viscous])
+      expect(symmetryDefect(dam({ bottom: SLOPE }), () => scheme, boost)).toBeLessThan(1e-13);
+    expectError(
+      () => symmetryDefect(dam({ bottom: "sin(x)" }), () => plain, boost),
+      "INVALID_INPUT",
+      /flat or inclined/,
+    );
+  });
 
   test("an incline is the flat run in a falling frame", () => {
     const [flat, inclined] = [{}, { bottom: SLOPE }].map((options) =>

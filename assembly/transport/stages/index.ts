@@ -4,7 +4,8 @@ import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
 import { End, fillGhosts } from "../../linalg/ghosts";
-import { all, bytes, get, getInt, load2, put, splat, store2, sumLanes } from "../../math/lanes";
+import { copy, maxNorm } from "../../math/arrays";
+import { all, bytes, get, getInt, load2, put, splat, sumLanes } from "../../math/lanes";
 
 @unmanaged
 export class Sequence {
@@ -51,31 +52,32 @@ export class Pass {
   to: usize;
 }
 
-/** Copies the new level over the old. It fails at the first node that is not finite. */
+/**
+ * Fails at the first node that is not finite. It looks only in a call of one step, which is what
+ * the core comes down to once it has found such a state.
+ */
+export function locateNonFinite(p: Pass): Status {
+  if (clock().count > 1 || !isNaN(maxNorm(p.from, p.count))) return Status.Ok;
+  let i = 0;
+  while (isFinite(get(p.from, i))) i++;
+  return fail(Status.NonFinite, i);
+}
+
+/** Copies the new level over the old. */
 export function commit(p: Pass): Status {
-  const from = p.from;
-  const to = p.to;
-  const end = bytes(p.count & ~1);
-  let poison = splat(0);
-  for (let at: usize = 0; at < end; at += 16) {
-    const value = load2(from + at);
-    store2(to + at, value);
-    poison |= value - value;
-  }
-  for (let i = v128.any_true(poison) ? 0 : p.count & ~1; i < p.count; i++) {
-    if (!isFinite(get(from, i))) return fail(Status.NonFinite, i);
-    put(to, i, get(from, i));
-  }
-  return Status.Ok;
+  copy(p.to, p.from, p.count);
+  return locateNonFinite(p);
 }
 
 /** Adds the sum of `from` to the one double at `to`. */
 export function tally(p: Pass): Status {
-  const from = p.from;
-  const end = bytes(p.count & ~1);
+  let from = p.from;
   let sum = splat(0);
-  for (let at: usize = 0; at < end; at += 16) sum += load2(from + at);
-  put(p.to, 0, get(p.to, 0) + sumLanes(sum) + (p.count & 1 ? load<f64>(from + end) : 0));
+  for (const end = from + bytes(p.count & ~7); from < end; from += 64)
+    sum += load2(from) + v128.load(from, 16) + (v128.load(from, 32) + v128.load(from, 48));
+  let total = get(p.to, 0) + sumLanes(sum);
+  for (let i = 0; i < (p.count & 7); i++) total += get(from, i);
+  put(p.to, 0, total);
   return Status.Ok;
 }
 

@@ -1,12 +1,12 @@
 // The bottom of shallow-water MHD, as a height z(x). Kaptsov and Dorodnitsyn's b is -gravity z.
+import { withWorkspace } from "../../../bindings/workspace.js";
 import { invalid } from "../../core/errors.js";
 import { type Checked, choice, either, finite, optional, options } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
 import { gradient } from "../../formula/derivatives.js";
 import type { Node } from "../../formula/graph.js";
 import { type AnyFormula, formula } from "../../formula/options.js";
-import type { Program } from "../../formula/program.js";
-import { tabulate } from "../../formula/sample.js";
+import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import { gaussRule } from "../../ode/quadrature.js";
 
@@ -109,13 +109,24 @@ export function readBottom(
     : quadraticBottom(given);
 }
 
+/** From x to the height and the slope. */
+const surveys = new WeakMap<Bottom, Program>();
+
 /** The height and the slope at some places. */
-export const surveyBottom = (
+export function surveyBottom(
   bottom: Bottom,
   x: Float64Array,
   parameters: Quantities,
-): Float64Array[] =>
-  tabulate({ x }, x.length, parameters, (program, at) => [
-    bottom.height(program, at.x),
-    bottom.slope(program, at.x),
-  ]);
+): Float64Array[] {
+  const program = surveys.get(bottom) ?? new Program();
+  if (!surveys.has(bottom)) {
+    const place = program.input();
+    for (const part of [bottom.height, bottom.slope]) program.output([part(program, place)]);
+    surveys.set(bottom, program);
+  }
+  return withWorkspace((memory) => {
+    const results = [0, 1].map(() => memory.block(x.length));
+    program.link(memory, "rows", [memory.block(x), ...results], parameters).call(x.length);
+    return results.map((block) => block.read());
+  });
+}
