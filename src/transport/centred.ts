@@ -11,7 +11,7 @@ import {
   options,
   positive,
 } from "../core/options.js";
-import type { Method, Nothing, Scheme } from "../core/types.js";
+import type { Method, Nothing, Scheme, Start } from "../core/types.js";
 import { explicitStepper } from "./explicit.js";
 import { AXES } from "./grid.js";
 import type { Stages } from "./stages.js";
@@ -54,6 +54,16 @@ function growthWarnings(
   return [`Centred advection makes waves grow ${when}. Keep the run short.`];
 }
 
+/** Without diffusion, neighbours that close in on each other meet in a shock. */
+function breakingWarnings(speed: Float64Array, { state: { x }, t }: Start): string[] {
+  const closing = x.subarray(1).map((right, i) => (speed[i] - speed[i + 1]) / (right - x[i]));
+  const fastest = closing[peak(closing)];
+  if (!(fastest > 0)) return [];
+  return [
+    `The wave breaks near t = ${(t + 1 / fastest).toPrecision(3)}, and this scheme cannot follow a shock. laxWendroff can.`,
+  ];
+}
+
 const centredMethod = (
   where: string,
   dt: number,
@@ -74,7 +84,12 @@ const centredMethod = (
       ...update,
       compact,
       limit: { rate: `max(${diffusion}, ${advection})`, name: "the diffusion or Courant limit" },
-      warnings: (stages) => (corrected ? [] : growthWarnings(stages, speeds, dt, nu)),
+      warnings: (stages) => [
+        ...(corrected ? [] : growthWarnings(stages, speeds, dt, nu)),
+        ...(nu === 0 && flow.equation.acceleration
+          ? breakingWarnings(stages.atStart(flow.equation.speeds[0]), start)
+          : []),
+      ],
     });
   },
 });

@@ -19,7 +19,6 @@ import {
   type Quantities,
   type Scheme,
 } from "../core/types.js";
-import { largestGap } from "../diagnostics/distance.js";
 import { fieldValues } from "../formula/options.js";
 import { sampleField } from "../formula/sample.js";
 import { flatTerms } from "./flow.js";
@@ -76,7 +75,7 @@ function layerDefect(
   const shifts = Object.entries({ x: amount * (still.t - t0), u: amount, depth: 0 });
   const defects = shifts.map(([name, shift]) => {
     const wanted = still.state[name].map((value) => value + shift);
-    const gap = largestGap(moving.state[name], wanted);
+    const gap = largest(wanted.map((value, i) => value - moving.state[name][i]));
     return gap && gap / largest(wanted);
   });
   return Math.max(...defects);

@@ -102,7 +102,7 @@ describe("fast diffusion", () => {
   test("reports extinction as a result", () => {
     const { stopped, state } = simulate(fast(), leRoux({ dt: 1e-3 })).advanceTo(1);
     expect(stopped.reason).toBe("extinction");
-    expectClose(stopped.t, 0.2, 0.03);
+    expectClose(stopped.t, 0.189, 0.002);
     expect(state.u[25]).toBeGreaterThan(0);
     expect(state.u[25]).toBeLessThan(1e-4);
   });
@@ -118,6 +118,28 @@ describe("fast diffusion", () => {
 });
 
 describe("boxes", () => {
+  test.each([1e-100, 1e100])("a field of size %f runs as one of size 1", (size) => {
+    const run = (a) =>
+      after(
+        rod({
+          domain: [
+            [0, 1],
+            [0, 1],
+          ],
+          points: 9,
+          u: "a * sin(pi * x) * sin(pi * y)",
+          parameters: { a },
+        }),
+        0.1 / a,
+        5,
+      );
+    expectClose(
+      run(size).map((u) => u / size),
+      run(1),
+      1e-12,
+    );
+  });
+
   const AXES = ["x", "y", "z"];
 
   test("the principal mode is steady when the source is its eigenvalue", () => {

@@ -81,6 +81,7 @@ describe("inviscid Burgers", () => {
   test("a breaking wave gives an error with its node and time", () => {
     const problem = burgers({ domain: [0, 2 * Math.PI], points: 64, u: "sin(x)" });
     const sim = simulate(problem, invariantCompact({ dt: 0.03, mesh: "lagrangian" }));
+    expect(sim.warnings.join()).toMatch(/breaks near t = 1\.00/);
     const { details } = expectError(() => sim.advanceTo(2), "OUT_OF_DOMAIN", /t = 0\.99.*node 30/);
     expect(details.t).toBe(sim.t);
     const shell = burgers({ spherical: true, domain: [0, 2 * Math.PI], points: 64, u: "sin(x)" });

@@ -136,8 +136,7 @@ describe("the dam break", () => {
   test("the stability monitor with c0 = 30 fails only in the first steps from rest", () => {
     const sim = simulate(dam(), plain);
     const failing = Array.from({ length: 200 }, () => sim.step().diagnostics().kineticGrowth > 30);
-    expectClose(failing.lastIndexOf(true), 30, 5);
-    expect(failing.indexOf(false)).toBe(failing.lastIndexOf(true) + 1);
+    expect([failing.lastIndexOf(true), failing.indexOf(false)]).toEqual([28, 29]);
   });
 });
 
@@ -218,6 +217,19 @@ describe("smooth flow", () => {
       },
     );
     fc.assert(property, seeded(30));
+  });
+
+  test("a channel far from the origin keeps its energy", () => {
+    const channel = shallowWaterMhd({
+      gravity: 9.81,
+      domain: [1e7, 1e7 + 1000],
+      points: 101,
+      depth: 5,
+      bottom: "sin(x / 50)",
+    });
+    expect(
+      invariantDrift(channel, conservativeLagrangian({ dt: 0.1 }), { until: 20 }).energy.relative,
+    ).toBeLessThan(1e-10);
   });
 
   test("a bottom in JavaScript comes with its slope", () => {
@@ -320,6 +332,11 @@ describe("limits", () => {
       () => dam({ bottom: { type: "logarithmic", scale: 1, origin: 1 } }),
       "INVALID_INPUT",
       /node 0/,
+    );
+    expectError(
+      () => dam({ bottom: { type: "inclind", slope: 1 } }),
+      "INVALID_INPUT",
+      /inclined, parabolic/,
     );
     expectError(() => dam({ points: 1e9 }), "LIMIT_EXCEEDED");
     expectError(

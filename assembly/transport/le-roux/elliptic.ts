@@ -6,7 +6,7 @@
 // node, however small its value. Lanes: [i, i + 1] of the flat grid, masked by `inner`.
 import { Status } from "../../core/status";
 import { BandSolver, factorBand, solveBand } from "../../linalg/band-solver";
-import { copy, fill } from "../../math/arrays";
+import { copy, fill, maxNorm } from "../../math/arrays";
 import { abs2, all, bytes, load2, some, splat, store2, sumLanes } from "../../math/lanes";
 
 @unmanaged
@@ -34,8 +34,8 @@ export class Elliptic {
   inverse: usize;
 }
 
-/** image = matrix · from. Returns from · image. */
-function multiply(e: Elliptic, from: usize): f64 {
+/** image = matrix · from. Returns weight from · image. */
+function multiply(e: Elliptic, from: usize, weight: v128): f64 {
   const inner = e.inner;
   const diagonal = e.diagonal;
   const image = e.image;
@@ -53,7 +53,7 @@ function multiply(e: Elliptic, from: usize): f64 {
     if (layer) sides += alongZ * (load2(from - layer) + load2(from + layer));
     const value = (load2(diagonal + at) * centre - sides) * load2(inner + at);
     store2(image + at, value);
-    sum += value * centre;
+    sum += weight * value * centre;
   }
   return sumLanes(sum);
 }
@@ -66,7 +66,9 @@ function conjugateGradients(e: Elliptic, accuracy: f64): Status {
   const image = e.image;
   const residual = e.residual;
   const inverse = e.inverse;
-  multiply(e, y);
+  // The inner products are taken in units of the right side, to keep them in range.
+  const weight = splat(1 / maxNorm(right, e.count));
+  multiply(e, y, weight);
   for (let at: usize = 0; at < end; at += 16) {
     const inner = load2(e.inner + at) > splat(0);
     const diagonal = load2(e.diagonal + at);
@@ -84,7 +86,7 @@ function conjugateGradients(e: Elliptic, accuracy: f64): Status {
       const left = load2(residual + at) - length * load2(image + at);
       store2(residual + at, left);
       store2(y + at, load2(y + at) + length * load2(direction + at));
-      squares += left * load2(inverse + at) * left;
+      squares += weight * left * (load2(inverse + at) * left);
       small &= abs2(left) <= splat(accuracy) * load2(right + at);
     }
     const now = sumLanes(squares);
@@ -96,7 +98,7 @@ function conjugateGradients(e: Elliptic, accuracy: f64): Status {
         direction + at,
         load2(residual + at) * load2(inverse + at) + turn * load2(direction + at),
       );
-    const curvature = multiply(e, direction);
+    const curvature = multiply(e, direction, weight);
     if (curvature <= 0) return Status.OutOfDomain;
     length = splat(now / curvature);
     before = now;

@@ -176,9 +176,12 @@ function solveVelocities(c: Column, dt: f64): Status {
     if (status) return status;
     addScaled(u, u, -1, update, inner);
     const change = maxNorm(update, inner);
-    const allowed = c.tolerance * (maxNorm(u, inner) + (dt / c.h) * size);
+    const speed = maxNorm(u, inner) + (dt / c.h) * size;
+    const allowed = c.tolerance * speed;
     // What is left is no more than change² / last. The energy needs that far below the tolerance.
     settled = change <= allowed || 1e3 * change * change <= allowed * last;
+    // Far from x = 0, rounding in the bottom's force sets a floor of its own.
+    if (last > 0 && 2 * change > last && change < 1e-9 * speed) settled = true;
     last = change;
   }
   return fail(Status.NoConvergence, extreme(c.wAfter, c.cells, -1));

@@ -1,7 +1,15 @@
 // The bottom of shallow-water MHD, as a height z(x). Kaptsov and Dorodnitsyn's b is -gravity z.
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { invalid } from "../../core/errors.js";
-import { type Checked, choice, either, finite, optional, options } from "../../core/options.js";
+import {
+  type Checked,
+  choice,
+  finite,
+  leaf,
+  optional,
+  options,
+  picked,
+} from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
 import { gradient } from "../../formula/derivatives.js";
 import type { Node } from "../../formula/graph.js";
@@ -10,8 +18,9 @@ import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import { gaussRule } from "../../ode/quadrature.js";
 
-export const bottomOption = either(
-  'a formula in x, or a bottom of type "inclined", "parabolic" or "logarithmic"',
+const PRESETS: readonly unknown[] = ["inclined", "parabolic", "logarithmic"];
+
+export const bottomOption = picked(
   [
     formula(),
     /** slope · x */
@@ -20,7 +29,9 @@ export const bottomOption = either(
     options({ type: choice(["parabolic"]), curvature: finite(), centre: optional(finite(), 0) }),
     /** scale · ln(x - origin) */
     options({ type: choice(["logarithmic"]), scale: finite(), origin: optional(finite(), 0) }),
+    leaf<never>(`of type ${PRESETS.join(", ")}, or a formula in x`, { not: {} }, () => false),
   ],
+  (value) => (value ? PRESETS.indexOf(value.type) + 1 || 4 : 0),
 );
 
 /** The slope of the bottom at a node is `slope + curvature (x - centre)`. */
