@@ -9,6 +9,7 @@ import {
   equal,
   first,
   load2,
+  max2,
   pair,
   second,
   splat,
@@ -21,6 +22,8 @@ import { head, quadrant, reduceAngle, tail } from "./reduce";
 const PART1: f64 = 1.5707963267341256;
 const PART2: f64 = 6.077100506303966e-11;
 const PART3: f64 = 2.0222662487959506e-21;
+/** The largest angle whose n is that small. */
+const EXACT_PRODUCTS: f64 = 1.6e6;
 
 /** The second result of `sincos`. */
 export let cosine = splat(0);
@@ -28,7 +31,7 @@ export let cosine = splat(0);
 /** The lanes where three parts of pi/2 have given the remainder r of x in full. @inline */
 function wellReduced(x: v128, r: v128): v128 {
   const size = abs2(x);
-  return (size <= splat(1.6e6)) & (size * splat(2.2e-19) <= abs2(r));
+  return (size <= splat(EXACT_PRODUCTS)) & (size * splat(2.2e-19) <= abs2(r));
 }
 
 // x = turns pi/2 + angle + angleRest; `turns` is in the low bits of integer lanes.
@@ -112,12 +115,19 @@ function sineOfHardLanes(x: v128): v128 {
   return sincos(x);
 }
 
-/** x - n pi/2, rounded once. @inline */
+/**
+ * x - n pi/2. The first two parts make up the double nearest to pi/2 and come off exactly, so
+ * this is rounded once, but for the last part's own rounding.
+ * @inline
+ */
 function remainder(x: v128, n: v128, scale: f64): v128 {
-  const exact = x - n * splat(scale * PART1);
-  const next = n * splat(scale * PART2);
-  const rough = exact - next;
-  return rough - (n * splat(scale * PART3) - (exact - rough - next));
+  const exact = x - n * splat(scale * PART1) - n * splat(scale * (Math.PI / 2 - PART1));
+  return exact - n * splat(scale * 6.123233995736766e-17);
+}
+
+/** The lanes where the `remainder` r is at least half of its last part, and so within 1.5 ulp. @inline */
+function clearOfZero(x: v128, r: v128): v128 {
+  return abs2(x) * splat(1.95e-17) <= abs2(r);
 }
 
 /** sin r for |r| <= pi/2: one polynomial, and no choice between two. @inline */
@@ -157,7 +167,7 @@ function ofFolded(x: v128, r: v128, ofCosine: bool): v128 {
 function sinusoid(x: v128, ofCosine: bool): v128 {
   const r = fold(x, ofCosine);
   const value = ofFolded(x, r, ofCosine);
-  const easy = wellReduced(x, r);
+  const easy = clearOfZero(x, r) & (abs2(x) <= splat(EXACT_PRODUCTS));
   if (all(easy)) return value;
   const sine = sineOfHardLanes(x);
   return choose(easy, value, ofCosine ? cosine : sine);
@@ -173,23 +183,38 @@ export function cos(x: v128): v128 {
   return sinusoid(x, true);
 }
 
-/** Two short loops without calls overlap better than one long one. @inline */
+/**
+ * Two short loops without calls overlap better than one long one, and two pairs a pass share
+ * their constants.
+ * @inline
+ */
 function sinusoidRow(to: usize, count: i32, x: usize, ofCosine: bool): void {
-  const end = bytes(count);
+  let done = bytes((count + 1) & ~3);
   let easy = i64x2.splat(-1);
-  for (let at: usize = 0; at < end; at += 16) {
-    const angles = load2(x + at);
-    const r = fold(angles, ofCosine);
-    easy &= wellReduced(angles, r);
-    store2(to + at, r);
+  let largest = splat(0);
+  for (let at: usize = 0; at < done; at += 32) {
+    const a = v128.load(x + at);
+    const b = v128.load(x + at, 16);
+    const r = fold(a, ofCosine);
+    const s = fold(b, ofCosine);
+    easy &= clearOfZero(a, r) & clearOfZero(b, s);
+    largest = max2(largest, max2(abs2(a), abs2(b)));
+    v128.store(to + at, r);
+    v128.store(to + at, s, 16);
   }
-  if (all(easy)) {
-    for (let at: usize = 0; at < end; at += 16) {
-      store2(to + at, ofFolded(ofCosine ? load2(x + at) : splat(0), load2(to + at), ofCosine));
-    }
-  } else {
-    for (let at: usize = 0; at < end; at += 16) store2(to + at, sinusoid(load2(x + at), ofCosine));
+  if (!all(easy & (largest <= splat(EXACT_PRODUCTS)))) done = 0;
+  for (let at: usize = 0; at < done; at += 32) {
+    const a = ofFolded(ofCosine ? v128.load(x + at) : splat(0), v128.load(to + at), ofCosine);
+    const b = ofFolded(
+      ofCosine ? v128.load(x + at, 16) : splat(0),
+      v128.load(to + at, 16),
+      ofCosine,
+    );
+    v128.store(to + at, a);
+    v128.store(to + at, b, 16);
   }
+  for (let at = done; at < bytes(count); at += 16)
+    store2(to + at, sinusoid(load2(x + at), ofCosine));
 }
 
 /** The bits of `sin` over a row that does not overlap x. It runs past an odd end. */
