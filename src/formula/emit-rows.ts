@@ -9,6 +9,9 @@ import { op } from "./encode.js";
 import { type Node, reachable } from "./graph.js";
 import { isLibraryName } from "./library.js";
 
+/** A loop of so few operations is unrolled, or its counting and addresses would cost as much. */
+const SHORT_BODY = 24;
+
 const isCall = (node: Node): boolean => node.op === "callback" || isLibraryName(node.op);
 
 export function emitRows(emitter: Emitter): void {
@@ -53,39 +56,38 @@ export function emitRows(emitter: Emitter): void {
   }
 
   type Store = readonly [node: Node, local: number, offset: number];
-  function body(stores: readonly Store[], store: (offset: number) => number[]): void {
-    const vectors = new Map<Node, Vector>();
-    const of = (node: Node): Vector => uniform.get(node) ?? (vectors.get(node) as Vector);
-    for (const node of reachable(
+  const work = (stores: readonly Store[]): Node[] =>
+    reachable(
       stores.map(([root]) => root),
       (leaf) => uniform.has(leaf) || rowOf(leaf) !== undefined,
-    )) {
-      if (uniform.has(node)) continue;
+    ).filter((node) => !uniform.has(node));
+
+  /** The pair that lies `ahead` bytes past the place in the batch. */
+  function body(stores: readonly Store[], store: (offset: number) => number[], ahead = 0): void {
+    const vectors = new Map<Node, Vector>();
+    const of = (node: Node): Vector => uniform.get(node) ?? (vectors.get(node) as Vector);
+    for (const node of work(stores)) {
       const row = rowOf(node);
       vectors.set(
         node,
         row
-          ? out.value([...here(row[0]), ...op.load(row[1])])
+          ? out.value([...here(row[0]), ...op.load(row[1] + ahead)])
           : emitter.operation(node, node.args.map(of), 2),
       );
     }
-    for (const [node, local, offset] of stores) out.effect(here(local), [of(node)], store(offset));
+    for (const [node, local, offset] of stores)
+      out.effect(here(local), [of(node)], store(offset + ahead));
   }
 
   function loop(stores: readonly Store[], end: number): void {
-    out.plain(op.integer(0), op.tee(at), op.get(end), op.less, op.if, op.loop);
-    body(stores, op.store);
-    out.plain(
-      op.get(at),
-      op.integer(16),
-      op.add,
-      op.tee(at),
-      op.get(end),
-      op.less,
-      op.branchIf(0),
-      op.end,
-      op.end,
-    );
+    out.plain(op.integer(0), op.set(at));
+    for (const pairs of work(stores).length <= SHORT_BODY ? [4, 1] : [1]) {
+      const fits = [op.get(at), op.integer(16 * (pairs - 1)), op.add, op.get(end), op.less];
+      out.plain(...fits, op.if, op.loop);
+      for (let k = 0; k < pairs; k++) body(stores, op.store, 16 * k);
+      out.plain(op.get(at), op.integer(16 * pairs), op.add, op.set(at));
+      out.plain(...fits, op.branchIf(0), op.end, op.end);
+    }
   }
 
   const points = [...op.get(batch), ...op.integer(3), ...op.shiftRight];
