@@ -237,3 +237,44 @@ describe("on mechanical problems", () => {
     expect(simulate(problem, dormandPrince()).advanceTo(20).steps).toBeLessThan(2000);
   });
 });
+
+describe("implicit solves at the limits of rounding", () => {
+  const everyCount = Array.from({ length: 16 }, (_, i) => i + 1);
+
+  test("a stiff spring, whose force is mostly cancellation", () => {
+    const H = "(px^2 + py^2)/2 + 1e8/2*(hypot(x, y) - 1)^2 + y";
+    const pendulum = hamiltonian({ H, q: { x: 1, y: 0 }, p: { px: 0, py: 0 } });
+    for (const stages of everyCount) {
+      const sim = simulate(pendulum, gaussLegendre({ stages, dt: 0.01 })).step(50);
+      expectClose(sim.invariants().energy, 0, stages < 3 ? 1e-2 : 1e-11);
+    }
+  });
+
+  test("an oscillator far from the origin, and a faint stiff one beside a slow one", () => {
+    const pair = (centre, size) =>
+      hamiltonian({
+        H: "(p^2 + r^2 + x^2 + 1e4*(y - centre)^2)/2",
+        q: { x: 1, y: centre + size },
+        p: { p: 0, r: 0 },
+        parameters: { centre },
+      });
+    for (const stages of everyCount) {
+      const y = (...start) =>
+        simulate(pair(...start), gaussLegendre({ stages, dt: 0.1 })).step(30).state.q[1];
+      expectClose(y(1e9, 1) - 1e9, y(0, 1), 1e-3);
+      expectClose(y(0, 1e-11) / 1e-11, y(0, 1), 1e-9);
+    }
+  });
+
+  test("a step with no root nearby fails, and does not take a distant one", () => {
+    const H = "(a^2 + b^2)/2 - 1/hypot(x, y)";
+    const comet = hamiltonian({ H, q: { x: 0.1, y: 0 }, p: { a: 0, b: Math.sqrt(19) } });
+    const sim = simulate(comet, gaussLegendre({ stages: 3, dt: 0.314 }));
+    expectError(() => sim.step(1), "NO_CONVERGENCE", /smaller dt/);
+  });
+
+  test("a decay that underflows", () => {
+    const y = end(ode({ y: 1, f: "-1000*y" }), rungeKutta({ tableau: "radau", dt: 1 }), 300);
+    expectClose(y, [0], 1e-300);
+  });
+});

@@ -26,6 +26,10 @@ export enum Tally {
 }
 
 const STIFF_STEPS: f64 = 50;
+/** After this many corrections that grew, any root that Newton's method finds is a stray one. */
+const MAX_SETBACKS = 3;
+/** A fixed-point iteration that stalls with a relative change above this is watched for a while. */
+const DOUBTFUL: f64 = 1e-13;
 
 @unmanaged
 export class Implicit {
@@ -54,6 +58,8 @@ export class Implicit {
   /** Scratch: df/dy, and a right side of `dense`. */
   derivative: usize;
   residual: usize;
+  /** Scratch: for each equation, how far rounding the points can move it. */
+  rounding: usize;
 }
 
 /** Brings the points up to date with the increments, and returns their change. @inline */
@@ -113,9 +119,15 @@ function guess(m: Implicit, warm: bool): void {
   placePoints(m);
 }
 
+/**
+ * A stall may be round-off, or a stiff mode that is still small and grows, for some sweeps or for
+ * good. A doubtful stall counts once it has lasted longer than such a passing growth.
+ */
 function solveByFixedPoint(m: Implicit, t: f64, h: f64): Status {
   const stride = m.flow.stride;
   const stages = m.stages;
+  let stallLevel: f64 = 0;
+  let stallEnd = 0;
   guess(m, get(m.tally, Tally.LastStep) == h);
   for (let sweep = 1; sweep <= m.maxIterations; sweep++) {
     const status = evaluateStages(m, t, h);
@@ -127,7 +139,16 @@ function solveByFixedPoint(m: Implicit, t: f64, h: f64): Status {
     if (sweep == 1) m.settling.begin(m.flow.y, m.increments, stride, stages);
     const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
-    if (progress == Progress.Settled) return Status.Ok;
+    if (progress == Progress.Settled) {
+      if (m.settling.within(DOUBTFUL)) return Status.Ok;
+      const level = m.settling.relativeChange();
+      if (level > 2 * stallLevel || level < 0.01 * stallLevel) {
+        stallLevel = level;
+        stallEnd = sweep + stages + 4;
+      }
+      if (sweep >= stallEnd || m.settling.vanished()) return Status.Ok;
+      if (sweep == m.maxIterations && !changetype<usize>(m.dense)) return Status.Ok;
+    }
     if (progress == Progress.Lost) break;
     if (progress == Progress.Slow && sweep > stages + 4 && changetype<usize>(m.dense)) break;
   }
@@ -149,18 +170,30 @@ function linearise(m: Implicit, t: f64, h: f64): Status {
         scale(row + bytes(k * n), factor, m.derivative + bytes(i * n), n);
       }
       put(row, j * n + i, get(row, j * n + i) + 1);
+      let reach: f64 = 0;
+      for (let k = 0; k < n; k++) {
+        const size = abs(get(f.y, k)) + abs(get(m.points + at, k));
+        reach += abs(get(m.derivative, i * n + k)) * size;
+      }
+      put(m.rounding, j * n + i, abs(get(f.y, i)) + abs(h * get(m.w, j)) * reach);
     }
   }
   return factorDense(m.dense) ? fail(Status.NoConvergence) : Status.Ok;
 }
 
-/** Leaves Newton's correction in `residual`. */
-function correct(m: Implicit, h: f64): void {
+/** Leaves Newton's correction in `residual`. Returns whether rounding alone could account for it. */
+function correct(m: Implicit, h: f64): bool {
   const n = m.flow.size;
+  let rounded = true;
   for (let j = 0, at: usize = 0; j < m.stages; j++, at += m.flow.stride) {
     addScaled(m.residual + bytes(j * n), m.increments + at, -h * get(m.w, j), m.slopes + at, n);
+    for (let i = 0; i < n && rounded; i++) {
+      const size = get(m.rounding, j * n + i) + abs(get(m.increments + at, i));
+      rounded = abs(get(m.residual, j * n + i)) <= 4 * f64.EPSILON * size;
+    }
   }
   solveDense(m.dense, m.residual, 1);
+  return rounded;
 }
 
 /** The largest entry of the correction, relative to the size of its unknown. */
@@ -177,18 +210,20 @@ function correctionSize(m: Implicit): f64 {
 
 /**
  * From Y = y. The matrix is kept while each correction gains a digit. One that does not is
- * made again with a new matrix, since it might otherwise lead to another root.
+ * made again with a new matrix, since it might otherwise lead to another root; but if the
+ * equations already hold as well as rounding allows, it is the last.
  */
 function solveByNewton(m: Implicit, t: f64, h: f64): Status {
   const n = m.flow.size;
   const stride = m.flow.stride;
   let previous: f64 = 0;
+  let setbacks = 0;
   guess(m, false);
   for (let sweep = 1; sweep <= m.maxIterations; sweep++) {
     let status = evaluateStages(m, t, h);
     if (status) return status;
-    if (sweep > 1) correct(m, h);
-    if (sweep == 1 || correctionSize(m) > max(0.1 * previous, NOISE)) {
+    const rounded = sweep > 1 && correct(m, h) && correctionSize(m) > 0.1 * previous;
+    if (sweep == 1 || (!rounded && correctionSize(m) > max(0.1 * previous, NOISE))) {
       status = linearise(m, t, h);
       if (status) return status;
       correct(m, h);
@@ -197,11 +232,14 @@ function solveByNewton(m: Implicit, t: f64, h: f64): Status {
       addScaled(at, at, -1, m.residual + bytes(j * n), n);
     }
     if (sweep == 1) m.settling.begin(m.flow.y, m.increments, stride, m.stages);
-    previous = correctionSize(m);
+    const size = correctionSize(m);
+    const grew = sweep > 1 && size > max(previous, 0.1);
+    previous = size;
     const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
-    if (progress == Progress.Lost) break;
-    if (progress == Progress.Settled || m.settling.within(f64.EPSILON)) return Status.Ok;
+    if (grew && !m.settling.faint()) setbacks++;
+    if (progress == Progress.Lost || setbacks > MAX_SETBACKS) break;
+    if (rounded || progress == Progress.Settled || m.settling.within(f64.EPSILON)) return Status.Ok;
   }
   return fail(Status.NoConvergence);
 }

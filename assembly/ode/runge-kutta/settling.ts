@@ -47,6 +47,21 @@ export class Settling {
     return first(last) <= fraction * load<f64>(this.largest) && second(last) <= fraction;
   }
 
+  /** Whether the last sweep changed nothing, or only numbers that underflow. */
+  @inline vanished(): bool {
+    return load<f64>(this.history) < 16 * f64.MIN_NORMAL_VALUE;
+  }
+
+  /** Whether the last sweep's change could be noise from the largest entry. */
+  @inline faint(): bool {
+    return load<f64>(this.history) <= NOISE * load<f64>(this.largest);
+  }
+
+  /** The largest relative change in the last two sweeps. */
+  @inline relativeChange(): f64 {
+    return second(max2(load2(this.history), load2(this.history + 16)));
+  }
+
   /** Takes in a sweep's [largest change, largest relative change]. `last` allows no further one. */
   @inline judge(change: v128, last: bool): Progress {
     const history = this.history;
@@ -57,7 +72,7 @@ export class Settling {
     store2(history, change);
     store2(history + 16, previous);
     store2(history + 32, earlier);
-    if (first(change) == 0) return Progress.Settled;
+    if (this.vanished()) return Progress.Settled;
     if (!isFinite(first(change))) return Progress.Lost;
     const largest = load<f64>(this.largest);
     if (first(now) > NOISE * largest) {

@@ -83,6 +83,7 @@ export function implicitStepper(
       iterates: solver !== "newton",
       dense: hasNewton ? denseSolver(memory, unknowns).solver : undefined,
       derivative: hasNewton ? memory.block(size * size) : undefined,
+      rounding: hasNewton ? memory.block(unknowns) : undefined,
       residual: hasNewton ? memory.block(unknowns) : undefined,
     }),
     diagnostics: () => ({
