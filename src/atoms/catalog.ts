@@ -1,9 +1,7 @@
 import type { Catalog } from "../core/define.js";
-import { splitRotationOptions } from "../rigid/split-rotation.js";
 import { atoms, atomsOptions } from "./atoms.js";
 import { langevin, langevinOptions } from "./langevin.js";
 import { molecules, moleculesOptions } from "./molecules/molecules.js";
-import { splitMolecules } from "./molecules/split-molecules.js";
 
 // A thin skin makes even a short run rebuild its neighbour list.
 const argon = {
@@ -51,10 +49,7 @@ const water = {
 
 export const catalog: Catalog = {
   problems: { atoms: [atoms, atomsOptions], molecules: [molecules, moleculesOptions] },
-  schemes: {
-    langevin: [langevin, langevinOptions],
-    splitMolecules: [splitMolecules, splitRotationOptions],
-  },
+  schemes: { langevin: [langevin, langevinOptions] },
   pairs: [
     { problem: argon, scheme: { type: "verlet", dt: 8 } },
     { problem: argon, scheme: { type: "langevin", dt: 8, temperature: 70, friction: 1e-3 } },
@@ -62,7 +57,7 @@ export const catalog: Catalog = {
     ...[
       { type: "verlet", dt: 1 },
       { type: "composition", dt: 2, coefficients: "omelyan4" },
-      { type: "splitMolecules", dt: 1, freeStep: "mclachlanReich2" },
+      { type: "splitRotation", dt: 1, freeStep: "mclachlanReich2" },
       { type: "langevin", dt: 1, temperature: 297, friction: 0.01 },
     ].map((scheme) => ({ problem: water, scheme })),
   ],

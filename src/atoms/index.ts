@@ -21,7 +21,6 @@ export {
   type MoleculesOptions,
   type MoleculesProblem,
 } from "./molecules/molecules.js";
-export { splitMolecules } from "./molecules/split-molecules.js";
 export type { MoleculesState } from "./molecules/system.js";
 export { seededNetwork } from "./potentials/network.js";
 export type { PotentialOptions } from "./potentials/potential.js";

@@ -27,6 +27,18 @@ export interface Rotating {
   readonly top: Top;
 }
 
+/** Kicks, and free steps between them. */
+export interface RotationSplitting {
+  readonly table: SplittingTable;
+  readonly freeStep: FreeStepName;
+  readonly dt: number;
+}
+
+/** The ability of many bodies that move and act on each other, such as molecules. */
+export interface Tumbling {
+  readonly tumble: (splitting: RotationSplitting, memory: Workspace, start: Start) => Stepper;
+}
+
 /** Kicks and free steps on tops that differ in their numbers only. */
 export function stepTops(
   top: Top,
@@ -74,7 +86,7 @@ function rotationMethod(
   table: SplittingTable,
   freeStep: FreeStepName,
   dt: number,
-): SchemeFacts & Method<Rotating, Nothing> {
+): SchemeFacts & Method<Rotating | Tumbling, Nothing> {
   const { order, symplectic, keepsAngularMomentum, reference } = freeSteps[freeStep];
   return {
     // A composition of symmetric steps lifts the order of the free step too.
@@ -85,11 +97,14 @@ function rotationMethod(
       ...(table.symmetric ? ["reversibility"] : []),
     ],
     reference,
-    needs: "top",
+    needs: ["top", "tumble"],
     backwards: true,
-    start: ({ top }, memory, start) => stepTops(top, table, freeStep, dt, memory, [start]),
+    start: (model, memory, start) =>
+      "top" in model
+        ? stepTops(model.top, table, freeStep, dt, memory, [start])
+        : model.tumble({ table, freeStep, dt }, memory, start),
     together: (models, memory, starts) =>
-      shareProgram(models.map(({ top }) => top))
+      models.every((model) => "top" in model) && shareProgram(models.map(({ top }) => top))
         ? stepTops(models[0].top, table, freeStep, dt, memory, starts)
         : undefined,
   };
@@ -111,7 +126,9 @@ export const exactRotationOptions = options({ dt: positive() });
  *
  * @see van Zon and Schofield (2007).
  */
-export function exactRotation(options: Input<typeof exactRotationOptions>): Scheme<Rotating> {
+export function exactRotation(
+  options: Input<typeof exactRotationOptions>,
+): Scheme<Rotating | Tumbling> {
   return makeScheme("exactRotation", exactRotationOptions, options, ({ dt }) =>
     rotationMethod(splittingTables.strang, "exact", dt),
   );
@@ -126,7 +143,8 @@ export const splitRotationOptions = options({
 });
 
 /**
- * Kicks by the torque, with a free rotation step of your choice between them.
+ * Kicks by the torque, with a free rotation step of your choice between them, for a rigid body
+ * or for `molecules`.
  *
  * `"exact"` under `"omelyan4"` is SIER4; `"magnus2"` and `"magnus4"` are SEJ and SEJ4;
  * `"mclachlanReich2"` is MR (MRDL); `"moserVeselov2"`, 4 and 6 are DMV. Magnus steps are not
@@ -139,7 +157,9 @@ export const splitRotationOptions = options({
  *
  * @see van Zon and Schofield (2007); Celledoni and Säfström (2006).
  */
-export function splitRotation(options: Input<typeof splitRotationOptions>): Scheme<Rotating> {
+export function splitRotation(
+  options: Input<typeof splitRotationOptions>,
+): Scheme<Rotating | Tumbling> {
   return makeScheme("splitRotation", splitRotationOptions, options, (given) =>
     rotationMethod(splittingTables[given.coefficients], given.freeStep, given.dt),
   );

@@ -1,12 +1,13 @@
 // van Zon and Schofield (2007), interacting molecules. Figures are from an independent implementation.
 import { simulate } from "phaseflow";
-import { molecules, splitMolecules } from "phaseflow/atoms";
+import { molecules } from "phaseflow/atoms";
 import { observedOrder, reversibilityDefect, symplecticDefect } from "phaseflow/diagnostics";
+import { rigidBody, splitRotation } from "phaseflow/rigid";
 import { describe, expect, test } from "vitest";
 import { DIMER, fluctuations, liquid, sier2, sier4 } from "../atoms/water.js";
 import { expectClose, expectRelative, gap } from "../support/index.js";
 
-const baseline = (freeStep) => (dt) => splitMolecules({ dt, freeStep });
+const baseline = (freeStep) => (dt) => splitRotation({ dt, freeStep });
 
 describe("the water dimer", () => {
   const dimer = molecules(DIMER);
@@ -48,21 +49,55 @@ describe("the water dimer", () => {
   });
 });
 
-test.each([
-  ["MRDL", baseline("mclachlanReich2")(4.2), 0.1063, 0.01],
-  ["SEJ4", baseline("magnus4")(4.2), 0.1185, 0.01],
-  ["SIER2", sier2(4.2), 0.1185, 0.01],
-  // This run is four times as long, and chaotic: the last bit of the start moves it by a tenth.
-  ["SIER4", sier4(16.8), 0.003018, 0.15],
-])("one molecule in a field, under %s", (_, scheme, percent, fraction) => {
+describe("one molecule in a field", () => {
   const dipole = 1.04 * (0.9572 * Math.cos((104.52 * Math.PI) / 360) - 0.15);
-  const water = molecules({
-    ...{ species: "tip4p", units: "kcal/mol", position: [0, 0, 0] },
-    attitude: [Math.sin(0.5), 0, 0, Math.cos(0.5)],
-    momentum: [0.012, -0.02, 0.015],
-    field: [0, 0, 1e-4 / 4.184e-4 / dipole],
+  const water = (nudge = 0) =>
+    molecules({
+      ...{ species: "tip4p", units: "kcal/mol", position: [0, 0, 0] },
+      attitude: [Math.sin(0.5), 0, 0, Math.cos(0.5)],
+      momentum: [0.012 * (1 + nudge), -0.02, 0.015],
+      field: [0, 0, 1e-4 / 4.184e-4 / dipole],
+    });
+  const percent = (problem, scheme, steps) => 100 * fluctuations(problem, scheme, steps).ratio;
+
+  test.each([
+    ["MRDL", baseline("mclachlanReich2"), 0.1063],
+    ["SEJ4", baseline("magnus4"), 0.1185],
+    ["SIER2", sier2, 0.1185],
+  ])("the energy error under %s", (_, scheme, expected) => {
+    expectRelative(percent(water(), scheme(4.2), 1000), expected, 0.01);
   });
-  expectRelative(100 * fluctuations(water, scheme, 1000).ratio, percent, fraction);
+
+  test("SIER4 follows a single top under the same torque, until chaos parts them", () => {
+    const { attitude, momentum } = simulate(water(), sier4(16.8)).state;
+    const [oxygen, hydrogen, half] = [15.9994, 1.008, (104.52 * Math.PI) / 360];
+    const reduced = (2 * hydrogen * oxygen) / (oxygen + 2 * hydrogen);
+    const [x, z] = [
+      reduced * (0.9572 * Math.cos(half)) ** 2,
+      2 * hydrogen * (0.9572 * Math.sin(half)) ** 2,
+    ];
+    const top = rigidBody({ inertia: [x, x + z, z], attitude, momentum, potential: "-1e-4 * R33" });
+    const [alone, molecule, nudged] = [top, water(), water(1e-15)].map((problem) =>
+      simulate(problem, sier4(16.8)).step(250),
+    );
+    expectClose(molecule.state.attitude, alone.state.attitude, 1e-8);
+    expectClose(molecule.state.attitude, nudged.state.attitude, 1e-9);
+    expect(gap(molecule.step(750).state.attitude, nudged.step(750).state.attitude)).toBeGreaterThan(
+      0.01,
+    );
+  });
+
+  test("the reference for SIER4 is within 1% of a run whose start differs by round-off", () => {
+    const found = Array.from({ length: 30 }, (_, i) =>
+      percent(water(i * 1e-15), sier4(16.8), 1000),
+    );
+    expect(Math.min(...found.map((x) => Math.abs(x / 0.003018 - 1)))).toBeLessThan(0.01);
+    expectRelative(
+      found,
+      found.map(() => 0.00285),
+      0.08,
+    );
+  });
 });
 
 test("in a small liquid, SIER4 beats SIER2 at 1 fs a force and loses at 3", () => {

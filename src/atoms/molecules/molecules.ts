@@ -20,6 +20,7 @@ import { formula, parameterValues } from "../../formula/options.js";
 import { splittingTables } from "../../ode/coefficients.js";
 import type { Splittable } from "../../ode/splitting.js";
 import { multiply, transpose } from "../../rigid/attitude.js";
+import type { Tumbling } from "../../rigid/split-rotation.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
 import { AXES, isOpen, makeCell, vectorAt } from "../cell.js";
 import { sum, weightedSum } from "../system.js";
@@ -28,7 +29,7 @@ import { UNITS, unitsOption } from "../units.js";
 import type { Depicted } from "../xyz/frame-of.js";
 import { MoleculeField } from "./field.js";
 import { makeShape, modelOptions, tip4p } from "./model.js";
-import { stepMolecules, type Tumbling } from "./motion.js";
+import { stepMolecules } from "./motion.js";
 import { outsideProgram } from "./outside.js";
 import { firstState, readAttitudes } from "./start.js";
 import {
@@ -222,8 +223,13 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
     const abilities: Splittable & Tumbling & Bathed & Depicted = {
       tumble,
       split: (table, dt, ...rest) => tumble({ table, dt, freeStep: "exact" }, ...rest),
-      bathe: (bath, dt, ...rest) =>
-        tumble({ table: splittingTables.strang, dt, freeStep: "exact", bath }, ...rest),
+      bathe: (bath, dt, memory, start) =>
+        stepMolecules(
+          systemAt(start),
+          { table: splittingTables.strang, dt, freeStep: "exact", bath },
+          memory,
+          start,
+        ),
       depict: (now) => {
         const { molecule, ...sites } = sitesOf(base, now as MoleculesState);
         const columns = { molecule: { type: "integer", width: 1, values: molecule } } as const;
@@ -233,7 +239,7 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
     return {
       initial: () => state,
       parameters: base.parameters,
-      schemes: ["verlet", "composition", "splitMolecules", "langevin"],
+      schemes: ["verlet", "composition", "splitRotation", "exactRotation", "langevin"],
       accept: (start, changed) => {
         const { length } = systemAt(start).kinds;
         if (!changed.includes("attitude")) return start.state;

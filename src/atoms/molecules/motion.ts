@@ -1,29 +1,17 @@
 import { Bath, kernels, Molecules } from "../../../bindings/generated/atoms-molecules.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start, Stepper } from "../../core/types.js";
-import type { SplittingTable } from "../../ode/coefficients.js";
-import { explainFreeStep, type FreeStepName, layOutFreeStep } from "../../rigid/free-step.js";
+import { explainFreeStep, layOutFreeStep } from "../../rigid/free-step.js";
+import type { RotationSplitting } from "../../rigid/split-rotation.js";
 import { mechanicalFigures } from "../motion.js";
 import { explainOverlap } from "../neighbour-list.js";
 import { freedoms, type HeatBath, layOutGenerator } from "../thermal.js";
 import { MoleculeField } from "./field.js";
 import { kineticEnergyOf, type Molecular, type MoleculesState } from "./system.js";
 
-export interface MoleculeSplitting {
-  readonly table: SplittingTable;
-  readonly freeStep: FreeStepName;
-  readonly dt: number;
-  readonly bath?: HeatBath;
-}
-
-/** The ability of a problem that is made of rigid molecules. */
-export interface Tumbling {
-  readonly tumble: (splitting: MoleculeSplitting, memory: Workspace, start: Start) => Stepper;
-}
-
 export function stepMolecules(
   system: Molecular,
-  { table, freeStep, dt, bath }: MoleculeSplitting,
+  { table, freeStep, dt, bath }: RotationSplitting & { readonly bath?: HeatBath },
   memory: Workspace,
   start: Start,
 ): Stepper {
