@@ -229,6 +229,17 @@ describe("multipeakons", () => {
     expectClose(sim.step(1).state.height, heightsOf(moved(q, height), moved(p, pull)), 1e-11);
   });
 
+  test("peaks that part far keep their speeds, and still collide rightly", () => {
+    const sim = simulate(multipeakon({ position: [-5, 0, 4], height: [2, -1, 0.5] }), accurate);
+    const { height, position } = sim.advanceTo(100).state;
+    const moved = combine((y, u) => y + 200 * u, position, height);
+    expectClose(sim.advanceTo(300).state.position, moved, 1e-7);
+    const pair = multipeakon({ period: 100, position: [25, 75], height: [1, -1] });
+    const exact = peakonCollision({ domain: [0, 100], points: 101 });
+    const { state } = simulate(pair, accurate).advanceTo(1000);
+    expectClose(multipeakonProfile({ ...state, period: 100 }, exact.x).u, exact.at(1000).u, 1e-7);
+  });
+
   test("peaks must be in order, unless their energies are given", () => {
     const peaks = { period: 20, position: [10, 10], height: [0, 0] };
     expectError(() => multipeakon(peaks), "INVALID_INPUT", /ascend/);

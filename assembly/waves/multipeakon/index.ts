@@ -2,6 +2,10 @@
 //   y' = u,   u' = L - R,   H[i]' = F[i + 1] - F[i],   F = u³ - 2 (L + R) u,
 // where L and R are the pressures on a peak from all that lies to its left and to its right.
 //
+// H also follows from the width w and the two heights, except at w = 0. A misfit between the two
+// would grow like exp(w) as peaks part, so the pressures take tanh²(w / 2) of the energy from the
+// heights and only the rest from H. That changes no exact solution.
+//
 // Layout: n positions y, n heights u, n energies H; interval i runs from peak i to the next, and
 // the last one closes the period, which on the line is infinite.
 // Lanes: [i, i + 1] over intervals, running past an odd end; the two running sums are scalar.
@@ -41,7 +45,9 @@ function weighIntervals(s: Peakons): void {
     const tanh = lost / sum;
     const a = load2(s.heights + at);
     const b = load2(s.heights + at + 8);
-    const energy = load2(s.y + bytes(2 * n) + at);
+    const squares = (a + b) * (a + b) * tanh * tanh + (a - b) * (a - b);
+    const carried = load2(s.y + bytes(2 * n) + at);
+    const energy = (splat(4) * kept * carried) / (sum * sum) + splat(0.5) * tanh * squares;
     const even = energy * sum + (splat(2) * (a + b) * (a + b) * kept * tanh) / sum;
     const odd = (b - a) * (b + a) * lost * tanh;
     store2(s.decay + at, kept);

@@ -62,12 +62,8 @@ export function levelAt(
     if (given.ux !== undefined)
       throw invalid(WHERE, `give ${prefix}ux or ${prefix}energyDensity, not both.`);
     const densityAt = fieldAt(sampling, `${prefix}energyDensity`, given.energyDensity);
-    return (t) => {
-      const energyDensity = densityAt(t);
-      const index = energyDensity.findIndex((x) => x < 0);
-      if (index < 0) return { u: uAt(t), energyDensity };
-      throw invalid(WHERE, `${prefix}energyDensity is negative at point ${index}.`, { index });
-    };
+    // It may be negative in places: a collision leaves it so, and a run may start from that state.
+    return (t) => ({ u: uAt(t), energyDensity: densityAt(t) });
   }
   const uxAt =
     given.ux === undefined
