@@ -89,6 +89,44 @@ describe("the forms of the box scheme", () => {
     expectClose(slope("phi").slice(0, -1), mean("u").slice(0, -1), 1e-10);
   });
 
+  test("without a pin, the matrix of the full box has rank 4 N - 1", () => {
+    const [n, dt, dx] = [101, 0.02, 40 / 101];
+    // The linear terms of the four equations above, at the left and right node of a cell.
+    const [mean, slope, rate] = [
+      [0.25, 0.25],
+      [-0.5 / dx, 0.5 / dx],
+      [0.25 / dt, 0.25 / dt],
+    ];
+    const minus = mean.map((x) => -x);
+    const equations = [
+      { u: rate, w: slope },
+      { phi: rate, v: slope, w: minus },
+      { u: slope, v: minus },
+      { phi: slope, u: minus },
+    ];
+    const rows = equations.flatMap((terms) =>
+      Array.from({ length: n }, (_, i) => {
+        const row = new Float64Array(4 * n);
+        ["phi", "u", "v", "w"].forEach((name, k) =>
+          terms[name]?.forEach((x, side) => (row[k * n + ((i + side) % n)] = x)),
+        );
+        return row;
+      }),
+    );
+    let rank = 0;
+    for (let column = 0; column < 4 * n; column++) {
+      rows.sort((a, b) => Math.abs(a[column]) - Math.abs(b[column]));
+      if (Math.abs(rows.at(-1)[column]) < 1e-8) continue;
+      const pivot = rows.pop();
+      rank++;
+      for (const row of rows) {
+        const factor = row[column] / pivot[column];
+        if (factor) for (let k = column; k < 4 * n; k++) row[k] -= factor * pivot[k];
+      }
+    }
+    expect(rank).toBe(403);
+  });
+
   test("a given second level is used", () => {
     const next = { dt: 0.02, ...simulate(soliton(101), preissman({ dt: 0.02 })).step(1).state };
     const problem = kdv({ ...line(101), ...exact(101).at(0), next });

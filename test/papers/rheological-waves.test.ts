@@ -131,6 +131,8 @@ describe("the Poynting-Thomson-Zener solid", () => {
     const scheme = (dt) => staggeredRheology({ dt, ...options });
     const found = observedOrder(standing(10, material), scheme, { dt: 0.004, until: 0.7031 });
     expectClose(found.order, order, 0.1);
+    const { warnings } = simulate(standing(10, material), scheme(0.004));
+    expect(warnings.join().includes("order 1")).toBe(scheme(0.004).order !== order);
   });
 
   test("temperature and entropy never fall", () => {

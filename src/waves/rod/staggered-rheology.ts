@@ -12,6 +12,9 @@ import { damping, defaultAlpha, fastSpeed, largestStep, slowSpeed } from "./mate
 import type { RodLike } from "./rod.js";
 
 const WHERE = "staggeredRheology";
+const FIRST_ORDER =
+  "A Kelvin-Voigt solid is unstable at alpha = 1/2, so this run takes alpha = 0. " +
+  "It has order 1 in time, not 2, and its energy is not exact.";
 
 export const staggeredRheologyOptions = options({
   /** Default: a Courant number of 1, the most accurate, or the largest stable step if that is less. */
@@ -121,6 +124,7 @@ function rodStepper(
     observe: { run: kernels().observeRod, argument },
     output,
     callback: program.callback,
+    warnings: alpha === (settings.alpha ?? 0.5) ? [] : [FIRST_ORDER],
     invariants: (now) => {
       const { kinetic, elastic, rheological } = energiesOf(now as RodState, solid, dx);
       const heat = initialHeat + (index && (dt * dx * dissipation.get(0)) / (4 * index));
@@ -145,6 +149,9 @@ function rodStepper(
  * temperature never falls from step to step. Its `energy` is exact at order 2; `diagnostics()` has
  * the paper's `kinetic`, `elastic`, `rheological` and `thermal` parts, whose sum is constant to
  * O(dt²), and the `entropy` once all temperatures are above 0. It does not run backwards.
+ *
+ * The scheme's `order` is that of the alpha given, or of 1/2. A Kelvin–Voigt rod turns the default
+ * to 0, and says so in `sim.warnings`.
  *
  * @example
  * simulate(bar, staggeredRheology({})).advanceTo(3.4).state.stress;
