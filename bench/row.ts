@@ -26,6 +26,7 @@ export interface Sides {
   readonly note?: string;
 }
 
+/** The playground runs these too, but for those in a file whose name ends in `.node.ts`. */
 export interface Row {
   readonly name: string;
   /** One run of a side does `count` of these. */
@@ -41,7 +42,7 @@ export interface Timing {
   readonly note?: string;
 }
 
-/** A row that spans processes or threads, and times itself. Its file's name ends in `.node.ts`. */
+/** A row that spans processes or threads, and times itself. */
 export interface SelfTimedRow {
   readonly name: string;
   readonly unit: string;

@@ -78,3 +78,18 @@ export function plainBroyden(n: number): (f: (x: Row) => Row, x0: Row) => Row {
     }
   };
 }
+
+/** A chain with a mean field, so that the Jacobian is dense and the residual itself costs little. */
+export function chainResidual(n: number): (x: Row) => Row {
+  const residual = new Float64Array(n);
+  return (x) => {
+    let mean = 0;
+    for (let i = 0; i < n; i++) mean += x[i];
+    mean /= n;
+    for (let i = 0; i < n; i++) {
+      const neighbours = (i ? x[i - 1] : 0) + (i < n - 1 ? 2 * x[i + 1] : 0);
+      residual[i] = (3 - 2 * x[i] + 0.1 * mean) * x[i] - neighbours + 1;
+    }
+    return residual;
+  };
+}

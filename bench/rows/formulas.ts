@@ -1,6 +1,6 @@
 import { compile } from "phaseflow/formula";
 import { broyden, stencil1d } from "phaseflow/kernels";
-import { plainBroyden } from "../plain/broyden.js";
+import { chainResidual, plainBroyden } from "../plain/broyden.js";
 import { diffuse, sineGordon } from "../plain/stencil.js";
 import type { Row } from "../row.js";
 
@@ -18,19 +18,7 @@ export const rows: Row[] = [
     unit: "solve",
     count: 1,
     prepare() {
-      // A chain with a mean field, so that the Jacobian is dense and f itself costs little.
-      const residual = new Float64Array(64);
-      const f = (x: Float64Array): Float64Array => {
-        let mean = 0;
-        for (let i = 0; i < 64; i++) mean += x[i] / 64;
-        for (let i = 0; i < 64; i++)
-          residual[i] =
-            (3 - 2 * x[i] + 0.1 * mean) * x[i] -
-            (i ? x[i - 1] : 0) -
-            (i < 63 ? 2 * x[i + 1] : 0) +
-            1;
-        return residual;
-      };
+      const f = chainResidual(64);
       const [x0, plain] = [new Float64Array(64).fill(-1), plainBroyden(64)];
       return {
         ours: () => broyden(f, x0).x,

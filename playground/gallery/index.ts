@@ -1,0 +1,22 @@
+import { argon } from "./argon.js";
+import { damBreak } from "./dam-break.js";
+import type { Entry } from "./entry.js";
+import { solarSystem, threeBodies } from "./orbits.js";
+import { ownHamiltonian } from "./own.js";
+import { spinChain } from "./spins.js";
+import { heavyTop, tHandle } from "./tops.js";
+import { kinks, peakons, solitons } from "./waves.js";
+
+export const gallery: readonly Entry[] = [
+  solarSystem,
+  threeBodies,
+  tHandle,
+  heavyTop,
+  spinChain,
+  kinks,
+  solitons,
+  peakons,
+  damBreak,
+  argon,
+  ownHamiltonian,
+];

@@ -1,0 +1,34 @@
+import { closeBench } from "./bench/tab.js";
+import { byId, element } from "./dom.js";
+import { gallery } from "./gallery/index.js";
+import { fromHash } from "./setup.js";
+import { closeStage, openStage } from "./stage.js";
+
+const BENCH = {
+  id: "bench",
+  title: "Benchmarks",
+  about:
+    "The same algorithm in a tight JavaScript loop and in phaseflow, timed in your browser with copies included. Both sides must first give the same answer.",
+};
+const pages = [...gallery, BENCH];
+const links = pages.map(({ id, title }) => element("a", { href: `#show=${id}` }, title));
+byId("gallery").append(...links);
+
+function route(): void {
+  const query = new URLSearchParams(location.hash.slice(1));
+  const page = pages.find(({ id }) => id === query.get("show")) ?? pages[0];
+  const entry = gallery.find((one) => one === page);
+  links.forEach((link, i) => (link.ariaCurrent = pages[i] === page ? "page" : null));
+  links[pages.indexOf(page)].scrollIntoView({ block: "nearest", inline: "center" });
+  document.title = `${page.title} · phaseflow`;
+  byId("title").textContent = page.title;
+  byId("about").textContent = page.about;
+  byId("stage").hidden = !entry;
+  byId("bench").hidden = Boolean(entry);
+  closeBench();
+  if (entry) openStage(fromHash(entry, query));
+  else closeStage();
+}
+
+addEventListener("hashchange", route);
+route();
