@@ -7,6 +7,7 @@ import { boundaryKinds } from "../kernels/boundary.js";
 import { flowModel, gridOptions, isPlane, VELOCITIES } from "./flow.js";
 import { frameRule, VELOCITY_MAPS } from "./frames.js";
 import type { OnBox, OnLine } from "./grid.js";
+import { planeBurgersRoutine } from "./plane-burgers.js";
 import { byName } from "./terms.js";
 import type {
   Equation,
@@ -87,22 +88,7 @@ const planeEquation = (): Equation => ({
   speeds: VELOCITIES,
   densities: {},
   symmetries: VELOCITY_MAPS,
-  // The frame of w is L = 1 + carried / w. Forward Euler takes over where |L - 1| >= 1/2.
-  invariant: () => ({
-    terms: Object.fromEntries(
-      VELOCITIES.flatMap((w) => [
-        [`${w}Carried`, `k * (u * ${w}x + v * ${w}y)`],
-        [`${w}Spread`, `k * nu * (${w}xx + ${w}yy)`],
-        [`${w}R`, `${w} / (${w} + ${w}Carried)`],
-        [`${w}Sound`, `2 * abs(${w}Carried) < abs(${w})`],
-      ]),
-    ),
-    next: byName(
-      VELOCITIES,
-      (w) => `${w}Sound ? (${w} + ${w}Spread * ${w}R) * ${w}R : ${w} + ${w}Spread - ${w}Carried`,
-    ),
-    fallbacks: "uSound && vSound ? 0 : 1",
-  }),
+  invariant: () => ({ next: {}, kernel: planeBurgersRoutine }),
 });
 
 type Options = Input<typeof burgersOptions>;

@@ -97,6 +97,22 @@ function requireOrdered(stages: Stages, x: Block): void {
   );
 }
 
+/** Neighbours come in through the differences alone, so the update can be made in place. */
+function compileUpdate(stages: Stages, plan: Plan, watch: boolean, fallbacks: Block): void {
+  const fields = Object.entries(plan.next).map(
+    ([name, text]) => [text, stages.state[name]] as const,
+  );
+  const flags = plan.fallbacks ? ([[plan.fallbacks, stages.array()]] as const) : [];
+  stages.compute(
+    [...fields, ...flags],
+    [...(watch ? [limitRule(plan.limit)] : []), ...(plan.rules ?? [])],
+  );
+  for (const [, block] of flags) {
+    stages.hold(block, () => 0);
+    stages.pass("tally", block, fallbacks);
+  }
+}
+
 export function explicitStepper(
   where: string,
   flow: Flow,
@@ -116,19 +132,11 @@ export function explicitStepper(
   stages.requireStable(where, dt, plan.limit);
   const warnings = plan.warnings?.(stages);
 
-  const names = Object.keys(plan.next);
-  // Neighbours come in through the differences alone, so the update can be made in place.
+  const names = plan.kernel ? stages.fields : Object.keys(plan.next);
   const next = byName(names, (name) => stages.state[name]);
-  const flags = plan.fallbacks ? ([[plan.fallbacks, stages.array()]] as const) : [];
-  stages.compute(
-    [...names.map((name) => [plan.next[name], next[name]] as const), ...flags],
-    [...(plan.watch || deforms ? [limitRule(plan.limit)] : []), ...(plan.rules ?? [])],
-  );
   const fallbacks = memory.state("fallbacks", 1);
-  for (const [, block] of flags) {
-    stages.hold(block, () => 0);
-    stages.pass("tally", block, fallbacks);
-  }
+  if (plan.kernel) stages.add(plan.kernel(stages, fallbacks));
+  else compileUpdate(stages, plan, plan.watch || deforms, fallbacks);
   stages.impose(next);
   if (deforms) requireOrdered(stages, next.x);
   const { positive } = flow.equation;
@@ -141,6 +149,7 @@ export function explicitStepper(
       ),
     );
   for (const name of names) stages.pass("locateNonFinite", next[name]);
-  const counts = plan.fallbacks ? () => ({ fallbacks: fallbacks.get(0) }) : undefined;
+  const counts =
+    plan.fallbacks || plan.kernel ? () => ({ fallbacks: fallbacks.get(0) }) : undefined;
   return { ...stages.finish(dt, counts), warnings, keep: ["fallbacks"] };
 }

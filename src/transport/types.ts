@@ -1,9 +1,12 @@
 // What a problem on a fixed or moving grid tells the schemes. Maths is text, in which a field u
 // has derivatives `ux`, `uxx`, `uy` and `uyy`, `k` is the step, and `t` and `later` are the times
 // before and after it. On a line, `v` and every derivative by y are 0.
+import type { Block } from "../../bindings/block.js";
+import type { Routine } from "../../bindings/record.js";
 import type { Quantities } from "../core/types.js";
 import type { Program } from "../formula/program.js";
 import type { Grid } from "./grid.js";
+import type { Stages } from "./stages.js";
 import type { Texts } from "./terms.js";
 
 /** A condition that every node must meet. */
@@ -22,6 +25,8 @@ export interface Update {
   readonly terms?: Readonly<Record<string, string | number>>;
   /** The new value of each field, and of `x` if the mesh moves. */
   readonly next: Texts;
+  /** In place of `next`: a routine that steps the fields and counts its fallbacks. */
+  readonly kernel?: (stages: Stages, fallbacks: Block) => Routine;
   readonly rules?: readonly Rule[];
   /** 1 at a node that falls back to forward Euler, and else 0. */
   readonly fallbacks?: string;

@@ -1,6 +1,8 @@
 // Ozbenli and Vedula (2020). Expected errors are those of an independent implementation.
+import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { invariantDrift, observedOrder } from "phaseflow/diagnostics";
+import { compactDerivative } from "phaseflow/kernels";
 import {
   advectionDiffusion,
   burgers,
@@ -16,7 +18,14 @@ import {
   upwind,
 } from "phaseflow/transport";
 import { describe, expect, test } from "vitest";
-import { expectClose, expectError, expectRelative, gap } from "../support/index.js";
+import {
+  expectClose,
+  expectError,
+  expectRelative,
+  gap,
+  randomArray,
+  seeded,
+} from "../support/index.js";
 
 const UNIT_SQUARE = [
   [0, 1],
@@ -249,6 +258,55 @@ describe("Burgers on a rectangle", () => {
   ])("Table VII: %s", (_, scheme, expected) => {
     const problem = posed(burgers, exact, { viscosity: 1 / 12, domain: UNIT_SQUARE, points: 11 });
     expectRelative(errors(problem, scheme({ dt: 5e-5 }), 0.25, { u: exact.u }), expected, 0.001);
+  });
+
+  test("takes the printed step, at every size and boundary", () => {
+    const [dt, viscosity] = [0.1, 0.2];
+    const open = fc.constantFrom("dirichlet", "neumann");
+    const ends = fc.oneof(fc.constant(["periodic", "periodic"]), fc.tuple(open, open));
+    const size = fc.oneof(fc.integer({ min: 5, max: 9 }), fc.constant(37));
+    const property = fc.property(fc.tuple(size, size), fc.tuple(ends, ends), (points, sides) => {
+      const [columns, rows] = points;
+      const [u, v] = [1, 2].map((seed) => randomArray(columns * rows, seed));
+      const domain = points.map((n, k) => [0, (k + 1) * (sides[k][0] === "periodic" ? n : n - 1)]);
+      const along = (w, k, derivative) =>
+        compactDerivative(w, {
+          spacing: k + 1,
+          derivative,
+          boundary: sides[k],
+          columns,
+          axis: "xy"[k],
+        });
+      const held = (i) =>
+        [i % columns, Math.floor(i / columns)].some(
+          (j, k) =>
+            (j === 0 && sides[k][0] === "dirichlet") ||
+            (j === points[k] - 1 && sides[k][1] === "dirichlet"),
+        );
+      const fallbacks = new Set();
+      const expected = [u, v].map((w) => {
+        const [wx, wy, wxx, wyy] = [along(w, 0, 1), along(w, 1, 1), along(w, 0, 2), along(w, 1, 2)];
+        return w.map((value, i) => {
+          if (held(i)) return value;
+          const [carried, spread] = [
+            dt * (u[i] * wx[i] + v[i] * wy[i]),
+            dt * viscosity * (wxx[i] + wyy[i]),
+          ];
+          const L = 1 + carried / value;
+          if (Math.abs(L - 1) < 0.5) return (value + spread / L) / L;
+          fallbacks.add(i);
+          return value + spread - carried;
+        });
+      });
+      const sim = simulate(
+        burgers({ viscosity, domain, points, boundary: sides.flat(), u, v }),
+        invariantCompact({ dt }),
+      ).step();
+      expectClose(sim.state.u, expected[0], 1e-12);
+      expectClose(sim.state.v, expected[1], 1e-12);
+      expect(sim.diagnostics().fallbacks).toBe(fallbacks.size);
+    });
+    fc.assert(property, seeded(60));
   });
 
   test("is exact on a uniform expansion, as is shallow water", () => {

@@ -86,7 +86,9 @@ function assembleCells(c: Column, dt: f64): f64 {
   put(u, c.cells + 1, get(u, c.cells));
   put(widths, c.cells, get(widths, c.cells - 1));
   put(wBefore, c.cells, get(wBefore, c.cells - 1));
-  for (let at: usize = 0, end = bytes(c.cells); at < end; at += 16) {
+  const end = bytes(c.cells);
+  let at: usize = 0;
+  do {
     const jump = v128.load(u + at, 8) - load2(u + at);
     const w = load2(widths + at);
     const before = load2(wBefore + at);
@@ -108,7 +110,7 @@ function assembleCells(c: Column, dt: f64): f64 {
     store2(wAfter + at, after);
     store2(stress + at, total);
     store2(coupling + at, -(ratio * slope));
-  }
+  } while ((at += 16) < end);
   return all(open) ? max(first(size), second(size)) : -1;
 }
 
@@ -126,13 +128,14 @@ function solveNodes(c: Column, dt: f64): Status {
   const ratio = splat(dt / c.h);
   const step = splat(dt);
   if (changetype<usize>(c.bottom)) c.bottom.run();
-  for (let at: usize = 0, end = bytes(inner); at < end; at += 16) {
+  let at: usize = 0;
+  do {
     const push =
       ratio * (v128.load(stress + at, 8) - load2(stress + at)) - step * load2(force + at);
     store2(update + at, load2(u + at) - load2(uBefore + at) + push);
     const sides = load2(coupling + at) + v128.load(coupling + at, 8);
     store2(diagonal + at, splat(1) - sides - step * step * load2(stiffness + at));
-  }
+  } while ((at += 16) < bytes(inner));
   copy(diagonal - bytes(inner), coupling, inner);
   copy(diagonal + bytes(inner), coupling + 8, inner);
   if (isNaN(maxNorm(update, inner))) {
