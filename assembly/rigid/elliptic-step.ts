@@ -28,6 +28,9 @@ import {
   turnZ,
 } from "./quaternion";
 
+/** Doubles in the scratch space of `stepElliptic`. */
+export const TABLE_DOUBLES: i32 = 100;
+
 export enum FreeStepKind {
   Exact,
   Hermite,

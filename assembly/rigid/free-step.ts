@@ -2,7 +2,9 @@ import { fail, Status } from "../core/status";
 import { all, dot3, load2, store2, splat } from "../math/lanes";
 import { turn, turnedX, turnedY, turnedZ } from "../math/rotation";
 import { stepMcLachlanReich, stepMoserVeselov } from "./approximate-step";
+import { BATCH_PAIRS, WORK_BYTES, workAt } from "./batch";
 import { FreeStepKind, stepElliptic } from "./elliptic-step";
+import { stepExactly } from "./exact-step";
 import {
   momentum1,
   momentum2,
@@ -25,7 +27,51 @@ export class FreeStep {
   kind: FreeStepKind;
   /** The order; for Hermite's quadrature, the number of terms. */
   order: i32;
+  /** An AGM table, and the work of a batch of exact steps. */
   scratch: usize;
+  work: usize;
+}
+
+/** @inline */
+function turnRow(row: usize, x: v128, y: v128, z: v128, a: v128, b: v128): void {
+  turn(v128.load(row), v128.load(row, 16), v128.load(row, 32), x, y, z, a, b);
+  v128.store(row, turnedX);
+  v128.store(row, turnedY, 16);
+  v128.store(row, turnedZ, 32);
+}
+
+/** Sets a pair's momentum, and multiplies its attitude from the right by a quaternion's turn. @inline */
+function finish(
+  pair: usize,
+  m1: v128,
+  m2: v128,
+  m3: v128,
+  x: v128,
+  y: v128,
+  z: v128,
+  w: v128,
+): void {
+  store2(pair + BODY_MOMENTUM, m1);
+  store2(pair + BODY_MOMENTUM + 16, m2);
+  store2(pair + BODY_MOMENTUM + 32, m3);
+  // R <- R W turns each row of R by the inverse of W.
+  const b = splat(2) / (dot3(x, y, z, x, y, z) + w * w);
+  const a = -(b * w);
+  turnRow(pair + BODY_ATTITUDE, x, y, z, a, b);
+  turnRow(pair + BODY_ATTITUDE + 48, x, y, z, a, b);
+  turnRow(pair + BODY_ATTITUDE + 96, x, y, z, a, b);
+}
+
+function exactSteps(step: FreeStep, bodies: usize, pairs: i32, h: f64): Status {
+  for (; pairs > 0; pairs -= BATCH_PAIRS) {
+    const batch = min(pairs, BATCH_PAIRS);
+    stepExactly(step.scratch, step.work, bodies, BODY_PAIR_BYTES, batch, h);
+    for (let k = 0, at = step.work; k < batch; k++, at += WORK_BYTES, bodies += BODY_PAIR_BYTES) {
+      const work = workAt(at);
+      finish(bodies, work.m1, work.m2, work.m3, work.x, work.y, work.z, work.w);
+    }
+  }
+  return Status.Ok;
 }
 
 /**
@@ -38,6 +84,7 @@ export class FreeStep {
  */
 export function freeStep(step: FreeStep, bodies: usize, pairs: i32, h: f64): Status {
   const kind = step.kind;
+  if (kind == FreeStepKind.Exact) return exactSteps(step, bodies, pairs, h);
   for (let pair = 0; pair < pairs; pair++, bodies += BODY_PAIR_BYTES) {
     const i1 = load2(bodies);
     const i2 = load2(bodies + 16);
@@ -58,22 +105,7 @@ export function freeStep(step: FreeStep, bodies: usize, pairs: i32, h: f64): Sta
           return fail(Status.NoConvergence, 2 * pair + (i64x2.bitmask(converged) & 1));
       }
     }
-    store2(m, momentum1);
-    store2(m + 16, momentum2);
-    store2(m + 32, momentum3);
-
-    // R <- R W turns each row of R by the inverse of W.
-    const x = turnX;
-    const y = turnY;
-    const z = turnZ;
-    const b = splat(2) / (dot3(x, y, z, x, y, z) + turnW * turnW);
-    const a = -(b * turnW);
-    for (let row = bodies + BODY_ATTITUDE; row < bodies + BODY_PAIR_BYTES; row += 48) {
-      turn(load2(row), load2(row + 16), load2(row + 32), x, y, z, a, b);
-      store2(row, turnedX);
-      store2(row + 16, turnedY);
-      store2(row + 32, turnedZ);
-    }
+    finish(bodies, momentum1, momentum2, momentum3, turnX, turnY, turnZ, turnW);
   }
   return Status.Ok;
 }

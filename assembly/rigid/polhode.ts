@@ -9,11 +9,8 @@ import { atan2 } from "../math/inverse-trig";
 import { cn, dn, jacobi, prepareAgm } from "../math/jacobi-elliptic";
 import { abs2, all, choose, equal, signBit, some, splat, sqrt2 } from "../math/lanes";
 import { poly2, poly4 } from "../math/polynomial";
+import { INTEGRAL_RANGE, integralRatio, SERIES_RANGE, snRatio } from "./short-series";
 
-/** Up to this argument the series for sn is exact to round-off. */
-const SERIES_RANGE: f64 = 0.11;
-/** Up to this (1 + n) sn^2 the series for the integral is. */
-const INTEGRAL_RANGE: f64 = 0.02;
 const MAX_HALVINGS = 600;
 
 /** The parameter, its complement, the characteristic, and the rate of the argument. */
@@ -93,22 +90,10 @@ function jacobiOfLongSteps(table: usize, v: v128, short: v128): void {
 export function followPolhode(table: usize, t: v128): void {
   const v = rate * t;
   const z = v * v;
-  // The coefficients of sn are palindromes in k2: polynomials in (1 + k2)^2 and k2.
-  const odd = splat(1) + k2;
-  const even = odd * odd;
-  const a5 = (even + splat(12) * k2) * splat(1.0 / 120);
-  const a7 = odd * (even + splat(132) * k2) * splat(1.0 / 5040);
-  const a9 = (even * (even + splat(1224) * k2) + splat(3024) * k2 * k2) * splat(1.0 / 362880);
-  const a11 = odd * (even * (even + splat(11064) * k2) + splat(132624) * k2 * k2);
-  const a13 =
-    even * even * (even + splat(99636) * k2) +
-    k2 * k2 * (splat(4095792) * even + splat(4390848) * k2);
-  const z2 = z * z;
-  const high = a9 - z * (a11 * splat(1.0 / 39916800) - z * a13 * splat(1.0 / 6227020800.0));
-  sv = v - v * z * (odd * splat(1.0 / 6) - z * (a5 - z * a7 + z2 * high));
+  sv = v * snRatio(z + k2 * z, k2 * z * z);
   cv = sqrt2(splat(1) - sv * sv);
   dv = sqrt2(splat(1) - k2 * sv * sv);
-  const short = ~(abs2(v) > splat(SERIES_RANGE));
+  const short = ~(v * v > splat(SERIES_RANGE));
   if (!all(short)) jacobiOfLongSteps(table, v, short);
 
   const inverse = splat(1) / (c0 * c0 + s0 * s0 * dv * dv);
@@ -152,28 +137,8 @@ function reducedIntegral(s: v128, c: v128, d: v128): v128 {
     c = choose(open, halfC, c);
     s = choose(open, half, s);
   }
-  // Terms of 1 / (cn dn) in sn^2 are scaled Legendre polynomials p; dividing by 1 + n sn^2 gives r.
   const z = s * s;
-  const a = (one + k2) * z;
-  const b = k2 * z * z;
-  const nz = n * z;
-  const p1 = splat(0.5) * a;
-  const p2 = splat(0.75) * a * p1 - splat(0.5) * b;
-  const p3 = splat(5.0 / 6) * a * p2 - splat(2.0 / 3) * b * p1;
-  const p4 = splat(0.875) * a * p3 - splat(0.75) * b * p2;
-  const p5 = splat(0.9) * a * p4 - splat(0.8) * b * p3;
-  const p6 = splat(11.0 / 12) * a * p5 - splat(5.0 / 6) * b * p4;
-  const p7 = splat(13.0 / 14) * a * p6 - splat(6.0 / 7) * b * p5;
-  const r1 = p1 - nz;
-  const r2 = p2 - nz * r1;
-  const r3 = p3 - nz * r2;
-  const r4 = p4 - nz * r3;
-  const r5 = p5 - nz * r4;
-  const r6 = p6 - nz * r5;
-  const r7 = p7 - nz * r6;
-  const low = splat(0.2) * r1 + splat(1.0 / 7) * r2 + splat(1.0 / 9) * r3 + splat(1.0 / 11) * r4;
-  const high = splat(1.0 / 13) * r5 + splat(1.0 / 15) * r6 + splat(1.0 / 17) * r7;
-  return sum + weight * s * z * (splat(1.0 / 3) + (low + high));
+  return sum + weight * s * z * integralRatio((one + k2) * z, k2 * z * z, n * z);
 }
 
 function integralOfLongSteps(v: v128): v128 {
@@ -194,7 +159,7 @@ function integralOfLongSteps(v: v128): v128 {
 /** The integral of n sn^2 / (1 + n sn^2) over the time t of the last `followPolhode`. @inline */
 export function nutationIntegral(t: v128): v128 {
   const v = rate * t;
-  const short = ~(abs2(v) > splat(SERIES_RANGE));
+  const short = ~(v * v > splat(SERIES_RANGE));
   let integral = reducedIntegral(sv & short, cv, dv);
   if (!all(short)) integral = choose(short, integral, integralOfLongSteps(v));
   return (n / rate) * (integral + additionTerm(s0 * sv, s1, c1, d1));

@@ -1,12 +1,17 @@
-import { kernels } from "../../bindings/generated/rigid.js";
+import {
+  BATCH_PAIRS,
+  kernels,
+  SPINNER_BYTES,
+  TABLE_DOUBLES,
+  WORK_BYTES,
+} from "../../bindings/generated/rigid.js";
 import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, show } from "../core/errors.js";
 import { check, choice, leaf, optional, options } from "../core/options.js";
 import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
 
 const WHERE = "rotateFreely";
-/** Doubles in the table of the arithmetic-geometric mean. */
-const TABLE = 100;
+const SCRATCH = TABLE_DOUBLES + (BATCH_PAIRS * (SPINNER_BYTES + WORK_BYTES)) / 8;
 
 const array = optional(leaf("an array", {}, (value) => typeof value === "object"));
 const rotationOptions = options({
@@ -73,12 +78,12 @@ export function rotateFreely<
   requireOut(WHERE, "out.quaternions", out?.quaternions, 4 * count);
   requireOut(WHERE, "out.momenta", out?.momenta, 3 * count);
 
-  const [q, m, moments, table] = stage(4 * count, 3 * count, inertia.length, TABLE);
+  const [q, m, moments, work] = stage(4 * count, 3 * count, inertia.length, SCRATCH);
   copyIn(q, quaternions);
   copyIn(m, momenta);
   copyIn(moments, inertia);
   const stride = inertia.length === 3 ? 0 : 24;
-  if (!kernels().rotateLooseBodies(q, m, moments, stride, count, dt, inSpace, table))
+  if (!kernels().rotateLooseBodies(q, m, moments, stride, count, dt, inSpace, work))
     refuse({ quaternions, momenta, inertia });
   return {
     quaternions: copyOut(q, 4 * count, out?.quaternions),

@@ -1,6 +1,12 @@
 // The choice of free rotation step, for tops, molecules and planets alike.
 import type { Block } from "../../bindings/block.js";
-import { FreeStep, FreeStepKind } from "../../bindings/generated/rigid.js";
+import {
+  BATCH_PAIRS,
+  FreeStep,
+  FreeStepKind,
+  TABLE_DOUBLES,
+  WORK_BYTES,
+} from "../../bindings/generated/rigid.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import { choice, type Schema } from "../core/options.js";
 import type { Explanation } from "../core/types.js";
@@ -80,13 +86,11 @@ export type FreeStepName = keyof typeof freeSteps;
 export const freeStepOption = (): Schema<FreeStepName> =>
   choice(Object.keys(freeSteps) as FreeStepName[]);
 
-/** Doubles in the free step's scratch space: an AGM table. */
-export const FREE_STEP_SCRATCH = 100;
-
 /** The `FreeStep` record that `freeStep` in assembly/rigid/free-step.ts takes. */
 export function layOutFreeStep(memory: Workspace, name: FreeStepName): Block {
   const [kind, order] = freeSteps[name].kernel;
-  return memory.record(FreeStep, { kind, order, scratch: memory.block(FREE_STEP_SCRATCH) });
+  const work = memory.block((BATCH_PAIRS * WORK_BYTES) / 8);
+  return memory.record(FreeStep, { kind, order, scratch: memory.block(TABLE_DOUBLES), work });
 }
 
 /** The words for a free step's `NO_CONVERGENCE`. */

@@ -58,7 +58,7 @@ export class Vectors {
 
   /** Turns v about +f by 2 atan |f|. */
   turnByTangent(f: Vector, v: Vector): Vector {
-    const weight = this.g.maths("2 / (1 + square)", { square: this.dot(f, f) });
+    const weight = this.g.maths("1 / (0.5 + square / 2)", { square: this.dot(f, f) });
     return this.add(v, this.scale(weight, this.cross(f, this.add(v, this.cross(f, v)))));
   }
 

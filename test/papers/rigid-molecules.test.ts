@@ -65,9 +65,14 @@ describe("the exact free flow", () => {
         momentum[high] = momentum[low] * Math.sqrt(ratio) * (1 + tiny());
       }
       const body = { inertia, momentum, attitude: [...draw(), next()] };
-      const t = 8 * next();
-      const error = gap(flat(exactly(body, t)), flat(byQuadrature(body, t)));
-      expect(error, JSON.stringify({ ...body, t })).toBeLessThan(1e-12);
+      // A short flow has a closed form of its own; these times lie on both sides of its reach.
+      for (const [t, tolerance] of [
+        [8 * next(), 1e-12],
+        [0.6 * next(), 4e-15],
+      ]) {
+        const error = gap(flat(exactly(body, t)), flat(byQuadrature(body, t)));
+        expect(error, JSON.stringify({ ...body, t })).toBeLessThan(tolerance);
+      }
     }
   });
 
@@ -106,7 +111,20 @@ describe("the exact free flow", () => {
     ],
   ])("inertia %j, momentum %j", (inertia, momentum) => {
     const body = { inertia, momentum };
-    expectClose(flat(exactly(body, 3)), flat(byQuadrature(body, 3)), 1e-13);
+    for (const t of [0.05, 3])
+      expectClose(flat(exactly(body, t)), flat(byQuadrature(body, t)), 1e-13);
+  });
+
+  test.each([0, 1, 2])("a needle along axis %i, in one flow and in short ones", (axis) => {
+    const [inertia, momentum] = [
+      [1, 1 + 5e-7, 1 - 4e-7],
+      [1, -0.7, 0.4],
+    ];
+    [inertia[axis], momentum[axis]] = [1e-6, 2e-6];
+    const body = { inertia, momentum };
+    const short = simulate(rigidBody({ ...body, torque: [0, 0, 0] }), exactRotation({ dt: 0.01 }));
+    for (const state of [exactly(body, 2), short.advanceTo(2).state])
+      expectClose(flat(state), flat(byQuadrature(body, 2)), 1e-9);
   });
 
   test("holds in any units", () => {
@@ -119,8 +137,12 @@ describe("the exact free flow", () => {
     ]) {
       const inertia = body.inertia.map((x) => x * mass);
       const momentum = body.momentum.map((x) => (x * mass) / time);
-      const { attitude } = exactly({ inertia, momentum }, 10 * time, time);
-      expectClose(attitude, exactly(body, 10).attitude, 1e-13);
+      for (const t of [0.05, 10])
+        expectClose(
+          exactly({ inertia, momentum }, t * time, time).attitude,
+          exactly(body, t).attitude,
+          1e-13,
+        );
     }
   });
 

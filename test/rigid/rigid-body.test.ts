@@ -109,11 +109,12 @@ test("matrices and quaternions", () => {
 });
 
 describe("rotateFreely", () => {
-  test.each([0, 1, 2, 3, 7])("moves %i bodies as simulations do", (count) => {
+  test.each([0, 1, 2, 3, 35])("moves %i bodies as simulations do", (count) => {
     const [quaternions, momenta] = [randomArray(4 * count, 1), randomArray(3 * count, 2)];
     const moments = randomArray(3 * count, 3).map((x) => 2 + x);
     for (const [inertia, dt] of [
       [moments, 0.01],
+      [moments, 0.8],
       [moments, -25],
       [[3, 1, 2], 0.7],
     ]) {
