@@ -150,12 +150,14 @@ export class Rows {
   /** The address of each entry of a vector, x, y, z by spin, and then of a single row. */
   places(vector: string, single?: string): Block {
     const { count } = this.table;
-    const starts = AXES.map((axis) => this.row(vector, axis).address);
-    const last = single === undefined ? 0 : this.row(single).address;
-    const places = new Int32Array((last ? 4 : 3) * count).map((_, k) =>
-      k < 3 * count ? starts[k % 3] + 8 * Math.floor(k / 3) : last + 8 * (k - 3 * count),
-    );
-    return this.memory.integers(places);
+    const places = this.memory.integers((single === undefined ? 3 : 4) * count);
+    const list = places.integers();
+    const add = ({ address }: Block, first: number, stride: number): void => {
+      for (let i = 0; i < count; i++) list[first + i * stride] = address + 8 * i;
+    };
+    for (const axis of AXES) add(this.row(vector, axis), axis, 3);
+    if (single !== undefined) add(this.row(single), 3 * count, 1);
+    return places;
   }
 
   /** The `Scattered` record that gathers those entries into `array`. */

@@ -49,6 +49,11 @@ export class Plan {
     return this.program.shared(Timing.Step);
   }
 
+  /** A part of the step as one node, which a sweep computes once and does not factor out again. */
+  partOfStep(share: number): Node {
+    return this.program.node("div", [this.h, this.program.constant(1 / share)]);
+  }
+
   /** Ends the sweep being written, if what comes next may read other spins' results. */
   barrier(): void {
     if (this.coupled) this.close();

@@ -79,6 +79,16 @@ export function replaceSpins(plan: Plan, spins: Vector): void {
   plan.program.write("spin", plan.program.read("next"));
 }
 
+/**
+ * Turns the spins by the Cayley map of twice the vector `half`. Two short sweeps overlap better
+ * than one long one, and this one reads no neighbours, so it may write over any stage.
+ */
+export function turnSpins(plan: Plan, target: string, half: string): void {
+  plan.barrier();
+  const p = plan.program;
+  p.write(target, p.v.turnByTangent(p.read(half), p.read("spin")));
+}
+
 /** The reach of Runge-Kutta's classical scheme along either axis; none of ours goes further. */
 const STABILITY_LIMIT = 2.8;
 

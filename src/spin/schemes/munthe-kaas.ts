@@ -3,18 +3,24 @@ import { type Input, options } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import type { Spinning } from "../fields/field.js";
 import type { Plan } from "../fields/plan.js";
-import { explicitOptions, generatorOf, isotropyOptions, sphereMethod } from "./method.js";
+import {
+  explicitOptions,
+  generatorOf,
+  isotropyOptions,
+  sphereMethod,
+  turnSpins,
+} from "./method.js";
 
 const WHERE = "muntheKaas";
 
 export const muntheKaasOptions = options({ ...explicitOptions.entries, ...isotropyOptions });
 
-/** Each stage's time, and its weight times 6. It starts from the last stage's slope over that time. */
+/** Each stage's time, and the share of its slope that is half the turn to the next stage. */
 const STAGES = [
-  { fraction: 0, weight: 1 },
-  { fraction: 0.5, weight: 2 },
-  { fraction: 0.5, weight: 2 },
-  { fraction: 1, weight: 1 },
+  { fraction: 0, share: 1 / 4 },
+  { fraction: 0.5, share: 1 / 4 },
+  { fraction: 0.5, share: 1 / 2 },
+  { fraction: 1, share: 1 / 4 },
 ];
 
 /**
@@ -33,21 +39,18 @@ export function muntheKaas(options: Input<typeof muntheKaasOptions>): Scheme<Spi
   return makeScheme(WHERE, muntheKaasOptions, options, (given) => {
     const write = (plan: Plan): void => {
       const generator = generatorOf(WHERE, plan, given);
-      STAGES.forEach(({ fraction, weight }, k) => {
-        const A = generator(plan.visit(k ? `stage${k % 2}` : "spin", fraction));
+      STAGES.forEach(({ fraction, share }, k) => {
+        const A = generator(plan.visit(k ? "stage" : "spin", fraction));
         const p = plan.program;
         const { v } = p;
-        const a = v.scale(plan.h, A);
+        const a = v.scale(plan.partOfStep(share), A);
         // The inverse of the tangent of Cayley's map, at twice `half`.
-        const half = k ? p.read("half") : v.zero;
+        const half = k ? p.read(`half${k - 1}`) : v.zero;
         const slope = v.add(v.sub(a, v.cross(half, a)), v.scale(v.dot(half, a), half));
-        const sum = v.add(k ? p.read("sum") : v.zero, v.scale(weight, slope));
-        const next = STAGES.at(k + 1);
-        const halfTurn = next ? v.scale(next.fraction / 2, slope) : v.scale(1 / 12, sum);
-        p.write(next ? `stage${(k + 1) % 2}` : "spin", v.turnByTangent(halfTurn, p.read("spin")));
-        if (!next) return;
-        p.write("half", halfTurn);
-        p.write("sum", sum);
+        const last = k === 3;
+        const earlier = last ? [0, 1, 1, 2].map((stage) => p.read(`half${stage}`)) : [];
+        p.write(`half${k}`, last ? v.scale(1 / 3, v.add(...earlier, slope)) : slope);
+        turnSpins(plan, last ? "spin" : "stage", `half${k}`);
       });
     };
     const reference = "Munthe-Kaas (1999); Lewis and Nigam (2002)";

@@ -1,4 +1,11 @@
-import { BATCH_ROW, kernels, Secular, Signal, Timing } from "../../../bindings/generated/spin.js";
+import {
+  AxisRows,
+  BATCH_ROW,
+  kernels,
+  Secular,
+  Signal,
+  Timing,
+} from "../../../bindings/generated/spin.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import {
@@ -101,10 +108,15 @@ function stepAxes(
   const early = order > 1 ? 0.5 : Number(!exactFrame);
   const state = memory.block(4 * count);
   const { address: argument } = memory.record(Secular, {
-    count,
-    spin: rows.row("spin"),
-    stride: 8 * table.stride,
-    strength: rows.row("strength"),
+    axes: memory.record(AxisRows, {
+      count,
+      x: rows.row("spin", 0),
+      y: rows.row("spin", 1),
+      z: rows.row("spin", 2),
+      strength: rows.row("strength"),
+      sine: memory.block(count),
+      cosine: memory.block(count),
+    }),
     spinRate: rows.row("spinRate"),
     owed: memory.state("owed", 1),
     signals: signals.sample.argument,
