@@ -1,6 +1,6 @@
 // Direct summation of Newtonian gravity with Plummer softening.
 import { Status } from "../core/status";
-import { dot3, getInt, loadSplat, max2, splat, sqrt2, sumLanes, swap } from "../math/lanes";
+import { dot3, firsts, getInt, loadSplat, max2, splat, sqrt2, sumLanes, swap } from "../math/lanes";
 import {
   addXyz,
   loadX,
@@ -62,11 +62,10 @@ export function addPullsOnTracers(
   addXyz(acceleration, ax, ay, az);
 }
 
-function clearSlot(array: usize, slot: i32): void {
-  const at = array + slotOffset(slot, PAIR);
-  store<f64>(at, 0);
-  store<f64>(at, 0, 16);
-  store<f64>(at, 0, 32);
+/** Clears the ghost in a pair's second lane. Whole vectors, so that the next load need not wait. @inline */
+function clearGhost(pair: usize): void {
+  const zero = splat(0);
+  storeXyz(pair, firsts(loadX(pair), zero), firsts(loadY(pair), zero), firsts(loadZ(pair), zero));
 }
 
 /** The acceleration of every body; ghosts get none. */
@@ -89,7 +88,7 @@ export function accelerate(field: Field): Status {
       addLongRow(position, acceleration, sources, field.factors, own, massiveEnd);
     else addCrossPulls(position, acceleration, sources, own, massiveEnd);
   }
-  if (massive & 1) clearSlot(acceleration, massive);
+  if (massive & 1) clearGhost(acceleration + massiveEnd - PAIR);
 
   const tracers = field.bodies - massive;
   const end = massiveEnd + usize((tracers + 1) >> 1) * PAIR;
@@ -98,7 +97,7 @@ export function accelerate(field: Field): Status {
     const softening = v128.load(sources + at, SOURCE_SOFTENING);
     addPullsOnTracers(position + at, acceleration + at, softening, position, sources, massive);
   }
-  if (tracers & 1) clearSlot(acceleration + massiveEnd, tracers);
+  if (tracers & 1) clearGhost(acceleration + end - PAIR);
   return Status.Ok;
 }
 

@@ -1,3 +1,8 @@
 export { accelerate, bindingSum, intoPairs, observePaired, outOfPairs } from "./direct";
 export { advanceMaps } from "./together";
-export { advanceWisdomHolman, observeWisdomHolman, startWisdomHolman } from "./wisdom-holman";
+export {
+  advanceWisdomHolman,
+  followKepler,
+  observeWisdomHolman,
+  startWisdomHolman,
+} from "./wisdom-holman";

@@ -30,8 +30,29 @@ export class WisdomHolman {
   moment: Moment;
 }
 
+/** One copy of the drift, for all but the plain map's own loop. */
+function driftPairs(phase: usize, orbits: usize, pairs: i32, h: f64): void {
+  if (h != 0) driftKepler(phase, orbits, pairs, h);
+}
+
+/** @inline */
 function drift(s: JacobiSystem, h: f64): void {
-  if (h != 0) driftKepler(s.phase, s.orbits, s.pairs, h);
+  driftPairs(s.phase, s.orbits, s.pairs, h);
+}
+
+/** The drift as a routine, for other modules. */
+@unmanaged
+export class KeplerDrift {
+  phase: usize;
+  orbits: usize;
+  pairs: i32;
+  time: f64;
+}
+
+export function followKepler(k: KeplerDrift): Status {
+  measureRadii(k.phase, k.orbits, k.pairs);
+  driftPairs(k.phase, k.orbits, k.pairs, k.time);
+  return Status.Ok;
 }
 
 /** @inline */

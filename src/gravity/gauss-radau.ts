@@ -44,6 +44,12 @@ function radauStepper(
   const [stagePosition, stageVelocity, stageAcceleration, time] = [size, size, size, 1].map(
     (length) => memory.block(length),
   );
+  // On a circular orbit the last term is (step / time scale)^7 / 7!.
+  const fraction = portable("pow", 5040 * tolerance, 1 / 7);
+  // What the sweeps leave has one sign, so it must lie well below round-off, or else below the
+  // truncation error, which the tolerance gives unless `maxStep` cuts the steps.
+  const truncation = maxStep < LONGEST_STEP ? 0 : 2e-9 * portable("pow", fraction, 15);
+  const left = Math.max(3e-19, truncation);
   const control = memory.state("control", Control.Length);
   const method = memory.record(Collocation, {
     stride: 8 * size,
@@ -59,6 +65,7 @@ function radauStepper(
     stageAcceleration,
     time,
     weights: memory.block(size),
+    settled: left * left,
     tables: memory.block(radauTables()),
     gravity: field.accelerate(stagePosition, stageAcceleration),
     perturbation: physics.perturbation?.link(memory, start, field, [
@@ -73,8 +80,7 @@ function radauStepper(
     advance: memory.routine(kernels().advanceGaussRadau, GaussRadau, {
       method,
       control,
-      // On a circular orbit the last term is (step / time scale)^7 / 7!.
-      fraction: portable("pow", 5040 * tolerance, 1 / 7),
+      fraction,
       firstStep: dt,
       maxStep: Math.min(maxStep, LONGEST_STEP),
     }),
@@ -91,7 +97,7 @@ function radauStepper(
  * any configuration: close encounters, high eccentricities, forces that depend on velocity.
  *
  * Not symplectic, but at the default tolerance its error is round-off, and the energy error
- * grows as the root of time. About 36 steps an orbit, of 15 to 22 force evaluations each.
+ * grows as the root of time. About 36 steps an orbit, of about 22 force evaluations each.
  *
  * @example
  * simulate(threeBodies, gaussRadau()).advanceTo(100);

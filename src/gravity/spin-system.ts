@@ -1,4 +1,5 @@
 import type { Block } from "../../bindings/block.js";
+import { KeplerDrift, kernels } from "../../bindings/generated/gravity.js";
 import * as layout from "../../bindings/generated/gravity-spin-orbit.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
@@ -98,8 +99,12 @@ export function layOutHeliocentric(
     centre: 8 * entry(field.slotOf[0], layout.PAIR, 0),
     inverseTotal: 1 / mass.reduce((sum, m) => sum + G * m, 0),
     inverseCentral: 1 / (G * mass[0]),
-    phase: memory.block((pairs * layout.PHASE) / 8),
-    orbits: memory.block(orbits),
+    kepler: memory.routine(kernels().followKepler, KeplerDrift, {
+      phase: memory.block((pairs * layout.PHASE) / 8),
+      orbits: memory.block(orbits),
+      pairs,
+      time: 0,
+    }),
     idleSpeed,
     barycentre: memory.block(2 * DOUBLES_PER_PAIR),
   });

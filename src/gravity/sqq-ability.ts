@@ -109,7 +109,8 @@ export function gravityAction(
           ]
         : [],
     explain: (failure, position) => {
-      if (failure.code === "STEP_TOO_SMALL") return explainEncounter(failure, position, mass, label);
+      if (failure.code === "STEP_TOO_SMALL")
+        return explainEncounter(failure, position, mass, label);
       const encounter = explainEncounter({ ...failure, code: "NON_FINITE" }, position, mass, label);
       if (!encounter || failure.code === "NON_FINITE") return encounter;
       const closest = encounter.what.slice(encounter.what.indexOf(";"));

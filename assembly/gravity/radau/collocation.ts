@@ -28,8 +28,7 @@ export enum Table {
 }
 
 const MAX_SWEEPS = 16;
-/** Squares of relative changes: what may be left, and the most that rounding can explain. */
-const SETTLED: f64 = 1e-37;
+/** The square of the largest relative change that rounding can explain. */
 const NOISE: f64 = 1e-14;
 
 @unmanaged
@@ -53,6 +52,8 @@ export class Collocation {
   /** In the x of each pair: one over the square of the size of its acceleration. */
   weights: usize;
   tables: usize;
+  /** The square of the relative error that the sweeps may leave. */
+  settled: f64;
   gravity: Routine;
   /** Adds the forces that are not Newtonian; null if there are none. */
   perturbation: Routine;
@@ -119,9 +120,20 @@ function placeAtNode(s: Collocation, node: usize, h: f64, part: f64): void {
   const time = splat(part);
   const half = splat(0.5 * part);
   const square = splat(h * h);
+  const w1 = square * loadSplat(twice);
+  const w2 = square * loadSplat(twice + 8);
+  const w3 = square * loadSplat(twice + 16);
+  const w4 = square * loadSplat(twice + 24);
+  const w5 = square * loadSplat(twice + 32);
+  const w6 = square * loadSplat(twice + 40);
+  const w7 = square * loadSplat(twice + 48);
   for (let at: usize = 0, d = s.differences; at < end; at += 16, d += 16 * NODES) {
     const parabola = time * (load2(velocity + at) + half * load2(acceleration + at));
-    const bend = square * combine(twice, d);
+    const bend =
+      w1 * load2(d) +
+      w2 * v128.load(d, 16) +
+      (w3 * v128.load(d, 32) + w4 * v128.load(d, 48)) +
+      (w5 * v128.load(d, 64) + w6 * v128.load(d, 80) + w7 * v128.load(d, 96));
     store2(to + at, load2(position + at) + (load2(carry + at) + parabola + bend));
   }
   if (!changetype<usize>(s.perturbation)) return;
@@ -170,8 +182,7 @@ export function solve(s: Collocation, start: f64, h: f64): Status {
     }
     if (v128.any_true(total - total)) break;
     const change = max(first(worst), second(worst));
-    if (change <= SETTLED || (change < NOISE && change * change <= SETTLED * last))
-      return Status.Ok;
+    if (change <= s.settled || change * change <= s.settled * last) return Status.Ok;
     if (sweep > 1 && change >= last) {
       if (change < NOISE) return Status.Ok;
       break;

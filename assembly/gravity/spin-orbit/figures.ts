@@ -15,6 +15,16 @@ export function addSums(to: usize, factor: f64, x: v128, y: v128, z: v128): void
   store<f64>(to, load<f64>(to, 32) + factor * sumLanes(z), 32);
 }
 
+/** The lanes of a pair whose bodies have mass and reach into a host at the distance sqrt(d2). @inline */
+export function overlapping(d2: v128, radius: v128, size: usize): v128 {
+  const reach = radius + v128.load(size, SIZE_RADIUS);
+  return (d2 < reach * reach) & (d2 * v128.load(size, SIZE_GM) > splat(0));
+}
+
+export function failOverlap(host: i32, at: usize, lanes: v128): Status {
+  return fail(Status.Collision, host, 0, 2 * i32(at / PAIR) + (~i64x2.bitmask(lanes) & 1));
+}
+
 /**
  * The host's figure against every body as a point. The host's own lane has r = 0 and adds
  * nothing. Inside the host the distance counts as its radius, which only a massless body may reach.
@@ -49,12 +59,8 @@ function pullOnPoints(s: SpinSystem, host: i32, fourthOrder: bool): Status {
     const z = loadZ(position + at) - hz;
     const other = v128.load(sizes + at, SIZE_GM);
     const d2 = dot3(x, y, z, x, y, z);
-    const reach = radius + v128.load(sizes + at, SIZE_RADIUS);
-    const overlap = (d2 < reach * reach) & (d2 * other > splat(0));
-    if (some(overlap)) {
-      const partner = 2 * i32(at / PAIR) + (~i64x2.bitmask(overlap) & 1);
-      return fail(Status.Collision, host, 0, partner);
-    }
+    const overlap = overlapping(d2, radius, sizes + at);
+    if (some(overlap)) return failOverlap(host, at, overlap);
     const held = max2(d2, radius * radius);
     const i2 = splat(1) / held;
     const i5 = i2 * i2 * (i2 * sqrt2(held));

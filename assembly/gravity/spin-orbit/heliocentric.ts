@@ -1,5 +1,6 @@
 // The flows of the democratic heliocentric splitting (Duncan, Levison and Lee 1998), applied to
 // inertial coordinates: positions from body 0, velocities from the barycentre.
+import { Routine } from "../../core/routine";
 import {
   accumulateCompensated,
   choose,
@@ -9,7 +10,8 @@ import {
   store2,
   swap,
 } from "../../math/lanes";
-import { driftKepler, measureRadii, PHASE } from "../kepler";
+import { PHASE } from "../kepler";
+import { KeplerDrift } from "../wisdom-holman";
 import { PAIR } from "../pairs";
 import { SIZE_GM, SIZE_ORBITS, SpinSystem } from "./system";
 
@@ -20,9 +22,8 @@ export class Heliocentric {
   /** One over G times the whole mass, and over G times that of body 0. */
   inverseTotal: f64;
   inverseCentral: f64;
-  /** For `driftKepler`. Body 0 and the ghosts go round a unit circle there, at `idleSpeed`. */
-  phase: usize;
-  orbits: usize;
+  /** The routine of a `KeplerDrift`. Body 0 and the ghosts go round a unit circle, at `idleSpeed`. */
+  kepler: Routine;
   idleSpeed: f64;
   /** Scratch: the barycentre's position and velocity, each in both lanes. */
   barycentre: usize;
@@ -44,6 +45,7 @@ function orbiting(s: SpinSystem, at: usize): v128 {
 /** Each body follows its orbit about body 0's mass, and the barycentre its straight line. */
 export function driftOrbits(s: SpinSystem, k: Heliocentric, h: f64): void {
   const end = s.stride;
+  const drift = changetype<KeplerDrift>(k.kepler.argument);
   const inverseTotal = splat(k.inverseTotal);
   for (let axis: usize = 0; axis < PAIR; axis += 16) {
     const origin = loadSplat(s.position + k.centre + axis);
@@ -52,19 +54,22 @@ export function driftOrbits(s: SpinSystem, k: Heliocentric, h: f64): void {
     const idleVelocity = splat(axis == 16 ? k.idleSpeed : 0);
     store2(k.barycentre + axis, weighted(s, s.position + axis) * inverseTotal + splat(h) * motion);
     store2(k.barycentre + PAIR + axis, motion);
-    for (let at: usize = 0, to = k.phase + axis; at < end; at += PAIR, to += PHASE) {
+    for (let at: usize = 0, to = drift.phase + axis; at < end; at += PAIR, to += PHASE) {
       const orbits = orbiting(s, at);
       store2(to, choose(orbits, load2(s.position + at + axis) - origin, idlePosition));
       store2(to + PAIR, choose(orbits, load2(s.velocity + at + axis) - motion, idleVelocity));
     }
   }
-  const pairs = i32(end / PAIR);
-  measureRadii(k.phase, k.orbits, pairs);
-  driftKepler(k.phase, k.orbits, pairs, h);
+  drift.time = h;
+  k.kepler.run();
   for (let axis: usize = 0; axis < PAIR; axis += 16) {
     let offset = splat(0);
     let momentum = splat(0);
-    for (let at: usize = 0, from = k.phase + axis; at < s.massiveBytes; at += PAIR, from += PHASE) {
+    for (
+      let at: usize = 0, from = drift.phase + axis;
+      at < s.massiveBytes;
+      at += PAIR, from += PHASE
+    ) {
       const gm = v128.load(s.sizes + at, SIZE_GM) & orbiting(s, at);
       offset += gm * load2(from);
       momentum += gm * load2(from + PAIR);
@@ -72,7 +77,7 @@ export function driftOrbits(s: SpinSystem, k: Heliocentric, h: f64): void {
     const origin = load2(k.barycentre + axis) - (offset + swap(offset)) * inverseTotal;
     const motion = load2(k.barycentre + PAIR + axis);
     const recoil = -(momentum + swap(momentum)) * splat(k.inverseCentral);
-    for (let at: usize = 0, from = k.phase + axis; at < end; at += PAIR, from += PHASE) {
+    for (let at: usize = 0, from = drift.phase + axis; at < end; at += PAIR, from += PHASE) {
       const orbits = orbiting(s, at);
       store2(s.position + at + axis, origin + (load2(from) & orbits));
       store2(s.velocity + at + axis, motion + choose(orbits, load2(from + PAIR), recoil));

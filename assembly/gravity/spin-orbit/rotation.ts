@@ -1,12 +1,13 @@
 // The exact flows of the rotational energy, split into a symmetric top with the moments J1, J1,
 // J3 and the rest, (1 / J2 - 1 / J1) m2² / 2. Lanes: two rigid bodies.
 import { accumulateCompensated, dot3, load2, splat, store2 } from "../../math/lanes";
-import { cosine, sincos } from "../../math/trig";
-import { appendTurn, setExponential, turnW, turnX, turnY, turnZ } from "../../rigid/quaternion";
+import { weighRodrigues, weightA, weightB } from "../../math/rotation";
+import { appendTurn, setTurn, turnW, turnX, turnY, turnZ } from "../../rigid/quaternion";
 import { loadX, loadY, loadZ, storeXyz } from "../pairs";
 import {
   FIGURE,
   INVERSE_MOMENTS,
+  POLE,
   RATE,
   RIGID,
   SPIN,
@@ -50,38 +51,58 @@ export function spinsEnd(s: SpinSystem): usize {
   return s.spins + usize((s.rigid + 1) >> 1) * SPIN;
 }
 
-/** The top turns about its momentum at |m| / J1, and about its own third axis at the rest. */
-export function turnTops(s: SpinSystem, h: f64): void {
+/**
+ * Turns each body about its own second or third axis, by its momentum along that axis times the
+ * excess of that inverse moment over the first.
+ * @inline
+ */
+function turnAboutOwnAxis(s: SpinSystem, axis: usize, h: f64): void {
   const end = spinsEnd(s);
   for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
-    const own = v128.load(shape, INVERSE_MOMENTS + 32) * splat(0.5 * h) * momentumAlong(spin, 2);
-    const sine = sincos(own);
-    const c = cosine;
-    const time = splat(h) * v128.load(shape, INVERSE_MOMENTS);
-    const m = spin + SPIN_MOMENTUM;
-    setExponential(time * loadX(m), time * loadY(m), time * loadZ(m));
+    const excess = load2(shape + INVERSE_MOMENTS + 16 * axis);
+    const half = excess * splat(0.5 * h) * momentumAlong(spin, axis);
+    weighRodrigues(half * half);
+    const sine = weightA * half;
+    const c = splat(1) - weightB * (half * half);
     const x = loadX(spin);
     const y = loadY(spin);
     const z = loadZ(spin);
     const w = v128.load(spin, 48);
-    appendTurn(c * x + sine * y, c * y - sine * x, c * z + sine * w, c * w - sine * z);
+    if (axis == 1)
+      storeUnit(spin, c * x - sine * z, c * y + sine * w, c * z + sine * x, c * w - sine * y);
+    else {
+      storeXyz(spin, c * x + sine * y, c * y - sine * x, c * z + sine * w);
+      v128.store(spin, c * w - sine * z, 48);
+    }
+  }
+}
+
+/** The top turns about its own third axis, and about its momentum at |m| / J1. */
+export function turnTops(s: SpinSystem, h: f64): void {
+  turnAboutOwnAxis(s, 2, h);
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const time = splat(0.5 * h) * v128.load(shape, INVERSE_MOMENTS);
+    const x = time * loadX(spin + SPIN_MOMENTUM);
+    const y = time * loadY(spin + SPIN_MOMENTUM);
+    const z = time * loadZ(spin + SPIN_MOMENTUM);
+    const square = dot3(x, y, z, x, y, z);
+    weighRodrigues(square);
+    setTurn(weightA * x, weightA * y, weightA * z, splat(1) - weightB * square);
+    appendTurn(loadX(spin), loadY(spin), loadZ(spin), v128.load(spin, 48));
     storeUnit(spin, turnX, turnY, turnZ, turnW);
   }
 }
 
-/** The triaxial rest turns each body about its own second axis. */
 export function turnAsymmetry(s: SpinSystem, h: f64): void {
+  turnAboutOwnAxis(s, 1, h);
+}
+
+/** Fills `POLE`. */
+export function orientPoles(s: SpinSystem): void {
   const end = spinsEnd(s);
-  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
-    const half = v128.load(shape, INVERSE_MOMENTS + 16) * splat(0.5 * h) * momentumAlong(spin, 1);
-    const sine = sincos(half);
-    const c = cosine;
-    const x = loadX(spin);
-    const y = loadY(spin);
-    const z = loadZ(spin);
-    const w = v128.load(spin, 48);
-    storeUnit(spin, c * x - sine * z, c * y + sine * w, c * z + sine * x, c * w - sine * y);
-  }
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID)
+    storeXyz(shape + POLE, attitude(spin, 0, 2), attitude(spin, 1, 2), attitude(spin, 2, 2));
 }
 
 /** Fills `TENSOR`. The three axes make up the identity, so two of them are enough. */

@@ -2,10 +2,10 @@
 // result, so that those of neighbouring stages and steps merge.
 import { clock } from "../../core/clock";
 import { Status } from "../../core/status";
-import { fill } from "../../math/arrays";
-import { first, get, getInt, put, second } from "../../math/lanes";
+import { first, get, getInt, put, second, splat } from "../../math/lanes";
 import { observePaired, PairedState } from "../direct";
 import { kickPerturbed } from "../forces/kick";
+import { PAIR, storeXyz } from "../pairs";
 import { push } from "../push";
 import { addFigures } from "./figures";
 import { driftOrbits, Heliocentric, jump } from "./heliocentric";
@@ -15,9 +15,11 @@ import {
   measureRates,
   momentumAlong,
   orientFigures,
+  orientPoles,
   turnAsymmetry,
   turnTops,
 } from "./rotation";
+import { addSpheroids } from "./spheroids";
 import { SPIN, SpinSystem } from "./system";
 import { addTides } from "./tides";
 
@@ -76,15 +78,19 @@ function settleTops(p: SpinOrbit): void {
 }
 
 function applyExtra(s: SpinSystem, h: f64): void {
-  push(s.velocity, s.velocityCarry, s.extra, h, s.stride);
-  fill(s.extra, 0, i32(s.stride >> 3));
+  const extra = s.extra;
+  push(s.velocity, s.velocityCarry, extra, h, s.stride);
+  for (let at = extra, end = at + s.stride; at < end; at += PAIR)
+    storeXyz(at, splat(0), splat(0), splat(0));
   applyTorques(s, h);
 }
 
 function kickByFigures(s: SpinSystem, h: f64): Status {
   if (s.triaxial) turnAsymmetry(s, 0.5 * h);
-  orientFigures(s);
-  const status = addFigures(s);
+  const spheroids = !s.triaxial && !s.fourthOrder;
+  if (spheroids) orientPoles(s);
+  else orientFigures(s);
+  const status = spheroids ? addSpheroids(s) : addFigures(s);
   applyExtra(s, h);
   if (s.triaxial) turnAsymmetry(s, 0.5 * h);
   return status;

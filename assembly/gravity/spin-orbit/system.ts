@@ -19,10 +19,12 @@ export const FIGURE: usize = 48;
 export const FIGURE_SQUARE: usize = 96;
 /** 6 k lag radius^5. */
 export const TIDE: usize = 112;
-/** Scratch, in space: the figure as xx, xy, xz, yy, yz, zz, or else the angular velocity; G times the torque. */
+/** Scratch, in space, that three things share: the figure as xx, xy, xz, yy, yz, zz; the third axis; the angular velocity. */
 export const TENSOR: usize = 128;
-export const TORQUE: usize = 224;
+export const POLE: usize = 128;
 export const RATE: usize = 128;
+/** Scratch: G times the torque. */
+export const TORQUE: usize = 224;
 
 /** In the table `sizes`, of `PAIR` bytes a pair: G m, the radius, and 1 for a body that orbits body 0. */
 export const SIZE_GM: usize = 0;

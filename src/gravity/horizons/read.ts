@@ -73,7 +73,12 @@ function fromElements(row: Row, gm: number | undefined): Motion {
   if (!(mu > 0 && orbit.eccentricity >= 0 && orbit.pericentreDistance > 0)) {
     throw badFile("the elements describe no orbit.", row.line);
   }
-  const { position: x, velocity: v } = stateOnOrbit("readHorizons", `the orbit at line ${row.line}`, orbit, mu);
+  const { position: x, velocity: v } = stateOnOrbit(
+    "readHorizons",
+    `the orbit at line ${row.line}`,
+    orbit,
+    mu,
+  );
   return { position: [x[0], x[1], x[2]], velocity: [v[0], v[1], v[2]] };
 }
 
