@@ -8,6 +8,13 @@ const SLACK = 1024;
 /** Keeps every address a positive i32. */
 const MAX_BYTES = 2 ** 31 - 2 ** 20;
 
+/**
+ * Once any wasm memory has grown, V8 adds a check to every typed-array access in the process,
+ * which slows the user's own loops by up to a half. So the memory starts large enough for most
+ * work. Pages take no room until they are written, and from 64 MiB the start costs a collection.
+ */
+export const FIRST_BYTES = 48 * 2 ** 20;
+
 export interface Heap {
   readonly memory: WebAssembly.Memory;
   readonly table: WebAssembly.Table;
@@ -33,7 +40,7 @@ export function heap(): Heap {
       "phaseflow needs WebAssembly, which is off here.",
     );
   }
-  const memory = new WebAssembly.Memory({ initial: 4 });
+  const memory = new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE });
   const table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
   return (shared = { memory, table, ...views(memory) });
 }
