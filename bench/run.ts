@@ -1,66 +1,42 @@
 // `npm run bench -- [filter] [--write]`. A full run, or `--write`, updates docs/performance.md.
-import benny from "benny";
+import { buildSync } from "esbuild";
+import { execFileSync, execSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { format } from "prettier";
-import { heap } from "../bindings/heap.js";
-import { asArray, requireSame } from "./agreement.js";
-import { buildNative } from "./native.js";
-import type { Row, SelfTimedRow, Timing, Work } from "./row.js";
+import type { Row, SelfTimedRow, Timing } from "./row.js";
 
-const ROUNDS = 5;
 const PAGE = "docs/performance.md";
 const TABLE = /(<!-- bench -->\n)[^]*?(<!-- \/bench -->)/;
 const HEADER = ["Work", "Ours", "Peer", "Peer's time", "Ratio", "Target"];
 
-/** The best sample of each side, in nanoseconds. */
-async function round(sides: readonly Work[]): Promise<number[]> {
-  const options = { minSamples: 3, minTime: 0.005, maxTime: 0.08, delay: 0 };
-  const quiet = (): void => {};
-  const { log } = console;
-  console.log = quiet;
-  const cases = sides.map((side, i) => benny.add(`${i}`, () => void side(), options));
-  const { results } = await benny.suite("", ...cases, benny.cycle(quiet), benny.complete(quiet));
-  console.log = log;
-  return results.map(({ details }) => 1e9 * details.min);
-}
+type Listed = (Row | SelfTimedRow) & { readonly file: string; readonly index: number };
 
 function duration(nanoseconds: number): string {
   const scale = Math.min(3, Math.max(0, Math.floor(Math.log10(nanoseconds * 1.0005) / 3)));
   return `${(nanoseconds / 1000 ** scale).toPrecision(3)} ${["ns", "µs", "ms", "s"][scale]}`;
 }
 
-async function timeSides({ name, count, prepare }: Row): Promise<Timing> {
-  const { ours, peers, input = [], tolerance, note } = await prepare();
-  const answer = asArray(ours());
-  const scripted = peers.flatMap(({ name: peer, run }) => (run ? [{ peer, run }] : []));
-  for (const { peer, run } of scripted) requireSame(peer, answer, asArray(run()), tolerance);
-  const natives = peers.flatMap(({ name: peer, native }) => {
-    const time = native && buildNative(native, input);
-    if (native && !time) console.log(`${name}: skipping ${peer}, which needs gcc and its library`);
-    return time ? [{ peer, time }] : [];
+/** Bundled, so that no loader runs beside the row. */
+function timeApart({ file, index }: Listed): Timing & { bytes: number } {
+  const outfile = `.cache/bench/row.js`;
+  const contents = `import { rows } from "./rows/${file}"; import { timeRow } from "./time-row.ts"; await timeRow(rows[${index}]);`;
+  buildSync({
+    stdin: { contents, resolveDir: "bench" },
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    mainFields: ["module", "main"],
+    external: ["workerpool"],
+    banner: { js: `const require = (await import("node:module")).createRequire(import.meta.url);` },
   });
-  const best = new Map<string, number>();
-  const keep = (side: string, time: number): unknown =>
-    best.set(side, Math.min(time / count, best.get(side) ?? Infinity));
-  for (let i = 0; i < ROUNDS; i++) {
-    const times = await round([ours, ...scripted.map(({ run }) => run)]);
-    times.forEach((time, side) => keep(side ? scripted[side - 1].peer : "", time));
-    for (const { peer, time } of natives) {
-      const result = time();
-      requireSame(peer, answer, result.answer, tolerance);
-      keep(peer, result.nanoseconds);
-    }
-  }
-  const timed = peers.filter((peer) => best.has(peer.name));
-  return {
-    time: best.get("") as number,
-    peers: timed.map((peer) => ({ ...peer, time: best.get(peer.name) as number })),
-    note,
-  };
+  return JSON.parse(
+    String(execFileSync(process.execPath, [outfile], { stdio: ["ignore", "pipe", "inherit"] })),
+  );
 }
 
-async function measure(row: Row | SelfTimedRow): Promise<string[][]> {
-  const { time, peers, note } = await ("time" in row ? row.time() : timeSides(row));
+function measure(row: Listed): string[][] {
+  const { time, peers, note, bytes } = timeApart(row);
   const label = [row.name + (note ? ` (${note})` : ""), `${duration(time)} a ${row.unit}`];
   const lines = peers.map(({ name, time: theirs, target }) => [
     ...label,
@@ -69,15 +45,10 @@ async function measure(row: Row | SelfTimedRow): Promise<string[][]> {
     (theirs / time).toFixed(2),
     target ? `${target}` : "",
   ]);
-  globalThis.gc?.();
-  const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(0)} MiB`;
-  console.log(
-    `${label.join(": ")}; wasm memory ${mebibytes(heap().u8.length)}, process ${mebibytes(process.memoryUsage().rss)}`,
-  );
+  console.log(`${label.join(": ")}; memory ${(bytes / 2 ** 20).toFixed(0)} MiB`);
   for (const [, , peer, theirs, ratio, target] of lines) {
-    console.log(
-      `  ${peer}: ${theirs}, ratio ${ratio}${target ? ` (target ${target}${+ratio < +target ? ", missed" : ""})` : ""}`,
-    );
+    const verdict = target ? ` (target ${target}${+ratio < +target ? ", missed" : ""})` : "";
+    console.log(`  ${peer}: ${theirs}, ratio ${ratio}${verdict}`);
   }
   return lines.length > 0 ? lines : [[...label, "", "", "", ""]];
 }
@@ -119,8 +90,11 @@ const filter = words
 const files = readdirSync("bench/rows")
   .filter((file) => file.endsWith(".ts"))
   .sort();
-const rows: (Row | SelfTimedRow)[] = [];
-for (const file of files) rows.push(...(await import(`./rows/${file}`)).rows);
+const rows: Listed[] = [];
+for (const file of files) {
+  const found: Row[] = (await import(`./rows/${file}`)).rows;
+  rows.push(...found.map((row, index) => ({ ...row, file, index })));
+}
 const chosen = rows.filter(({ name }) => name.toLowerCase().includes(filter));
 if (chosen.length === 0) {
   console.error(
@@ -128,6 +102,8 @@ if (chosen.length === 0) {
   );
   process.exit(1);
 }
+// Rows that time themselves may load the built package.
+if (chosen.some((row) => "time" in row)) execSync("npm run -s build");
 const measured = new Map<string, string[][]>();
-for (const row of chosen) measured.set(row.name, await measure(row));
+for (const row of chosen) measured.set(row.name, measure(row));
 if (!filter || words.includes("--write")) await writeTable(rows, measured);

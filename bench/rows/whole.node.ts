@@ -1,5 +1,5 @@
 // Start-up, scale and worker threads, on the built package.
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { sweep } from "phaseflow/ensemble";
 import { toJson } from "../../src/scenario/json.js";
 import { families, pairs } from "../../src/scenario/registry.js";
@@ -7,19 +7,16 @@ import { requireSame } from "../agreement.js";
 import type { SelfTimedRow } from "../row.js";
 
 type Pair = Pick<(typeof pairs)[number], "problem" | "scheme" | "t0">;
-let built = false;
 
 /** Runs `body` in a new process, after the imports that `start()` needs, and returns what it prints. */
 function inFreshProcess({ problem, scheme, t0 = 0 }: Pair, body: string): number[] {
-  if (!built) execSync("npm run -s build");
-  built = true;
   const call = ({ type, ...options }: Pair["problem"]): string => {
     const [family] = Object.entries(families).find(([, catalogs]) =>
       catalogs.some(({ problems, schemes }) => type in problems || type in schemes),
     ) as [string, unknown];
     return `(await import("phaseflow/${family}")).${type}(${toJson(options)})`;
   };
-  const code = `const began = performance.now();
+  const code = `const bare = process.memoryUsage().rss, began = performance.now();
     const { simulate } = await import("phaseflow");
     const sim = simulate(${call(problem)}, ${call(scheme)}, { t0: ${t0} }).step(1);
     ${body}`;
@@ -42,7 +39,7 @@ const startUp = (family: string): SelfTimedRow => ({
 });
 
 const STEP_AND_WEIGH = `
-  const weigh = () => (gc(), gc(), process.memoryUsage().external);
+  const weigh = () => (gc(), gc(), process.memoryUsage().rss - bare);
   let best = Infinity;
   const before = (sim.step(20), weigh());
   for (let i = 0; i < 8; i++) {
