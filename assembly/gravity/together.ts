@@ -5,8 +5,8 @@ import { Status } from "../core/status";
 import { copy } from "../math/arrays";
 import { get, getInt, put } from "../math/lanes";
 import { kickInteraction } from "./interaction";
-import { driftKepler, measureRadii } from "./kepler";
-import { advanceWisdomHolman, Timing, WisdomHolman } from "./wisdom-holman";
+import { measureRadii } from "./kepler";
+import { advanceWisdomHolman, driftPairs, Timing, WisdomHolman } from "./wisdom-holman";
 
 @unmanaged
 export class Maps {
@@ -34,7 +34,7 @@ export function advanceMaps(maps: Maps): Status {
   measureRadii(maps.phase, maps.orbits, maps.pairs);
   const timing = mapAt(maps, 0).timing;
   for (let left = c.count; left > 0; left--) {
-    driftKepler(maps.phase, maps.orbits, maps.pairs, get(timing, Timing.PendingDrift) + 0.5 * h);
+    driftPairs(maps.phase, maps.orbits, maps.pairs, get(timing, Timing.PendingDrift) + 0.5 * h);
     for (let i = 0; i < maps.count; i++) kickInteraction(mapAt(maps, i).system, h);
     put(timing, Timing.PendingDrift, 0.5 * h);
     const elapsed = get(timing, Timing.Elapsed);

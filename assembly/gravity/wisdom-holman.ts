@@ -31,7 +31,7 @@ export class WisdomHolman {
 }
 
 /** One copy of the drift, for all but the plain map's own loop. */
-function driftPairs(phase: usize, orbits: usize, pairs: i32, h: f64): void {
+export function driftPairs(phase: usize, orbits: usize, pairs: i32, h: f64): void {
   if (h != 0) driftKepler(phase, orbits, pairs, h);
 }
 
