@@ -58,6 +58,7 @@ export const catalog: Catalog = {
       { type: "verlet", dt: 1 },
       { type: "composition", dt: 2, coefficients: "omelyan4" },
       { type: "splitRotation", dt: 1, freeStep: "mclachlanReich2" },
+      { type: "exactRotation", dt: 1 },
       { type: "langevin", dt: 1, temperature: 297, friction: 0.01 },
     ].map((scheme) => ({ problem: water, scheme })),
   ],

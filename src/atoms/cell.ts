@@ -4,8 +4,8 @@ import { either, flag, list, numbers, optional } from "../core/options.js";
 export const cellEntries = {
   /** The three edges of a box, or three vectors one after another. Left out for open space. */
   cell: optional(either("3 lengths or the 9 numbers of three vectors", [numbers(3), numbers(9)])),
-  /** Which of the three vectors repeat. By default all, if there is a cell. */
-  periodic: optional(list(flag(), 3, 3)),
+  /** Which of the three vectors repeat, or one flag for all. By default all, if there is a cell. */
+  periodic: optional(either("a flag, or a list of three", [flag(), list(flag(), 3, 3)])),
 };
 
 export interface Cell {
@@ -57,8 +57,12 @@ function completed(vectors: readonly Vector[], periodic: readonly boolean[]): Ve
   return rows;
 }
 
-export function makeCell(where: string, given?: Vector, repeats?: readonly boolean[]): Cell {
-  const periodic = repeats ?? AXES.map(() => given !== undefined);
+export function makeCell(
+  where: string,
+  given?: Vector,
+  repeats: boolean | readonly boolean[] = given !== undefined,
+): Cell {
+  const periodic = typeof repeats === "boolean" ? AXES.map(() => repeats) : repeats;
   const vectors = new Float64Array(9);
   if (given?.length === 3) for (const k of AXES) vectors[4 * k] = given[k];
   else if (given) vectors.set(given);

@@ -32,6 +32,19 @@ describe("relax", () => {
     expectError(() => relax(cluster, { pressure: 0 }), "INVALID_INPUT", /volume/);
   });
 
+  test.each([
+    [3.4e-10, 1.65e-21],
+    [1e10, 1e30],
+  ])("the default tolerance suits lengths of %d and energies of %d", (sigma, epsilon) => {
+    const pair = (potential) =>
+      relax(atoms({ ...REDUCED, position: [0, 0, 0, 0.3 * sigma, 0, 0], potential })).position;
+    const range = { onset: 2 * sigma, cutoff: 3 * sigma };
+    const well = pair({ type: "lennardJones", sigma, epsilon, ...range });
+    expectRelative(well[3] - well[0], 2 ** (1 / 6) * sigma, 1e-8);
+    const spring = pair({ type: "pair", energy: `${epsilon} * (r / ${sigma} - 1)^2`, ...range });
+    expectRelative(spring[3] - spring[0], sigma, 1e-8);
+  });
+
   test("a strained crystal comes to rest under a pressure", () => {
     const options = crystal(3, 2.55, COPPER);
     const { position, cell } = relax(atoms(options), { pressure: 0.05 });

@@ -17,9 +17,15 @@ import { ForceField, measureOnce } from "../force-field.js";
 import { deformed, type System } from "../system.js";
 import { minimise, type Slope } from "./minimise.js";
 
+/** Its multiples spread evenly modulo 1. */
+const GOLDEN = 0.6180339887498949;
+
 export const convergenceEntries = {
-  /** The largest component of a force, and of the stress times volume per length, to be left. */
-  tolerance: optional(positive(), 1e-8),
+  /**
+   * The largest component of a force, and of the stress times volume per length, to be left.
+   * Default: 1e-8 of a typical force between these atoms, in any units.
+   */
+  tolerance: optional(positive()),
   maxIterations: optional(integer(1, 1e7), 5000),
 };
 
@@ -96,6 +102,37 @@ function inFreeCell(where: string, system: System, pressure: number): Landscape 
   };
 }
 
+/** An atom's energy over the cut-off or, if that is more, what a small shake does to the forces. */
+function typicalForce(
+  { mass, potential: { cutoff } }: System,
+  slopeAt: Landscape["slopeAt"],
+  x: Float64Array,
+): number {
+  const here = slopeAt(x);
+  const shaken = slopeAt(x.map((value, i) => value + 1e-3 * cutoff * (((i * GOLDEN) % 1) - 0.5)));
+  return here.gradient.reduce(
+    (most, slope, i) => Math.max(most, Math.abs(shaken.gradient[i] - slope)),
+    Math.abs(here.value) / (mass.length * cutoff),
+  );
+}
+
+function unrelaxed(
+  where: string,
+  residual: number,
+  iterations: number,
+  limit: number,
+): PhaseflowError {
+  const advice =
+    iterations < limit
+      ? "No step lowers the energy: raise the tolerance, or check that the potential is smooth."
+      : "Raise maxIterations or the tolerance.";
+  return new PhaseflowError(
+    "NO_CONVERGENCE",
+    `${where}: a force of ${residual.toExponential(1)} is left after ${iterations} iterations. ${advice}`,
+    { residual, iterations },
+  );
+}
+
 export function relaxSystem(
   where: string,
   system: System,
@@ -105,21 +142,20 @@ export function relaxSystem(
   const { start, systemAt, slopeAt } =
     pressure === undefined ? inFixedCell(where, still) : inFreeCell(where, still, pressure);
   const longestStep = system.potential.cutoff / 40;
-  const { x, residual, iterations } = minimise(slopeAt, start, {
-    tolerance,
-    maxIterations,
-    longestStep,
-  });
-  if (residual <= tolerance) return { system: systemAt(x), iterations };
-  const advice =
-    iterations < maxIterations
-      ? "No step lowers the energy: raise the tolerance, or check that the potential is smooth."
-      : "Raise maxIterations or the tolerance.";
-  throw new PhaseflowError(
-    "NO_CONVERGENCE",
-    `${where}: a force of ${residual.toExponential(1)} is left after ${iterations} iterations. ${advice}`,
-    { residual, iterations },
-  );
+  const toleranceAt = (x: Float64Array): number =>
+    tolerance ?? 1e-8 * typicalForce(system, slopeAt, x);
+  // Forces at a crowded start are far from typical, so the tolerance is taken again at each end.
+  for (let x = start, allowed = toleranceAt(x), iterations = 0; ;) {
+    const limits = { tolerance: allowed, maxIterations: maxIterations - iterations, longestStep };
+    const found = minimise(slopeAt, x, limits);
+    x = found.x;
+    iterations += found.iterations;
+    const stuck = !(found.residual <= allowed);
+    allowed = toleranceAt(x);
+    if (found.residual <= allowed) return { system: systemAt(x), iterations };
+    if (stuck || found.iterations === 0)
+      throw unrelaxed(where, found.residual, iterations, maxIterations);
+  }
 }
 
 /**
