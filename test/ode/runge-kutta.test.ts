@@ -12,6 +12,7 @@ import {
   dormandPrince,
   gaussLegendre,
   hamiltonian,
+  harmonicOscillator,
   implicitMidpoint,
   linearlyImplicit,
   ode,
@@ -201,6 +202,14 @@ describe("dormandPrince", () => {
 });
 
 describe("on mechanical problems", () => {
+  test("harmonic oscillators, with their frequencies changed on the way", () => {
+    const problem = harmonicOscillator({ frequency: [1, 2, 0], z: 1 });
+    const sim = simulate(problem, gaussLegendre({ stages: 6, dt: 0.1 })).advanceTo(Math.PI);
+    const { z, velocity } = sim.set({ parameters: { frequency: [3, 4, 5] } }).step(10).state;
+    expectClose(z, [-Math.cos(3), Math.cos(4), Math.cos(5)], 1e-13);
+    expectClose(velocity, [3 * Math.sin(3), -4 * Math.sin(4), -5 * Math.sin(5)], 1e-13);
+  });
+
   test("Gauss is symplectic where H does not separate, and the classical scheme is not", () => {
     const problem = hamiltonian({ H: "(1 + x^2)*p^2/2 - cos(x + t)", q: { x: 1 }, p: { p: 0.5 } });
     for (const scheme of [implicitMidpoint({ dt: 0.3 }), gaussLegendre({ stages: 3, dt: 0.3 })])
@@ -271,6 +280,16 @@ describe("implicit solves at the limits of rounding", () => {
     const comet = hamiltonian({ H, q: { x: 0.1, y: 0 }, p: { a: 0, b: Math.sqrt(19) } });
     const sim = simulate(comet, gaussLegendre({ stages: 3, dt: 0.314 }));
     expectError(() => sim.step(1), "NO_CONVERGENCE", /smaller dt/);
+  });
+
+  test("a ring of bodies, whose pull on the centre is all noise", () => {
+    const ring = Array.from({ length: 300 }, (_, i) => {
+      const [c, s] = [Math.cos, Math.sin].map((f) => f((2 * Math.PI * i) / 300));
+      return { mass: 1e-9, position: [c, s, 0], velocity: [-s, c, 0] };
+    });
+    const bodies = [{ mass: 1, position: [0, 0, 0], velocity: [0, 0, 0] }, ...ring];
+    const sim = simulate(nbody({ G: 1, bodies }), gaussLegendre({ stages: 8, dt: 0.1 })).step(40);
+    expect(sim.diagnostics().iterations / 40).toBeLessThan(12);
   });
 
   test("a decay that underflows", () => {

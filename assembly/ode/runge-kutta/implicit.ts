@@ -10,7 +10,7 @@ import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
 import { Dense, factorDense, solveDense } from "../../linalg/dense";
 import { addScaled, copy, fill, scale } from "../../math/arrays";
-import { abs2, bytes, get, load2, max2, put, splat, store2 } from "../../math/lanes";
+import { abs2, bytes, first, get, load2, max2, put, second, splat, store2 } from "../../math/lanes";
 import { addToState, combine, differentiate, Flow } from "./flow";
 import { changeOf, NOISE, Progress, Settling } from "./settling";
 
@@ -126,8 +126,12 @@ function guess(m: Implicit, warm: bool): void {
 function solveByFixedPoint(m: Implicit, t: f64, h: f64): Status {
   const stride = m.flow.stride;
   const stages = m.stages;
+  // With Newton's method to turn to, only true round-off will do.
+  const noise = changetype<usize>(m.dense) ? 1e-14 * f64(stages) : NOISE;
   let stallLevel: f64 = 0;
   let stallEnd = 0;
+  let previous = splat(Infinity);
+  let earlier = previous;
   guess(m, get(m.tally, Tally.LastStep) == h);
   for (let sweep = 1; sweep <= m.maxIterations; sweep++) {
     const status = evaluateStages(m, t, h);
@@ -140,15 +144,20 @@ function solveByFixedPoint(m: Implicit, t: f64, h: f64): Status {
     const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
     if (progress == Progress.Settled) {
-      if (m.settling.within(DOUBTFUL)) return Status.Ok;
-      const level = m.settling.relativeChange();
+      const spent = sweep == m.maxIterations && !changetype<usize>(m.dense);
+      if (spent || m.settling.within(DOUBTFUL) || m.settling.vanished()) return Status.Ok;
+    }
+    const change = m.settling.recentChange();
+    const level = second(change);
+    if (level >= second(earlier) && m.settling.faint(noise)) {
       if (level > 2 * stallLevel || level < 0.01 * stallLevel) {
         stallLevel = level;
         stallEnd = sweep + stages + 4;
       }
-      if (sweep >= stallEnd || m.settling.vanished()) return Status.Ok;
-      if (sweep == m.maxIterations && !changetype<usize>(m.dense)) return Status.Ok;
+      if (sweep >= stallEnd && first(change) >= first(earlier)) return Status.Ok;
     }
+    earlier = previous;
+    previous = change;
     if (progress == Progress.Lost) break;
     if (progress == Progress.Slow && sweep > stages + 4 && changetype<usize>(m.dense)) break;
   }
@@ -237,7 +246,7 @@ function solveByNewton(m: Implicit, t: f64, h: f64): Status {
     previous = size;
     const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
-    if (grew && !m.settling.faint()) setbacks++;
+    if (grew && !m.settling.faint(NOISE)) setbacks++;
     if (progress == Progress.Lost || setbacks > MAX_SETBACKS) break;
     if (rounded || progress == Progress.Settled || m.settling.within(f64.EPSILON)) return Status.Ok;
   }

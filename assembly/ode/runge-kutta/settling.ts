@@ -52,14 +52,14 @@ export class Settling {
     return load<f64>(this.history) < 16 * f64.MIN_NORMAL_VALUE;
   }
 
-  /** Whether the last sweep's change could be noise from the largest entry. */
-  @inline faint(): bool {
-    return load<f64>(this.history) <= NOISE * load<f64>(this.largest);
+  /** Whether the last sweep's change was within this fraction of the largest entry. */
+  @inline faint(fraction: f64): bool {
+    return load<f64>(this.history) <= fraction * load<f64>(this.largest);
   }
 
-  /** The largest relative change in the last two sweeps. */
-  @inline relativeChange(): f64 {
-    return second(max2(load2(this.history), load2(this.history + 16)));
+  /** Both measures of change, over the last two sweeps. */
+  @inline recentChange(): v128 {
+    return max2(load2(this.history), load2(this.history + 16));
   }
 
   /** Takes in a sweep's [largest change, largest relative change]. `last` allows no further one. */

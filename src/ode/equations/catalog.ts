@@ -99,5 +99,6 @@ export const catalog: Catalog = {
     { problem: circuit, scheme: { type: "denkBulirsch", dt: 0.05, steps: 2, implicit: false } },
     { problem: circuit, scheme: { type: "gaussLegendre", dt: 0.05 } },
     { problem: oscillators, scheme: { type: "coherentDifference", dt: 0.1 } },
+    { problem: oscillators, scheme: { type: "gaussLegendre", dt: 0.1 } },
   ],
 };

@@ -2,6 +2,7 @@ import { kernels, Oscillators } from "../../../bindings/generated/ode-exponentia
 import { canonicalBracket } from "../../core/bracket.js";
 import { makeProblem, makeScheme } from "../../core/define.js";
 import { invalid, requireStable } from "../../core/errors.js";
+import { once } from "../../core/once.js";
 import {
   choice,
   either,
@@ -13,6 +14,8 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Problem, Quantities, Scheme } from "../../core/types.js";
+import { type Flowing, flowSchemes } from "../vector-field.js";
+import { System } from "./system.js";
 
 const values = either("a finite number or an array of them", [finite(), numbers()]);
 
@@ -38,6 +41,26 @@ const frequencies = ({ frequency }: Quantities, count: number): Float64Array =>
     ? new Float64Array(count).fill(Math.abs(frequency))
     : frequency.map(Math.abs);
 
+/** The same oscillators as a first-order system, for the general schemes. */
+function oscillatorField(where: string, count: number): Flowing["vectorField"] {
+  const compiled = once(() => {
+    const y = new Float64Array(2 * count);
+    const system = new System(where, { y, f: "y", parameters: {}, invariants: {} });
+    return system.vectorField((g, nodes) => [
+      ...nodes.slice(count),
+      ...nodes.slice(0, count).map((z, i) => g.mul(g.parameter("stiffness", i), g.neg(z))),
+    ]);
+  });
+  return (memory, start) => {
+    const field = compiled()(memory, {
+      ...start,
+      state: { y: Float64Array.from([...start.state.z, ...start.state.velocity]) },
+      parameters: { stiffness: frequencies(start.parameters, count).map((w) => w * w) },
+    });
+    return { ...field, output: { z: field.y.part(0, count), velocity: field.y.part(count) } };
+  };
+}
+
 /**
  * z'' + frequency² z = 0. The state is `z` and `velocity`; the parameter is `frequency`.
  *
@@ -46,7 +69,7 @@ const frequencies = ({ frequency }: Quantities, count: number): Float64Array =>
  */
 export function harmonicOscillator(
   options: Input<typeof harmonicOscillatorOptions>,
-): Problem<OscillatorState, OscillatorInvariants, Harmonic> {
+): Problem<OscillatorState, OscillatorInvariants, Harmonic & Flowing> {
   const where = "harmonicOscillator";
   return makeProblem(where, harmonicOscillatorOptions, options, ({ frequency, z, velocity }) => {
     const arrays = [frequency, z, velocity].filter((x) => typeof x !== "number");
@@ -61,7 +84,7 @@ export function harmonicOscillator(
     return {
       initial: () => ({ z: spread(z), velocity: spread(velocity) }),
       parameters: { frequency },
-      schemes: ["coherentDifference"],
+      schemes: ["coherentDifference", ...flowSchemes],
       bracket: () => canonicalBracket("z", "velocity", count),
       meter: (_, { parameters }) => {
         const squares = frequencies(parameters, count).map((w) => w * w);
@@ -70,7 +93,7 @@ export function harmonicOscillator(
             squares.reduce((sum, square, i) => sum + v[i] * v[i] + square * z[i] * z[i], 0) / 2,
         });
       },
-      abilities: { harmonic: true },
+      abilities: { harmonic: true, vectorField: oscillatorField(where, count) },
     };
   });
 }
