@@ -67,7 +67,8 @@ describe("a pair of phi-four kinks", () => {
     };
     expectRelative(distance(full).distance, 2.2, 0.05);
     const { distance: near, speedError } = distance(half);
-    expect(near).toBeLessThan(0.2);
+    // Between 0.04 and 0.07 on its own nodes, which are half of those in the norm.
+    expectClose(near * Math.SQRT1_2, 0.055, 0.015);
     expectRelative(speedError, 0.0392, 0.01);
   });
 });

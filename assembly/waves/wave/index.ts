@@ -1,3 +1,9 @@
 export { copyEntries, fillHalo, runSequence, runSweep, solveLine } from "./parts";
 export { iterate } from "./iteration";
-export { advanceAlternation, advanceLevels, advanceRepetition, runByParity } from "./steps";
+export {
+  advanceAlternation,
+  advanceLevels,
+  advanceRepetition,
+  rateOfWave,
+  runByParity,
+} from "./steps";

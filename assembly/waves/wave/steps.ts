@@ -2,6 +2,7 @@
 import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
+import { copy } from "../../math/arrays";
 import { bytes, load2, store2 } from "../../math/lanes";
 
 /**
@@ -92,4 +93,27 @@ export function advanceAlternation(s: Alternation): Status {
 /** Runs the routine for the parity of the present step. */
 export function runByParity(s: Alternation): Status {
   return update(s, i64(clock().index));
+}
+
+/** The wave as y' = f(t, y), y being the field u and then the field ut. */
+@unmanaged
+export class WaveRate {
+  /** Doubles in a field. With the next three, a routine with three ports. */
+  size: i32;
+  y: usize;
+  time: usize;
+  f: usize;
+  /** `accelerate` fills `force` from `u`, whose ghosts it changes. */
+  u: usize;
+  force: usize;
+  accelerate: Routine;
+}
+
+export function rateOfWave(s: WaveRate): Status {
+  const half = bytes(s.size);
+  copy(s.u, s.y, s.size);
+  const status = s.accelerate.run();
+  copy(s.f, s.y + half, s.size);
+  copy(s.f + half, s.force, s.size);
+  return status;
 }

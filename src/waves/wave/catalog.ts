@@ -52,6 +52,7 @@ export const catalog: Catalog = {
     ...[
       { type: "leapfrog", dt: 0.1 },
       { type: "composition", dt: 0.1, order: 4 },
+      { type: "gaussLegendre", dt: 0.1, stages: 2 },
       { type: "ablowitzKruskalLadik", dt: 0.1 },
       { type: "compactLeapfrog", dt: 0.1 },
     ].map((scheme) => ({ problem: plane, scheme })),

@@ -106,6 +106,10 @@ export interface OrbitDistance {
   readonly speedError: number;
 }
 
+type Reading = Pick<OrbitDistance, "distance" | "time">;
+
+const nearestFirst = (a: Reading, b: Reading): number => a.distance - b.distance;
+
 /**
  * The distance of a state from the whole orbit of an exact solution, which tells a wave that has
  * changed its shape from one that only lags.
@@ -124,16 +128,22 @@ export function orbitDistance(
   const [from, to] = given.within;
   if (!(from < to)) throw invalid(where, `within must be [a, b] with a < b; got [${from}, ${to}].`);
   const distanceAt = distances(where, equation, readState(where, equation, state), given);
-  let best = { distance: Infinity, time: from };
-  const attempt = (time: number): void => {
-    const distance = distanceAt(Math.max(from, Math.min(to, time)));
-    if (distance < best.distance) best = { distance, time: Math.max(from, Math.min(to, time)) };
+  const reading = (time: number): Reading => ({ time, distance: distanceAt(time) });
+  const stride = (to - from) / given.samples;
+  const scan = Array.from({ length: given.samples + 1 }, (_, k) => reading(from + k * stride));
+  const refine = (best: Reading): Reading => {
+    for (let reach = stride / 2, halvings = 0; halvings < 36; reach /= 2, halvings++) {
+      const times = [best.time - reach, best.time + reach].filter((t) => t >= from && t <= to);
+      [best] = [best, ...times.map(reading)].sort(nearestFirst);
+    }
+    return best;
   };
-  let reach = (to - from) / given.samples;
-  for (let k = 0; k <= given.samples; k++) attempt(from + k * reach);
-  for (let halvings = 0; halvings < 36; halvings++) {
-    reach /= 2;
-    for (const time of [best.time - reach, best.time + reach]) attempt(time);
-  }
+  // Both ends of a period can be minima of the scan, with the true one beside only one of them.
+  const [best] = scan
+    .filter((each, k) => [k - 1, k + 1].every((j) => !(scan[j]?.distance < each.distance)))
+    .sort(nearestFirst)
+    .slice(0, 3)
+    .map(refine)
+    .sort(nearestFirst);
   return { ...best, speedError: given.t === 0 ? 0 : 1 - best.time / given.t };
 }

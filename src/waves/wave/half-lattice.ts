@@ -24,8 +24,8 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
   if (Math.abs(dt - crossing) > 1e-12 * dt)
     throw invalid(where, `the half lattice needs dt = dx / c = ${crossing}; got ${dt}.`);
 
-  const [ahead, behind] = [sweeper.field(), sweeper.field()];
-  const levels = startingLevels(sweeper, scheme, ahead, behind).slice(1);
+  const [ahead, behind, ut, velocity] = [0, 1, 2, 3].map(() => sweeper.field());
+  const levels = startingLevels(sweeper, scheme, [sweeper.field(), ahead, behind, ut]).slice(1);
   const packed = ["even", "odd"].map((name, parity) => {
     const block = memory.state(name, (points >> 1) + 3);
     for (let j = parity; j < points; j += 2) block.set(1 + (j >> 1), levels[parity][origin + j]);
@@ -60,7 +60,7 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
     ];
     return copies(memory, Array.from({ length: points }, pairs).flat());
   });
-  const [u, ut] = [sweeper.field(sweeper.start.state.u), sweeper.field()];
+  const u = sweeper.field(sweeper.start.state.u);
   // Between levels n - 1 and n + 1 the nodes of level n stand still, and the others give ut.
   const combine = sweeper.sweep("half lattice output", { ahead, behind, ut }, (g) => {
     const rise = g.sub(g.field("ahead")(), g.field("behind")());
@@ -69,7 +69,6 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
   const masks = [0, 1].map((parity) =>
     sweeper.field(axes[0].nodes.map((_, j) => Number((j & 1) === parity))),
   );
-  const velocity = sweeper.field();
   const [readEven, readOdd] = [odd, even].map((stepBack, parity) =>
     sweeper.sequence(
       ...[unpackAhead, stepBack, unpackBehind, combine],

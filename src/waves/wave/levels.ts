@@ -54,13 +54,13 @@ function givenLevel(
 /**
  * The fields u at the start and one step to either side. Unless the later one is given, the
  * two satisfy the scheme and give the user's velocity as output. So the start has the order of
- * the scheme, and a run that begins again from its own output goes on as before.
+ * the scheme, and a run that begins again from its own output goes on as before. The four
+ * blocks are scratch.
  */
 export function startingLevels(
   sweeper: Sweeper,
   scheme: LevelScheme,
-  old: Block,
-  now: Block,
+  [earlier, old, now, velocity]: readonly Block[],
 ): Float64Array[] {
   const { lattice, memory, start } = sweeper;
   const { where, dt, leap, complete } = scheme;
@@ -86,7 +86,6 @@ export function startingLevels(
   const forward = leap(old, now, true);
   const ut = lattice.pad(start.state.ut, lattice.free);
   const behind = u.map((x, i) => x - dt * ut[i]);
-  const [earlier, velocity] = [sweeper.field(), sweeper.field()];
   const measure = sweeper.sequence(
     sweeper.halo(earlier),
     differentiate(sweeper, scheme, [earlier, old, velocity]),
@@ -116,12 +115,12 @@ export function levelStepper(
   const blocks = ["behind", "present", "ahead"].map((name) => memory.state(name, size));
   const [behind, present, ahead] = blocks;
   const levels = { behind, present, ahead };
-  startingLevels(sweeper, scheme, present, ahead).forEach((values, i) => {
+  const ut = sweeper.field();
+  startingLevels(sweeper, scheme, [...blocks, ut]).forEach((values, i) => {
     memory.call(sweeper.halo(blocks[i].write(values)));
     if (complete) memory.call(complete(blocks[i]));
   });
 
-  const ut = sweeper.field();
   const measure = once(() => levelEnergy(sweeper, present, ahead));
   const energy = (): number => measure()();
   const stepper: Stepper = {

@@ -56,13 +56,15 @@ export const topSpeedSquared = ({ speedSquared }: Sweeper): number =>
 /** The least and the greatest V'' of the starting data, with 0 between them. */
 export function curvatureRange(sweeper: Sweeper): { least: number; most: number } {
   const u = sweeper.field(sweeper.start.state.u);
-  const values = sweeper
-    .nodal("curvature", { u }, (g) => sweeper.equation.potential.curvature(g, g.field("u")()))()
-    .filter(Number.isFinite);
-  return {
-    least: values.reduce((least, x) => Math.min(least, x), 0),
-    most: values.reduce((most, x) => Math.max(most, x), 0),
-  };
+  const { potential } = sweeper.equation;
+  const values = sweeper.nodal("curvature", { u }, (g) => potential.curvature(g, g.field("u")()))();
+  let [least, most] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) continue;
+    if (values[i] < least) least = values[i];
+    if (values[i] > most) most = values[i];
+  }
+  return { least, most };
 }
 
 export const stiffness = ({ differences }: WaveEquation): number =>

@@ -13,8 +13,11 @@ export const FIELD_SIZE = "#size";
 /** Points of the rule by which V is found from a force. */
 const INTEGRAL_POINTS = 16;
 
-export const largest = (values: Float64Array): number =>
-  values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+export function largest(values: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
+  return most;
+}
 
 /** An input of no port, which stands for argument `k` until {@link substitute} replaces it. */
 export const placeholder = (g: Program, k = 0): Node => g.node("input", [], k, -Infinity);

@@ -1,6 +1,7 @@
 import type { Problem, Quantities } from "../../core/types.js";
 import type { AnyFormula } from "../../formula/options.js";
 import type { Splittable } from "../../ode/splitting.js";
+import type { Flowing } from "../../ode/vector-field.js";
 import type { FirstOrder } from "../diamond/system.js";
 import type { FieldProgram } from "./field-program.js";
 import type { LaplacianKind, SecondDifference } from "./laplacian.js";
@@ -45,4 +46,8 @@ export interface Waving {
   readonly wave: WaveEquation;
 }
 
-export type WaveProblem = Problem<WaveState, WaveInvariants, Waving & Splittable & FirstOrder>;
+export type WaveProblem = Problem<
+  WaveState,
+  WaveInvariants,
+  Waving & Splittable & Flowing & FirstOrder
+>;

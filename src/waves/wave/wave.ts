@@ -21,6 +21,7 @@ import type { Quantities } from "../../core/types.js";
 import { fieldValues, formula, isValues, parameterValues } from "../../formula/options.js";
 import { sampleField } from "../../formula/sample.js";
 import { boundaryKinds } from "../../kernels/boundary.js";
+import { flowSchemes } from "../../ode/vector-field.js";
 import { type Axis, MAX_POINTS } from "../axis.js";
 import { boundaryFormulas, waveSystem } from "../diamond/wave-system.js";
 import { nodeWeights, waveMeter } from "./energy.js";
@@ -31,6 +32,7 @@ import { sampleNodes, sampleSpeedSquared, vetField } from "./sample.js";
 import { accelerate, splitWave } from "./split.js";
 import { Sweeper } from "./sweeper.js";
 import type { WaveEquation, WaveProblem, WaveState } from "./types.js";
+import { waveField } from "./vector-field.js";
 
 const count = size(3, MAX_POINTS);
 
@@ -122,6 +124,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
         "dormandPrinceNystrom",
         "variationalCells",
         "diamond",
+        ...flowSchemes,
       ],
       accept: ({ state }) => settle(state),
       bracket: ({ parameters }) => {
@@ -134,6 +137,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
       meter: (memory, start) => waveMeter(new Sweeper(equation, memory, start)),
       abilities: {
         wave: equation,
+        vectorField: (memory, start) => waveField(new Sweeper(equation, memory, start)),
         firstOrder: (start, dt) => waveSystem(equation, start, dt),
         split: (table, dt, memory, start) =>
           splitWave(new Sweeper(equation, memory, start), table, dt),
