@@ -117,7 +117,7 @@ export const exactRotationOptions = options({ dt: positive() });
  * torque it is half a kick, the exact free motion, and half a kick (SIER2).
  *
  * A free body has no error but round-off, at any step and any time: its state is computed from
- * the start, so a run costs the same however long it is. With a torque the scheme has order 2, and
+ * the start, so a million steps cost no more than a few. With a torque the scheme has order 2, and
  * is symmetric and symplectic; it keeps each component of the angular momentum that the potential
  * does, and its error is in proportion to the torque. For a higher order use `composition`.
  *

@@ -101,6 +101,19 @@ describe("a slab", () => {
     },
   );
 
+  test("neither precession at zero energy nor a run backwards is taken for instability", () => {
+    const level = {
+      ...base,
+      spin: [0, 1, 0],
+      anisotropy: 0,
+      permeability: 1,
+      appliedField: [1, 0, 0],
+    };
+    expect(simulate(magneticSlab(level), muntheKaas({ dt: 0.05 })).step(100).warnings).toEqual([]);
+    const damped = simulate(magneticSlab({ ...level, damping: 1 }), muntheKaas({ dt: 0.05 }));
+    expect(damped.step(-10).warnings).toEqual([]);
+  });
+
   test("an overdamped spin falls straight towards the field", () => {
     const own = {
       spin: [0, 1, 0],

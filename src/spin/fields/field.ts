@@ -38,8 +38,8 @@ export interface Field {
   /** The parameters, with any that programs read and that follow from them. */
   derive?(parameters: Quantities): Quantities;
   stiffness?(parameters: Quantities): Stiffness;
-  /** Whether the true energy never rises. */
-  readonly dissipative?: boolean;
+  /** Where the true energy never rises: a size of it that does not vanish with the state. */
+  readonly energyScale?: (parameters: Quantities) => number;
   /** The same for fields of independent spins that can run one program. */
   readonly signature?: string;
   /** What `set` may change, as it is at first. */

@@ -189,7 +189,10 @@ export function magneticSlab(options: Input<typeof magneticSlabOptions>): SpinPr
       places,
       parameters,
       nonlocal: nonlocal ? [nonlocal] : undefined,
-      dissipative: !extra && !nonlocal && (!applied || isStatic(applied)),
+      energyScale:
+        extra || nonlocal || (applied && !isStatic(applied))
+          ? undefined
+          : (now) => width * (Number(now.permeability) + Math.abs(Number(now.anisotropy))),
       generator: (p, site) => {
         const { v } = p;
         const { m, left, right, t } = site;

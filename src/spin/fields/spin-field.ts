@@ -1,7 +1,6 @@
 import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { choice, flag, type Input, list, optional, options } from "../../core/options.js";
-import type { Quantities } from "../../core/types.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import { type Arguments, UserFormula } from "../../formula/user-formula.js";
@@ -48,7 +47,7 @@ export const spinFieldOptions = options({
 });
 
 /** `energy` is there if the problem was given one. */
-export type SpinFieldInvariants = Quantities & { readonly normDefect: number };
+export type SpinFieldInvariants = Readonly<Record<string, number> & { normDefect: number }>;
 
 /**
  * The user's own motion of unit vectors, m' = A(m, t) × m.

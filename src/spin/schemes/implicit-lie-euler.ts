@@ -139,7 +139,10 @@ export function implicitLieEuler(options: Input<typeof implicitLieEulerOptions>)
         code === "NO_CONVERGENCE"
           ? {
               what: `the turns did not converge in ${given.maxIterations} iterations`,
-              advice: `Try a smaller dt${given.solver === "newton" ? "" : ', or solver: "newton"'}.`,
+              advice:
+                given.solver === "fixedPoint"
+                  ? 'Try a smaller dt, or solver: "newton".'
+                  : "Try a smaller dt, above all while neighbouring spins are far from parallel.",
             }
           : undefined,
     }),

@@ -1,4 +1,5 @@
 // What the schemes for fields of unit vectors share.
+import type { Block } from "../../../bindings/block.js";
 import { kernels, Sweeps } from "../../../bindings/generated/spin.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { requireStable } from "../../core/errors.js";
@@ -147,23 +148,25 @@ export function sphereMethod(scheme: SphereScheme): SchemeFacts & Method<Spinnin
     [plan, sweeps]: readonly [Plan, Sweep[]],
     memory: Workspace,
     starts: readonly Start[],
-  ): Stepper & { spins(): Float64Array } {
+  ): Stepper & { spins(): Float64Array; lastStep: Block } {
     const rows = plan.layOut(
       memory,
       starts.map(({ state, parameters }) => ({ spin: state.spin, parameters })),
     );
+    const lastStep = memory.state("lastStep", 1);
     const spin = memory.block(3 * plan.table.count);
     return {
       grid: { dt: options.dt },
       advance: memory.routine(kernels().advanceSweeps, Sweeps, {
         step: linkAll(rows, sweeps).argument,
         timing: rows.shared,
-        lastStep: memory.state("lastStep", 1),
+        lastStep,
       }),
       observe: { run: kernels().gather, argument: rows.view(spin, "spin").address },
       output: { spin },
       callback: plan.callback,
       explain: scheme.explain,
+      lastStep,
       spins: () => rows.readVector("spin"),
     };
   }
@@ -174,15 +177,16 @@ export function sphereMethod(scheme: SphereScheme): SchemeFacts & Method<Spinnin
       : [];
     const made = plans.get(field) ?? makePlan(field, 1);
     plans.set(field, made);
-    const { spins, ...stepper } = layOut(made, memory, [start]);
+    const { spins, lastStep, ...stepper } = layOut(made, memory, [start]);
     const energy = once(() => energyMeter(field, memory, start));
     return {
       ...stepper,
       diagnostics: options.curvature ? curvatureMeter(field, options.dt, memory, start) : undefined,
       get warnings() {
-        if (!field.dissipative) return unstable;
+        const scale = field.energyScale?.(start.parameters);
+        if (scale === undefined || lastStep.get(0) <= 0) return unstable;
         const [before, now] = [start.state.spin, spins()].map((spin) => energy()(spin, start.t));
-        if (now - before <= 0.01 * Math.abs(before)) return unstable;
+        if (now - before <= 0.01 * (scale + Math.abs(before))) return unstable;
         return [
           ...unstable,
           `${where}: the energy has risen from ${before} to ${now} under a static field. Try a smaller dt.`,

@@ -73,7 +73,7 @@ export function energyMeter(
   axes: Axes,
   memory: Workspace,
   start: Start,
-): (state: Start["state"], t: number) => Quantities {
+): (state: Start["state"], t: number) => Record<string, number> {
   const { rows, run } = sweepAtOneTime(axes, memory, start, (p) => {
     const { alpha, omega } = motion(p);
     const spin = p.read("spin");
@@ -88,8 +88,8 @@ export function energyMeter(
     rows.shared.set(Signal.Time, t);
     // The frame has no angular velocity at an inclination of 180 degrees.
     const energy = memory.call(run) ? NaN : total(rows.row("energy").view()) / unit;
-    if (nodalRate === undefined) return { energy } as Quantities;
-    return { energy, colombo: energy + nodalRate * total(rows.row("spin", 2).view()) };
+    const height = total(rows.row("spin", 2).view());
+    return { energy, ...(nodalRate !== undefined && { colombo: energy + nodalRate * height }) };
   };
 }
 

@@ -77,7 +77,7 @@ export type SecularSpinState = Readonly<Record<"spin" | "spinRate", Float64Array
  * Sums over the spins: `energy`, the Hamiltonian H' in the orbital frame, which a moving orbit
  * changes; and for one orbital term and a constant α, `colombo`, which it does not.
  */
-export type SecularSpinInvariants = Quantities & { readonly normDefect: number };
+export type SecularSpinInvariants = Readonly<Record<string, number> & { normDefect: number }>;
 export type SecularSpinProblem = Problem<
   SecularSpinState,
   SecularSpinInvariants,
