@@ -34,10 +34,15 @@ export function symmetricEigen(matrix: ArrayLike<number>): Eigensystem {
         const ratio = (a[q * n + q] - a[p * n + p]) / (2 * a[p * n + q]);
         const t = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
         const c = 1 / Math.sqrt(1 + t * t);
+        // The diagonal moves by a shift, which rounds far less than two rotations do.
+        const shift = t * a[p * n + q];
+        const [first, second] = [a[p * n + p] - shift, a[q * n + q] + shift];
         rotate(a, p * n, q * n, 1, c, t * c);
         rotate(a, p, q, n, c, t * c);
         rotate(vectors, p * n, q * n, 1, c, t * c);
         a[p * n + q] = a[q * n + p] = 0;
+        a[p * n + p] = first;
+        a[q * n + q] = second;
       }
     }
   }
