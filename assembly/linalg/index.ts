@@ -7,7 +7,7 @@ export { maxNorm } from "../math/arrays";
 export { factorBand, solveBand } from "./band-solver";
 export { factorDense, invertDense, solveDense } from "./dense";
 export { prepareFourier, transform, transformBack } from "./fft";
-export { findRoot } from "./roots";
+export { findRoot, refineRoot } from "./roots";
 
 /**
  * Solves `count` tridiagonal systems, each with its own matrix; their off-diagonals have

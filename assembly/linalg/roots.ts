@@ -42,7 +42,27 @@ function norm(values: usize, largest: f64, n: i32): f64 {
   return largest > 1e-150 && largest < 1e150 ? sqrt(dot(values, values, n)) : largest;
 }
 
-/** Factors the Jacobian at x, where the residual is f. */
+/** Fills column j of the Jacobian by a difference. False if f did not feel the nudge. */
+function difference(r: RootFinder, f: usize, j: i32, nudge: f64): bool {
+  const n = r.dense.size;
+  const x = get(r.x, j);
+  put(r.trial, j, x + nudge);
+  if (isNaN(probe(r, n))) {
+    put(r.trial, j, x - nudge);
+    probe(r, n);
+  }
+  const inverse = 1 / (get(r.trial, j) - x);
+  let felt = false;
+  for (let i = 0; i < n; i++) {
+    const slope = (get(r.value, i) - get(f, i)) * inverse;
+    put(r.dense.matrix, i * n + j, slope);
+    if (slope != 0) felt = true;
+  }
+  put(r.trial, j, x);
+  return felt;
+}
+
+/** Factors the Jacobian at x, where the residual is f. A `floor` of 0 gives each unknown its own scale. */
 function linearise(r: RootFinder, f: usize, floor: f64): Status {
   const n = r.dense.size;
   copy(r.trial, r.x, n);
@@ -52,17 +72,10 @@ function linearise(r: RootFinder, f: usize, floor: f64): Status {
   }
   const typical = 0.01 * maxNorm(r.x, n) + 1000 * floor;
   for (let j = 0; j < n; j++) {
-    const x = get(r.x, j);
-    const nudge = 1.5e-8 * max(abs(x), typical);
-    put(r.trial, j, x + nudge);
-    if (isNaN(probe(r, n))) {
-      put(r.trial, j, x - nudge);
-      probe(r, n);
-    }
-    const inverse = 1 / (get(r.trial, j) - x);
-    for (let i = 0; i < n; i++)
-      put(r.dense.matrix, i * n + j, (get(r.value, i) - get(f, i)) * inverse);
-    put(r.trial, j, x);
+    const size = abs(get(r.x, j));
+    let nudge = 1.5e-8 * (floor == 0 && size > 0 ? size : max(size, typical));
+    for (let tries = floor > 0 ? 12 : 1; tries > 0 && !difference(r, f, j, nudge); tries--)
+      nudge *= 1e3;
   }
   return factorDense(r.dense);
 }
@@ -159,4 +172,39 @@ export function findRoot(r: RootFinder, reuse: bool): Status {
     if (crawling && r.tolerance == 0) break;
   }
   return Status.Ok;
+}
+
+/**
+ * `findRoot` measures steps against the largest unknown, and so may leave far smaller ones short of
+ * their digits. This takes Newton steps in which each has its own scale. Where they do not
+ * converge, as for an unknown that is 0 but for noise, the root stays as it was.
+ */
+export function refineRoot(r: RootFinder): void {
+  const n = r.dense.size;
+  const f = r.work;
+  const step = f + bytes(n);
+  const kept = step + bytes(n);
+  const small = 1e-4 * max(maxNorm(r.x, n), 1);
+  let uneven = false;
+  for (let j = 0; j < n; j++) if (get(r.x, j) != 0 && abs(get(r.x, j)) < small) uneven = true;
+  if (!uneven) return;
+  copy(kept, r.x, n);
+  for (let turn = 0, last: f64 = Infinity; turn < 60; turn++) {
+    copy(r.trial, r.x, n);
+    const size = probe(r, n);
+    if (size == 0) return;
+    copy(f, r.value, n);
+    if (isNaN(size) || linearise(r, f, 0)) break;
+    copy(step, f, n);
+    solveDense(r.dense, step, 1);
+    if (!(maxNorm(step, n) < small)) break;
+    let relative: f64 = 0;
+    for (let j = 0; j < n; j++)
+      if (get(r.x, j) != 0) relative = max(relative, abs(get(step, j) / get(r.x, j)));
+    addScaled(r.x, r.x, -1, step, n);
+    if (relative <= CONVERGED || (relative <= NOISE && relative > 0.5 * last)) return;
+    if (relative >= last) break;
+    last = relative;
+  }
+  copy(r.x, kept, n);
 }

@@ -135,6 +135,7 @@ function solve(where: "broyden" | "newton", f: unknown, x0: unknown, input: unkn
     });
     const status = kernels().findRoot(finder.address, 0);
     const iterations = Math.min(maxIterations, memory.field(finder, RootFinder, "iterations"));
+    if (status === Status.Ok && tolerance === 0) kernels().refineRoot(finder.address);
     if (status === Status.Ok) return { x: x.read(), iterations };
     if (status === Status.NonFinite)
       throw invalid(where, "f is not finite at x0. Start where it is defined.");

@@ -40,6 +40,13 @@ describe.each([
       expectRelative(solve(([x]) => [x * x - 2 * s * s], [s]).x, Math.SQRT2 * s, 1e-14);
   });
 
+  test("gives every unknown its digits, whatever the sizes of the others", () => {
+    const { x } = solve(([a, b]) => [a * a - 4e20, b * b - 9e-20], [1e10, 1e-10]);
+    expectRelative(x[1], 3e-10, 1e-14);
+    expectRelative(solve(([x]) => [Math.exp(1e15 * x) - 2], [0]).x, Math.LN2 * 1e-15, 1e-14);
+    expectRelative(solve(([x]) => [x - 4e30], [0]).x, 4e30, 1e-14);
+  });
+
   test("stops at a tolerance", () => {
     const f = ([x]) => [Math.exp(x) - 2];
     expect(solve(f, [2], { tolerance: 1e-2 }).iterations).toBeLessThan(solve(f, [2]).iterations);
