@@ -7,7 +7,10 @@ import { Program } from "../formula/program.js";
 import { UserFormula } from "../formula/user-formula.js";
 
 export const eventOptions = options({
-  /** A formula of `t`, the state's fields, the problem's named coordinates and its parameters. */
+  /**
+   * A formula of `t`, the state's fields, the problem's named coordinates and its parameters. A
+   * condition, such as `x > 1`, is rising where it comes true.
+   */
   when: formula<[Readonly<Record<string, number & ArrayLike<number>>>]>(),
   /** The way `when` must pass through zero as time goes on. */
   direction: optional(choice(["rising", "falling", "both"]), "both"),
@@ -60,10 +63,14 @@ export function event(options: Input<typeof eventOptions>): Event {
           ]),
         );
         program.output([
-          new UserFormula(when, { where: "event", what: "when", variables, parameters }).value(
-            program,
-            args,
-          ),
+          new UserFormula(when, {
+            where: "event",
+            what: "when",
+            variables,
+            parameters,
+            named: true,
+            signed: true,
+          }).value(program, args),
         ]);
         return {
           ...program.link(memory, "point", [time, ...Object.values(output), value], parameters),

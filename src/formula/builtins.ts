@@ -48,7 +48,14 @@ export const mathConstants: ReadonlyMap<string, number> = new Map(
 export const textFunctions: ReadonlyMap<string, Builtin> = new Map([
   ...mathFunctions,
   ["ln", logarithm(1)],
-  ["sech", unary((g, a) => g.div(g.one, g.call("cosh", a)))],
+  ...Object.entries({
+    sec: "cos",
+    csc: "sin",
+    cot: "tan",
+    sech: "cosh",
+    csch: "sinh",
+    coth: "tanh",
+  } as const).map(([name, of]) => [name, unary((g, a) => g.div(g.one, g.call(of, a)))] as const),
 ]);
 
 export const textConstants: ReadonlyMap<string, number> = new Map([
@@ -93,12 +100,6 @@ export function operate(g: Graph, operator: string, a: Node, b: Node): Node | un
       return g.compare("lt", b, a);
     case ">=":
       return g.compare("le", b, a);
-    case "==":
-    case "===":
-      return g.compare("eq", a, b);
-    case "!=":
-    case "!==":
-      return g.not(g.compare("eq", a, b));
     default:
       return fixed && operator in bitwise
         ? g.constant(bitwise[operator](a.value, b.value))

@@ -23,6 +23,8 @@ export interface Signature {
   readonly order?: readonly string[];
   /** Whether a function always takes one object of named values. */
   readonly named?: true;
+  /** Whether a condition gives a number that is above 0 where it holds, and below 0 elsewhere. */
+  readonly signed?: true;
   readonly parameters?: Quantities;
   /** The length of the array that it gives. Left out for a single number. */
   readonly results?: number;
@@ -115,17 +117,21 @@ export class CheckedFormula {
     );
   }
 
-  /** What a function is called with: one object, or the variables in order and then the parameters. */
+  /**
+   * What a function is called with: the variables in order and then the parameters, but all the
+   * values as one object for any argument that is read by name.
+   */
   private callArguments<T, Group>(
     values: Readonly<Record<string, T>>,
     group: (entries: [string, T][]) => Group,
   ): (T | Group)[] {
-    if (this.signature.named ?? this.parsed?.names) return [group(Object.entries(values))];
-    const order = this.signature.order ?? Object.keys(this.signature.variables);
-    return [
-      ...order.map((name) => values[name]),
-      group(Object.keys(this.parameters).map((name) => [name, values[name]])),
-    ];
+    const { named, variables, order = Object.keys(variables) } = this.signature;
+    const all = (): Group => group(Object.entries(values));
+    if (named) return [all()];
+    const args: (T | Group)[] = order.map((name) => values[name]);
+    args.push(group(Object.keys(this.parameters).map((name) => [name, values[name]])));
+    this.parsed?.names.forEach((names, i) => names && (args[i] = all()));
+    return args;
   }
 
   private trace(program: Program, args: Arguments): Node[] {
@@ -133,7 +139,7 @@ export class CheckedFormula {
     const values = Object.fromEntries(
       given.map(([name, x]): [string, Value] => [name, "op" in x ? x : [...x]]),
     );
-    const tracer = new Tracer(program, !this.parsed);
+    const tracer = new Tracer(program, !this.parsed, this.parsed?.language);
     const scope = new Scope();
     const root = (this.text ?? this.parsed?.tree) as AnyNode;
     let result: Value;
@@ -153,7 +159,9 @@ export class CheckedFormula {
         0,
       );
     }
-    return items.map((item) => program.number(asNode(item, root)));
+    return items.map((item) =>
+      program[this.signature.signed ? "margin" : "number"](asNode(item, root)),
+    );
   }
 
   private asCallback(f: (...args: unknown[]) => unknown, fault: FormulaFault): Callback {
@@ -168,6 +176,7 @@ export class CheckedFormula {
         for (const [name, shape] of shapes)
           values[name] = shape === "number" ? flat[at++] : flat.slice(at, (at += shape));
         const result = f(...this.callArguments(values, Object.fromEntries));
+        if (result === false && this.signature.signed) return [-1];
         const items = isArrayLike(result) ? result : [result];
         let numeric = items.length === (results ?? 1);
         for (let i = 0; numeric && i < items.length; i++)

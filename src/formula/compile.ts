@@ -82,8 +82,8 @@ function findVariables(formula: Formula<OfNumber>): readonly string[] {
   try {
     if (typeof formula !== "function") return namesInText(parseText(source.text));
     const { tree, names } = parseFunction(source.text);
-    return (
-      names ?? tree.params.flatMap((param) => (param.type === "Identifier" ? [param.name] : []))
+    return tree.params.flatMap(
+      (param, i) => names[i] ?? (param.type === "Identifier" ? [param.name] : []),
     );
   } catch (error) {
     if (!(error instanceof FormulaFault)) throw error;

@@ -74,6 +74,22 @@ function branches(g: Program, { op, args }: Node): readonly Node[] | undefined {
   return op === "select" ? args : undefined;
 }
 
+/**
+ * The live arguments of a node, each with the derivative by it. A power of a root is taken as a
+ * power of its base, since the root alone has no slope at 0.
+ */
+function slopesOf(
+  g: Program,
+  node: Node,
+  live: ReadonlySet<Node>,
+  leaves: ReadonlySet<Node>,
+): [Node, Node][] {
+  const [base, exponent = 0] = g.rootPowers.get(node) ?? [];
+  if (base && live.has(base) && node.args.every((arg) => arg === base || !leaves.has(arg)))
+    return [[base, g.mul(g.constant(exponent), g.pow(base, g.constant(exponent - 1)))]];
+  return node.args.flatMap((arg, i) => (live.has(arg) ? [[arg, partial(g, node, i)]] : []));
+}
+
 /** The nodes between `inputs` and `outputs`. Any node may count as an input. */
 function between(outputs: readonly Node[], inputs: ReadonlySet<Node>): Set<Node> {
   const live = new Set<Node>();
@@ -113,9 +129,8 @@ export function gradient(g: Program, output: Node, inputs: readonly Node[]): Nod
       send(choice[2], g.and(adjoint.guard, g.not(choice[0])), adjoint.value);
       continue;
     }
-    node.args.forEach((arg, i) => {
-      if (live.has(arg)) send(arg, adjoint.guard, g.mul(adjoint.value, partial(g, node, i)));
-    });
+    for (const [arg, slope] of slopesOf(g, node, live, leaves))
+      send(arg, adjoint.guard, g.mul(adjoint.value, slope));
   }
   return inputs.map(plain);
 }
@@ -129,14 +144,16 @@ export function tangent(
 ): Node[] {
   const slopes = new Map(inputs.map((input, i) => [input, direction[i]]));
   const slope = (node: Node): Node => slopes.get(node) ?? g.zero;
-  for (const node of between(outputs, new Set(inputs))) {
+  const leaves = new Set(inputs);
+  const live = between(outputs, leaves);
+  for (const node of live) {
     if (slopes.has(node)) continue;
     const choice = branches(g, node);
-    const term = (arg: Node, i: number): Node =>
-      slopes.has(arg) ? g.mul(partial(g, node, i), slope(arg)) : g.zero;
+    const terms = (): Node[] =>
+      slopesOf(g, node, live, leaves).map(([arg, by]) => g.mul(by, slope(arg)));
     slopes.set(
       node,
-      choice ? g.select(choice[0], slope(choice[1]), slope(choice[2])) : g.sum(node.args.map(term)),
+      choice ? g.select(choice[0], slope(choice[1]), slope(choice[2])) : g.sum(terms()),
     );
   }
   return outputs.map(slope);

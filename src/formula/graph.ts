@@ -48,12 +48,22 @@ export function reachable(roots: readonly Node[], isLeaf?: (node: Node) => boole
 /** Builds expressions, sharing what repeats and folding what is constant. */
 export class Graph {
   private readonly nodes = new Map<string, Node>();
+  /** By port and index. They cost nothing until used, so they do not count towards the limit. */
+  private readonly entries = new Map<number, Node[]>();
+  private count = 0;
+  /** Nodes built from a square root, as a base and an exponent of 1 or more. */
+  readonly rootPowers = new Map<Node, readonly [base: Node, exponent: number]>();
   readonly zero = this.constant(0);
   readonly one = this.constant(1);
   readonly yes = this.node("truth", [], 1);
   readonly no = this.node("truth", [], 0);
 
   node(op: Op, args: readonly Node[], value = 0, port = 0): Node {
+    if (op === "input") {
+      if (!this.entries.has(port)) this.entries.set(port, []);
+      const entries = this.entries.get(port) as Node[];
+      return (entries[value] ??= { id: this.count++, op, args, value, port });
+    }
     let key = `${op} ${Object.is(value, -0) ? "-0" : value} ${port}`;
     for (const arg of args) key += ` ${arg.id}`;
     let node = this.nodes.get(key);
@@ -64,7 +74,7 @@ export class Graph {
         `A formula and its derivatives may take ${MAX_NODES} operations, and this takes more.`,
       );
     }
-    this.nodes.set(key, (node = { id: this.nodes.size, op, args, value, port }));
+    this.nodes.set(key, (node = { id: this.count++, op, args, value, port }));
     return node;
   }
 
@@ -113,7 +123,9 @@ export class Graph {
     if (x === this.one || y === this.one) return this.scaled(j * k, x === this.one ? y : x);
     if (isConstant(x)) return this.node("mul", [this.constant(j * k * x.value), y]);
     if (isConstant(y)) return this.node("mul", [this.constant(j * k * y.value), x]);
-    return this.scaled(j * k, this.node("mul", x.id < y.id ? [x, y] : [y, x]));
+    const product = this.node("mul", x.id < y.id ? [x, y] : [y, x]);
+    if (x === y && x.op === "sqrt") this.rootPowers.set(product, [x.args[0], 1]);
+    return this.scaled(j * k, product);
   }
 
   div(a: Node, b: Node): Node {
@@ -132,6 +144,10 @@ export class Graph {
     for (let n = Math.floor(b.value), square = a; n > 0; n >>= 1) {
       if (n & 1) result = this.mul(result, square);
       if (n > 1) square = this.mul(square, square);
+    }
+    if (b.value > 1 && result.op === "mul") {
+      if (!Number.isInteger(b.value)) this.rootPowers.set(result, [a, b.value]);
+      else if (a.op === "sqrt") this.rootPowers.set(result, [a.args[0], b.value / 2]);
     }
     return result;
   }
@@ -194,6 +210,16 @@ export class Graph {
 
   number(a: Node): Node {
     return isLogical(a) ? this.select(a, this.one, this.zero) : a;
+  }
+
+  /** By how much a condition holds: below 0 where it fails. A number is left as it is. */
+  margin(a: Node): Node {
+    const [x, y] = a.args;
+    if (a.op === "lt" || a.op === "le" || a.op === "eq") return this.sub(y, x);
+    if (a.op === "not") return this.neg(this.margin(x));
+    if (a.op === "truth") return this.constant(2 * a.value - 1);
+    if (a.op !== "and" && a.op !== "or") return a;
+    return this.extreme(a.op === "and" ? "min" : "max", this.margin(x), this.margin(y));
   }
 
   sign(a: Node): Node {

@@ -64,5 +64,5 @@ export function parseShortFunction(source: string): ParsedFunction {
     params: [node("ObjectPattern", { properties })],
     body: text[at] === "{" ? block(text, at + 1) : expression(text.slice(at), at),
   });
-  return { tree: tree as ParsedFunction["tree"], names: entries.map(([key]) => key.trim()) };
+  return { tree: tree as ParsedFunction["tree"], names: [entries.map(([key]) => key.trim())] };
 }

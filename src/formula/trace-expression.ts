@@ -6,24 +6,27 @@ import type {
   CallExpression,
   Function as FunctionNode,
   MemberExpression,
+  Property,
 } from "acorn";
 import { suggest } from "../core/errors.js";
 import { operate, textConstants, textFunctions } from "./builtins.js";
 import type { Graph, Node } from "./graph.js";
 import { FormulaFault, MAX_NESTING } from "./source.js";
 import {
-  arrayFrom,
-  arrayMethod,
   asNode,
   asWhole,
   callableOf,
+  definedWhere,
   entryOf,
-  globalValue,
+  equal,
   isNode,
+  type Language,
+  mathObject,
   merge,
   mistake,
   outside,
   Scope,
+  truthOf,
   type Value,
 } from "./values.js";
 
@@ -35,6 +38,16 @@ export const unsupported = (node: AnyNode): FormulaFault =>
     `it has a construct that is not compiled: ${node.type.replace(/\B[A-Z]/g, " $&").toLowerCase()}.`,
     node,
   );
+
+/** `cov_1a2b().s[0]++` is a counter that a coverage tool has put in. */
+function isCoverage(node: AnyNode): boolean {
+  if (node.type === "MemberExpression") return isCoverage(node.object);
+  return (
+    node.type === "CallExpression" &&
+    node.callee.type === "Identifier" &&
+    /^cov_\w+$/.test(node.callee.name)
+  );
+}
 
 /** Somewhere that can be assigned to. */
 interface Place {
@@ -53,6 +66,7 @@ export abstract class ExpressionTracer {
     protected readonly g: Graph,
     /** Text knows `sin` and `pi` by themselves; in a function such names would be closures. */
     private readonly isText: boolean,
+    private readonly language?: Language,
   ) {
     this.active = g.yes;
   }
@@ -87,11 +101,34 @@ export abstract class ExpressionTracer {
   }
 
   protected test(node: AnyNode, scope: Scope): Node {
-    return this.g.truth(asNode(this.evaluate(node, scope), node));
+    return truthOf(this.g, this.evaluate(node, scope), node);
   }
 
   private number(node: AnyNode, scope: Scope): Node {
     return this.g.number(asNode(this.evaluate(node, scope), node));
+  }
+
+  /** Evaluates what is about to be compared or given a default, where a missing entry is no mistake. */
+  private perhaps(node: AnyNode, scope: Scope): Value {
+    if (node.type !== "MemberExpression" || this.isText) return this.evaluate(node, scope);
+    return this.metered(node, () => this.place(node, scope, true).get());
+  }
+
+  protected key({ key, computed }: Pick<Property, "key" | "computed">, scope: Scope): string {
+    const name = !computed && key.type === "Identifier" ? key.name : this.evaluate(key, scope);
+    if (typeof name !== "string") throw outside("a key is not a fixed name.", key);
+    return name;
+  }
+
+  /** `value`, and what `otherwise` gives where that is undefined. */
+  protected orElse(value: Value, otherwise: AnyNode, scope: Scope): Value {
+    const missing = this.g.not(definedWhere(this.g, value, otherwise));
+    return merge(
+      this.g,
+      missing,
+      this.when(missing, () => this.evaluate(otherwise, scope)),
+      value,
+    );
   }
 
   evaluate(node: AnyNode, scope: Scope): Value {
@@ -104,6 +141,7 @@ export abstract class ExpressionTracer {
       case "Literal":
         if (typeof node.value === "boolean") return node.value ? g.yes : g.no;
         if (typeof node.value === "number") return g.constant(node.value);
+        if (typeof node.value === "string" || node.raw === "null") return node.value as Value;
         throw unsupported(node);
       case "Identifier":
         return scope.holder(node.name)
@@ -111,18 +149,22 @@ export abstract class ExpressionTracer {
           : this.global(node.name, scope, node);
       case "MemberExpression":
         return this.place(node, scope).get();
+      case "ChainExpression":
+        return this.evaluate(node.expression, scope);
       case "UnaryExpression":
         if (node.operator === "!") return g.not(this.test(node.argument, scope));
         if (node.operator === "-") return g.neg(this.number(node.argument, scope));
         if (node.operator === "+") return this.number(node.argument, scope);
+        if (node.operator === "~")
+          return this.binary("^", this.number(node.argument, scope), g.constant(-1), node, "~");
         if (node.operator === "void") return void this.evaluate(node.argument, scope);
         throw outside(`it uses the operator ${node.operator}.`, node);
       case "BinaryExpression":
         return this.chain(node, scope);
       case "LogicalExpression": {
-        const left = this.evaluate(node.left, scope);
-        if (node.operator === "??") return left ?? this.evaluate(node.right, scope);
-        const holds = g.truth(asNode(left, node));
+        const left = this.perhaps(node.left, scope);
+        if (node.operator === "??") return this.orElse(left ?? undefined, node.right, scope);
+        const holds = truthOf(g, left, node);
         const goesOn = node.operator === "&&" ? holds : g.not(holds);
         return merge(
           g,
@@ -148,6 +190,8 @@ export abstract class ExpressionTracer {
           return value;
         }
         const place = this.place(node.left, scope);
+        if (/^(\?\?|&&|\|\|)=/.test(node.operator))
+          throw outside(`it uses the operator ${node.operator}.`, node);
         const before = node.operator === "=" ? undefined : g.number(asNode(place.get(), node));
         const value = before
           ? this.binary(node.operator.slice(0, -1), before, this.number(node.right, scope), node)
@@ -156,6 +200,7 @@ export abstract class ExpressionTracer {
         return value;
       }
       case "UpdateExpression": {
+        if (isCoverage(node.argument)) return undefined;
         const place = this.place(node.argument, scope);
         const before = g.number(asNode(place.get(), node));
         const after = this.binary(node.operator[0], before, g.one, node);
@@ -169,14 +214,9 @@ export abstract class ExpressionTracer {
       case "ObjectExpression":
         return new Map(
           node.properties.map((property) => {
-            if (
-              property.type !== "Property" ||
-              property.computed ||
-              property.kind !== "init" ||
-              property.key.type !== "Identifier"
-            )
+            if (property.type !== "Property" || property.kind !== "init")
               throw unsupported(property);
-            return [property.key.name, this.evaluate(property.value, scope)];
+            return [this.key(property, scope), this.evaluate(property.value, scope)];
           }),
         );
       case "ArrowFunctionExpression":
@@ -192,8 +232,18 @@ export abstract class ExpressionTracer {
 
   /** A long sum leans to the left; following it by a loop keeps it from counting as nesting. */
   private chain(last: BinaryExpression, scope: Scope): Node {
+    if (/^[=!]=/.test(last.operator)) {
+      const [a, b] = [last.left, last.right].map((side) => this.perhaps(side, scope));
+      const same = equal(this.g, a, b, last.operator.length === 2, last);
+      return last.operator[0] === "=" ? same : this.g.not(same);
+    }
     const links = [last];
-    for (let { left } = last; left.type === "BinaryExpression"; left = left.left) links.push(left);
+    for (
+      let { left } = last;
+      left.type === "BinaryExpression" && !/^[=!]=/.test(left.operator);
+      left = left.left
+    )
+      links.push(left);
     let total = this.number(links[links.length - 1].left, scope);
     for (const link of links.reverse()) {
       total = this.binary(
@@ -206,11 +256,11 @@ export abstract class ExpressionTracer {
     return total;
   }
 
-  private binary(operator: string, a: Node, b: Node, at: AnyNode): Node {
+  private binary(operator: string, a: Node, b: Node, at: AnyNode, written = operator): Node {
     const result = operate(this.g, operator, a, b);
     if (result) return result;
-    const hint = operator === "^" ? " In JavaScript a power is **." : "";
-    throw outside(`it uses the operator ${operator}.${hint}`, at);
+    const hint = written === "^" ? " In JavaScript a power is **." : "";
+    throw outside(`it uses the operator ${written}.${hint}`, at);
   }
 
   private items(nodes: readonly (AnyNode | null)[], scope: Scope): Value[] {
@@ -236,7 +286,7 @@ export abstract class ExpressionTracer {
     const f = builtin ? callableOf(this.g, name, builtin) : this.evaluate(callee, scope);
     if (typeof f !== "function")
       throw mistake("this is not a function. Write products with *.", node);
-    return f(this.items(name === "__name" ? args.slice(0, 1) : args, scope), node);
+    return f(this.items(args, scope), node);
   }
 
   /** `sum(i, first, last, term)`, both ends included. */
@@ -262,7 +312,7 @@ export abstract class ExpressionTracer {
     if (constant !== undefined) return g.constant(constant);
     if (builtin) return callableOf(g, name, builtin);
     const value =
-      this.globals.get(name) ?? (isText && name !== "Math" ? undefined : globalValue(g, name));
+      this.globals.get(name) ?? (name === "Math" ? mathObject(g) : this.language?.global(g, name));
     if (value) this.globals.set(name, value);
     if (value || (name === "undefined" && !isText)) return value;
     if (!isText) throw outside(`it uses "${name}" from outside the function.`, at);
@@ -285,10 +335,18 @@ export abstract class ExpressionTracer {
     return value;
   }
 
-  protected place(node: AnyNode, scope: Scope): Place {
+  protected place(node: AnyNode, scope: Scope, lenient = false): Place {
     const entry = (object: Map<string, Value>, name: string): Place => ({
-      get: () => this.narrow(entryOf(object, name, node)),
-      set: (value) => object.set(name, merge(this.g, this.active, value, object.get(name))),
+      get: () => {
+        // `Math` has members that are not compiled, so a missing one is not undefined.
+        const isPlain = lenient && object !== this.globals.get("Math");
+        return this.narrow(isPlain ? object.get(name) : entryOf(object, name, node));
+      },
+      set: (value) => {
+        if (Object.isFrozen(object))
+          throw outside("it changes an object that a condition chose.", node);
+        object.set(name, merge(this.g, this.active, value, object.get(name)));
+      },
     });
     if (node.type === "Identifier") {
       const holder = scope.holder(node.name);
@@ -297,24 +355,23 @@ export abstract class ExpressionTracer {
     }
     if (node.type !== "MemberExpression") throw unsupported(node);
     const object = this.evaluate(node.object, scope);
-    const name =
-      node.property.type === "Identifier" && !node.computed ? node.property.name : undefined;
+    const key =
+      node.property.type === "Identifier" && !node.computed
+        ? node.property.name
+        : this.evaluate(node.property, scope);
+    const name = typeof key === "string" ? key : undefined;
     if (object instanceof Map && name) return entry(object, name);
-    if (Array.isArray(object) && !name) return this.element(object, node, scope);
+    if (Array.isArray(object) && !name) return this.element(object, key, node, lenient);
     const get = (): Value => {
-      if (Array.isArray(object) && name)
-        return arrayMethod(
-          this.g,
-          object,
-          name,
-          this.active === this.g.yes && !Object.isFrozen(object),
-          node,
-        );
-      if (typeof object === "function" && name === "from") return arrayFrom(this.g);
-      throw outside(
-        `it takes ${name ? `"${name}"` : "an entry"} of something that has none.`,
-        node,
-      );
+      const { g, language } = this;
+      const isArray = Array.isArray(object);
+      if (isArray && name === "length") return g.constant(object.length);
+      const certain = this.active === g.yes && !Object.isFrozen(object);
+      const member = name && language?.member(g, object, name, certain);
+      if (member) return member;
+      if (isArray) throw outside(`it uses the array method "${name}".`, node);
+      const owner = isNode(object) ? "a number" : "something that has none";
+      throw outside(`it takes ${name ? `"${name}"` : "an entry"} of ${owner}.`, node);
     };
     return {
       get,
@@ -324,8 +381,8 @@ export abstract class ExpressionTracer {
     };
   }
 
-  private element(array: Value[], node: MemberExpression, scope: Scope): Place {
-    const index = asWhole(this.evaluate(node.property, scope), "an index", node.property);
+  private element(array: Value[], key: Value, node: MemberExpression, lenient: boolean): Place {
+    const index = asWhole(key, "an index", node.property);
     const outOfRange = (): FormulaFault =>
       outside(
         `index ${index} is outside an array of length ${array.length}; the first is 0.`,
@@ -333,7 +390,7 @@ export abstract class ExpressionTracer {
       );
     return {
       get: () => {
-        if (index < 0 || index >= array.length) throw outOfRange();
+        if (!lenient && (index < 0 || index >= array.length)) throw outOfRange();
         return this.narrow(array[index]);
       },
       set: (value) => {

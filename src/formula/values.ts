@@ -7,11 +7,17 @@ import { type Graph, isConstant, type Node } from "./graph.js";
 import { FormulaFault } from "./source.js";
 
 export type Callable = (args: Value[], at: AnyNode) => Value;
-export type Value = Node | Value[] | Map<string, Value> | Callable | undefined;
+export type Value = Node | Value[] | Map<string, Value> | Callable | string | null | undefined;
 
-const MAX_ARRAY = 100_000;
+/** What a function may use besides arithmetic and `Math`. */
+export interface Language {
+  global(g: Graph, name: string): Value;
+  /** A method or a static member. It may change an array only if `certain`: under no condition. */
+  member(g: Graph, object: Value, name: string, certain: boolean): Value;
+}
 
-export const isNode = (value: Value): value is Node => typeof value === "object" && "op" in value;
+export const isNode = (value: Value): value is Node =>
+  typeof value === "object" && value !== null && "op" in value;
 
 export const mistake = (message: string, at: AnyNode): FormulaFault =>
   new FormulaFault(message, at.start);
@@ -23,14 +29,51 @@ const MIXED: Callable = (_, at) => {
   throw outside("its branches give different kinds of value.", at);
 };
 
+/** A number that is `undefined` on some paths: after `let a; if (x > 0) a = 1`. */
+interface Partial extends Node {
+  readonly node: Node;
+  readonly defined: Node;
+}
+
+const split = (value: Node): Partial | undefined =>
+  "defined" in value ? (value as Partial) : undefined;
+
+/** Arrays, objects and functions that are `undefined` on some paths. */
+const unsettled = new WeakSet<object>();
+
 export function asNode(value: Value, at: AnyNode): Node {
-  if (isNode(value)) return value;
+  if (isNode(value)) return split(value)?.node ?? value;
   if (value === MIXED) MIXED([], at);
   if (Array.isArray(value))
     throw outside("it uses an array as a number. Pick an entry, as in q[0].", at);
   if (typeof value === "function")
     throw outside("it uses a function as a number. Call it, as in sin(x).", at);
-  throw outside(`it uses ${value ? "an object" : "an undefined value"} as a number.`, at);
+  const kind = typeof value === "string" ? "text" : value ? "an object" : "an undefined value";
+  throw outside(`it uses ${kind} as a number.`, at);
+}
+
+/** The condition under which a value is not `undefined`. */
+export function definedWhere(g: Graph, value: Value, at: AnyNode): Node {
+  if (isNode(value)) return split(value)?.defined ?? g.yes;
+  if (value === MIXED || unsettled.has(value as object)) MIXED([], at);
+  return value === undefined ? g.no : g.yes;
+}
+
+export function truthOf(g: Graph, value: Value, at: AnyNode): Node {
+  const defined = definedWhere(g, value, at);
+  if (isNode(value)) return g.and(defined, g.truth(asNode(value, at)));
+  return value ? g.yes : g.no;
+}
+
+/** `a === b`, or `a == b` if loose, for values of any kind. */
+export function equal(g: Graph, a: Value, b: Value, loose: boolean, at: AnyNode): Node {
+  if (isNode(a) && isNode(b))
+    return g.compare("eq", g.number(asNode(a, at)), g.number(asNode(b, at)));
+  const [x, y] = [a, b].map((value) => (loose ? (value ?? undefined) : value));
+  const defined = [x, y].map((value) => definedWhere(g, value, at));
+  if (x === undefined || y === undefined) return g.not(g.or(defined[0], defined[1]));
+  if (loose && typeof x !== typeof y) throw outside("it compares unlike values with ==.", at);
+  return x === y ? g.yes : g.no;
 }
 
 export function asWhole(value: Value, what: string, at: AnyNode): number {
@@ -50,77 +93,11 @@ export const callableOf =
     return build(g, ...args.slice(0, arity || undefined).map((arg) => g.number(asNode(arg, at))));
   };
 
-function newArray(g: Graph, [from]: Value[], at: AnyNode, filling: Value): Value[] {
-  if (Array.isArray(from)) return [...from];
-  const length = asWhole(from instanceof Map ? from.get("length") : from, "an array's length", at);
-  if (length < 0 || length > MAX_ARRAY) throw outside(`it makes an array of length ${length}.`, at);
-  return new Array<Value>(length).fill(filling && g.zero);
-}
-
-/** The globals of JavaScript that a function may use. */
-export function globalValue(g: Graph, name: string): Value {
-  switch (name) {
-    case "Math":
-      return new Map<string, Value>([
-        ...[...mathFunctions].map(([key, builtin]) => [key, callableOf(g, key, builtin)] as const),
-        ...[...mathConstants].map(([key, value]) => [key, g.constant(value)] as const),
-      ]);
-    case "Infinity":
-    case "NaN":
-      return g.constant(Number(name));
-    case "Array":
-      return (args, at) =>
-        args.length === 1 && isNode(args[0]) ? newArray(g, args, at, undefined) : args;
-    case "Float64Array":
-      return (args, at) => newArray(g, args, at, g.zero);
-    // esbuild wraps inner functions in this to keep their names.
-    case "__name":
-      return ([inner]) => inner;
-    default:
-      return undefined;
-  }
-}
-
-/** `Array.from` and `Float64Array.from`. */
-export const arrayFrom =
-  (g: Graph): Callable =>
-  (args, at) => {
-    const array = newArray(g, args, at, undefined);
-    return args[1] ? (arrayMethod(g, array, "map", true, at) as Callable)([args[1]], at) : array;
-  };
-
-/** A property of an array. It may change the array only if `certain`: under no condition. */
-export function arrayMethod(
-  g: Graph,
-  array: Value[],
-  name: string,
-  certain: boolean,
-  place: AnyNode,
-): Value {
-  const visit = (f: Value, at: AnyNode, i: number, ...before: Value[]): Value => {
-    if (typeof f !== "function") throw outside(`${name} is not given a function.`, at);
-    return f([...before, array[i], g.constant(i), array], at);
-  };
-  if (name === "length") return g.constant(array.length);
-  if (name === "map" || name === "forEach")
-    return ([f], at) => array.map((_, i) => visit(f, at, i));
-  if (name === "slice")
-    return (args, at) => array.slice(...args.map((arg) => asWhole(arg, "a bound of slice", at)));
-  if (name === "reduce") {
-    return ([f, ...initial], at) => {
-      let total = initial.length > 0 ? initial[0] : array[0];
-      for (let i = initial.length > 0 ? 0 : 1; i < array.length; i++)
-        total = visit(f, at, i, total);
-      return total;
-    };
-  }
-  if (name === "push" && certain) return (args) => g.constant(array.push(...args));
-  if (name === "fill" && certain) {
-    return ([value, ...bounds], at) =>
-      array.fill(value, ...bounds.map((arg) => asWhole(arg, "a bound of fill", at)));
-  }
-  throw outside(`it uses the array method "${name}".`, place);
-}
+export const mathObject = (g: Graph): Value =>
+  new Map<string, Value>([
+    ...[...mathFunctions].map(([key, builtin]) => [key, callableOf(g, key, builtin)] as const),
+    ...[...mathConstants].map(([key, value]) => [key, g.constant(value)] as const),
+  ]);
 
 export function entryOf(object: Map<string, Value>, name: string, at: AnyNode): Value {
   if (object.has(name)) return object.get(name);
@@ -131,12 +108,28 @@ export function entryOf(object: Map<string, Value>, name: string, at: AnyNode): 
 
 /** `yes` where the condition holds and `no` elsewhere, for values of one shape. */
 export function merge(g: Graph, condition: Node, yes: Value, no: Value): Value {
-  if (condition === g.yes || yes === no || no === undefined) return yes;
-  if (condition === g.no || yes === undefined) return no;
-  if (isNode(yes) && isNode(no)) return g.select(condition, yes, no);
+  if (condition === g.yes || yes === no) return yes;
+  if (condition === g.no) return no;
+  if ((isNode(yes) || yes === undefined) && (isNode(no) || no === undefined)) {
+    const [a, b] = [yes, no].map((x) => x && (split(x) ?? { node: x, defined: g.yes }));
+    const node = a && b ? g.select(condition, a.node, b.node) : ((a ?? b)?.node as Node);
+    const [first, second] = [a?.defined ?? g.no, b?.defined ?? g.no];
+    const defined = g.select(condition, first, second);
+    return defined === g.yes ? node : ({ ...node, node, defined } as Partial);
+  }
+  if (yes === undefined || no === undefined) {
+    const only = yes ?? no;
+    if (!only || typeof only === "string") return MIXED;
+    unsettled.add(only);
+    return only;
+  }
   if (Array.isArray(yes) && Array.isArray(no) && yes.length === no.length) {
     // Frozen, because a write to it would have to reach one of the originals.
     return Object.freeze(yes.map((item, i) => merge(g, condition, item, no[i]))) as Value[];
+  }
+  if (yes instanceof Map && no instanceof Map && [...yes.keys()].join() === [...no.keys()].join()) {
+    const entries = [...yes].map(([key, x]) => [key, merge(g, condition, x, no.get(key))] as const);
+    return Object.freeze(new Map(entries));
   }
   return MIXED;
 }
@@ -152,6 +145,13 @@ export class Scope {
 
   holder(name: string): Map<string, Value> | undefined {
     return this.variables.has(name) ? this.variables : this.parent?.holder(name);
+  }
+
+  /** The scope of a loop's next turn: closures made in this one keep their own counter. */
+  next(): Scope {
+    const scope = new Scope(this.parent);
+    for (const [name, value] of this.variables) scope.variables.set(name, value);
+    return scope;
   }
 
   /** Where `var` declares. */

@@ -20,6 +20,12 @@ describe.each([wisdomHolman({ dt: 0.3 }), composition({ order: 8, dt: 0.1 })])(
   (scheme) => {
     const watching = (...events) => simulate(circle, scheme, { events: events.map(event) });
 
+    test("a condition is rising where it comes true, in a callback too", () => {
+      const inside = ({ position }) => position[3] < 0 && position[4] < 0;
+      for (const when of ["position[3] < 0 && position[4] < 0", inside, (s) => inside(s)])
+        expectClose(times(watching({ when, direction: "rising" }).advanceTo(10)), [1, 3], 1e-10);
+    });
+
     test("crossings are found with their direction, and the run is undisturbed", () => {
       const sim = watching(
         { when: "position[4]", direction: "falling", name: "down" },

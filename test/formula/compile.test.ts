@@ -41,7 +41,7 @@ describe("text", () => {
     ["sin(x, x)", /takes 1 argument/],
     ["0 < x < 1", /do not chain/],
     ["x; process.exit()", /";" has no meaning/],
-    ["x.constructor(x)", /has none/],
+    ["x.constructor(x)", /"constructor" of a number/],
     ["constructor(x)", /not known/],
   ])("refuses %j", (formula, message) =>
     expectError(() => compile(formula), "BAD_FORMULA", message),
@@ -81,6 +81,12 @@ describe("functions", () => {
     "(x, y) => { const square = (a) => a * a; return [x, y, 2].map(square).reduce((a, b) => a + b, 0); }",
     "(x, y) => { const a = new Float64Array(3); let n = 0; while (true) { a[n] = x + n * y; if (++n === 3) break; } let p = 1; for (const v of a) p *= v; return p; }",
     "(x, y) => { if (x > y) [x, y] = [y, x]; function half(v) { return v / 2; } return (x > 0 && half(x)) || y; }",
+    "({ x, y }) => { const square = (v) => v * v; function cube(v) { return v * square(v); } return square(x) + cube(y); }",
+    "(x, y) => { const powers = []; for (let i = 0; i < 3; i++) powers.push((u) => u ** i); return powers[1](x) + powers[2](y); }",
+    "(x, y) => { let far, a; if (x > 0.2) far = true; if (y > 0) a = y; return far ? x : a ?? 2; }",
+    "(x, y) => { let r; switch (Math.floor(3 * x)) { case 0: r = y; break; case 1: return x; case 2: y *= 2; default: r = x * y; } return r; }",
+    "(x, y) => { const v = [x, y].concat(x); let s = 0; for (const [i, a] of v.entries()) s += (a - (v[i - 1] ?? 0)) ** 2; return s * v.at(-2); }",
+    "({ x, ...rest }) => { const at = x > 0 ? { a: x } : { a: rest['y'] }; return [1, 2, 3].reduceRight((s, c) => s * at?.a + c, Number(x > 0)); }",
   ];
   const forms = (source) => {
     const code = `var f = ${source}`;
@@ -165,6 +171,11 @@ describe("compile", () => {
     expect(f.evaluate({ x, a: 2 }, x)).toBe(x);
     expectClose(x, expected, 1e-14);
   });
+
+  test.each(["hypot(x, 0)^3", "max(x, 0)^2.5", "sqrt(x^2) * sqrt(x^2)"])(
+    "%s has slope 0 at 0",
+    (formula) => expect(compile(formula).gradient([0]).x[0] + 0).toBe(0),
+  );
 
   test("a branch that is not taken leaves no NaN in a derivative", () => {
     const f = compile("x > 0 ? sqrt(x) : x^2");

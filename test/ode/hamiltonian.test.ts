@@ -20,10 +20,17 @@ describe("ways to write H", () => {
     for (const H of [
       ({ x, px, m }) => px ** 2 / (2 * m) - Math.cos(x),
       (x, px, t, { m }) => px ** 2 / (2 * m) - Math.cos(x),
+      (x, px, { m }) => px ** 2 / (2 * m) - Math.cos(x),
+      (q, p, given) => p.px ** 2 / (2 * given.m) - Math.cos(q.x),
     ]) {
       const sim = run({ ...pendulum, H });
       expect([sim.backend, sim.state]).toEqual(["wasm", text.state]);
     }
+  });
+
+  test("one degree of freedom needs no names, and may separate past an overflow", () => {
+    const { state } = run({ H: "log(exp(p^2/2) * exp(q^2/2))", q: 1, p: 0 });
+    expectClose(state.q, Math.cos(1), 1e-5);
   });
 
   test("a gradient may be plain JavaScript, with or without H", () => {

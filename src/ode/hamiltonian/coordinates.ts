@@ -15,10 +15,11 @@ export interface Point {
   readonly t: Node;
 }
 
+type Given = Quantities | Quantities[string];
 type Field = keyof HamiltonianState;
 
-const entriesOf = (given: Quantities | Float64Array, field: Field): Quantities =>
-  given instanceof Float64Array ? { [field]: given } : given;
+const entriesOf = (given: Given, field: Field): Quantities =>
+  typeof given === "number" || given instanceof Float64Array ? { [field]: given } : given;
 
 const lengthOf = (value: Quantities[string]): number =>
   typeof value === "number" ? 1 : value.length;
@@ -30,7 +31,7 @@ export class Coordinates {
   /** The degrees of freedom. */
   readonly count: number;
 
-  constructor(q: Quantities | Float64Array, p: Quantities | Float64Array) {
+  constructor(q: Given, p: Given) {
     const given = { q: entriesOf(q, "q"), p: entriesOf(p, "p") };
     this.count = requirePaired(Object.entries(given.q), Object.entries(given.p));
     this.state = { q: new Float64Array(this.count), p: new Float64Array(this.count) };

@@ -1,6 +1,6 @@
 import { canonicalBracket } from "../../core/bracket.js";
 import { makeProblem } from "../../core/define.js";
-import { either, type Input, numbers, optional, options } from "../../core/options.js";
+import { either, finite, type Input, numbers, optional, options } from "../../core/options.js";
 import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import type { Splittable } from "../splitting.js";
@@ -15,7 +15,8 @@ import { splitHamiltonian } from "./split.js";
 import { HamiltonianSystem, signatureOf } from "./system.js";
 import type { HamiltonianInvariants, HamiltonianState, OfPoint } from "./types.js";
 
-const entries = either("an object of named numbers and arrays, or one array", [
+const entries = either("an object of named numbers and arrays, or one number or array", [
+  finite(),
   numbers(),
   parameterValues(),
 ]);
@@ -23,9 +24,9 @@ const entries = either("an object of named numbers and arrays, or one array", [
 export const hamiltonianOptions = options({
   /** A formula of the names in `q` and `p`, the parameters and `t`. */
   H: optional(formula<OfPoint>()),
-  /** The coordinates at the start, by name. A bare array is named `q`. */
+  /** The coordinates at the start, by name. A bare number or array is named `q`. */
   q: entries,
-  /** Their momenta, in the same order. A bare array is named `p`. */
+  /** Their momenta, in the same order. A bare number or array is named `p`. */
   p: entries,
   parameters: optional(parameterValues(), {}),
   /** dH/dq and dH/dp, entry by entry, to be used in place of the derivatives of `H`. */

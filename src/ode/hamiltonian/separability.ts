@@ -18,6 +18,8 @@ const PROBES_PER_REACH = 8;
 /** What counts as zero, over the size of the terms that cancel. */
 const NOISE = 1e-14;
 const CALLBACK_NOISE = 1e-11;
+/** Below this size the error of a number no longer shrinks with it. */
+const UNDERFLOW = 2.3e-308;
 
 /** First-order bounds on the rounding error of each node, in units of the round-off. */
 function roundingBounds(g: Program, nodes: readonly Node[]): Node[] {
@@ -30,7 +32,7 @@ function roundingBounds(g: Program, nodes: readonly Node[]): Node[] {
       const slope = g.round("abs", tangent(g, [node], args, direction)[0]);
       return g.select(g.truth(slope), g.mul(slope, bounds.get(arg) as Node), g.zero);
     });
-    bounds.set(node, g.sum([g.round("abs", node), ...inherited]));
+    bounds.set(node, g.sum([g.round("abs", node), g.constant(UNDERFLOW), ...inherited]));
   }
   return nodes.map((node) => bounds.get(node) as Node);
 }
