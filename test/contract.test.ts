@@ -30,6 +30,31 @@ test("every problem and scheme has its own name and a pair", () => {
   expect(names.filter((name) => !used.has(name))).toEqual([]);
 });
 
+test("each problem names the schemes that run on it, and no other", () => {
+  const samples = new Map(pairs.map((pair) => [JSON.stringify(pair.problem), pair]));
+  const schemes = pairs.map(({ scheme }) => scheme);
+  const [named, running] = [new Set(), new Set()];
+  for (const pair of samples.values()) {
+    const problem = make(pair.problem);
+    const listed = problem[internals].model.schemes;
+    for (const type of listed) named.add(`${problem.type} under ${type}`);
+    for (const spec of schemes) {
+      const name = `${problem.type} under ${spec.type}`;
+      if (running.has(name) && listed.includes(spec.type)) continue;
+      try {
+        const step = spec.dt && pair.scheme.dt && { dt: pair.scheme.dt / 10 };
+        simulate(problem, make({ ...spec, ...step }), { t0: pair.t0 });
+      } catch (error) {
+        if (error instanceof PhaseflowError) continue;
+        throw error;
+      }
+      expect.soft(listed, name).toContain(spec.type);
+      running.add(name);
+    }
+  }
+  expect([...named].filter((name) => !running.has(name))).toEqual([]);
+});
+
 describe.each(
   pairs.map((pair) => [
     `${pair.problem.type} under ${JSON.stringify(pair.scheme).slice(0, 90)}`,

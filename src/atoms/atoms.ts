@@ -15,7 +15,7 @@ import {
 } from "../core/options.js";
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
-import { type Splittable, splittingRoutine } from "../ode/splitting.js";
+import { type Splittable, splittingRoutine, splitSchemes } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
 import { isOpen, makeCell, tiled } from "./cell.js";
 import { atomicWeight } from "./elements.js";
@@ -174,7 +174,7 @@ export function atoms(options: AtomsOptions): AtomsProblem {
     return {
       initial: (): AtomsState => ({ position, velocity }),
       parameters: { ...base.parameters, mass: base.mass, cell: cell.vectors },
-      schemes: ["verlet", "langevin", "composition"],
+      schemes: [...splitSchemes, "langevin"],
       accept: (start) => (requirePositiveMasses("set", systemAt(start).mass), start.state),
       bracket: (start) => {
         const { mass } = systemAt(start);

@@ -1,8 +1,8 @@
 // What schemes can do with an `nbody`. One that would ignore a spin or a force is not offered.
 import type { Gravity } from "../kernels/gravity-field.js";
-import type { Splittable } from "../ode/splitting.js";
+import { type Splittable, splitSchemes } from "../ode/splitting.js";
 import type { Stationary } from "../ode/sqq/ability.js";
-import type { Flowing } from "../ode/vector-field.js";
+import { type Flowing, flowSchemes } from "../ode/vector-field.js";
 import { splitGravity } from "./split.js";
 import { splitGravityTogether } from "./split-together.js";
 import { gravityAction } from "./sqq-ability.js";
@@ -16,14 +16,10 @@ export function schemesFor({ shapes, perturbation }: Physics): string[] {
   return [
     "wisdomHolman",
     "gaussRadau",
-    "verlet",
-    "composition",
+    ...splitSchemes,
     "spinOrbit",
-    "gaussLegendre",
-    "implicitMidpoint",
     ...(perturbation ? [] : ["sqq"]),
-    "rungeKutta",
-    "dormandPrince",
+    ...flowSchemes,
   ];
 }
 

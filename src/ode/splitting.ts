@@ -22,6 +22,9 @@ export interface Splittable {
   };
 }
 
+/** The schemes that take any `Splittable`. */
+export const splitSchemes = ["verlet", "composition", "symplecticEuler"] as const;
+
 /** The scheme that applies a table to any splittable problem, or `nystrom` where that holds. */
 export function splittingMethod(
   table: SplittingTable,

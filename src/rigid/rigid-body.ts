@@ -7,7 +7,7 @@ import type { Node } from "../formula/graph.js";
 import { formula, parameterValues, vectorFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { type Arguments, UserFormula } from "../formula/user-formula.js";
-import type { Splittable } from "../ode/splitting.js";
+import { type Splittable, splitSchemes } from "../ode/splitting.js";
 import { type Flowing, flowSchemes } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
 import { BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
@@ -135,7 +135,7 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
     return {
       initial: () => state,
       parameters,
-      schemes: ["exactRotation", "splitRotation", "verlet", "composition", ...flowSchemes],
+      schemes: ["exactRotation", "splitRotation", ...splitSchemes, ...flowSchemes],
       accept: (start, changed) => {
         principalAxesOf(start.parameters);
         if (!changed.includes("attitude")) return start.state;

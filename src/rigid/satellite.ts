@@ -14,7 +14,7 @@ import { gradient } from "../formula/derivatives.js";
 import type { Node } from "../formula/graph.js";
 import { formula, parameterValues } from "../formula/options.js";
 import { UserFormula } from "../formula/user-formula.js";
-import type { Splittable } from "../ode/splitting.js";
+import { type Splittable, splitSchemes } from "../ode/splitting.js";
 import { type Flowing, flowSchemes } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
 import { type BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
@@ -169,7 +169,7 @@ export function satellite(options: Input<typeof satelliteOptions>): SatellitePro
     return {
       initial: () => state,
       parameters,
-      schemes: ["liePoisson", "verlet", "composition", ...flowSchemes],
+      schemes: ["liePoisson", ...splitSchemes, ...flowSchemes],
       accept: (start) => {
         principalAxesOf(start.parameters);
         return start.state;

@@ -93,6 +93,8 @@ export const catalog: Catalog = {
       "invariantCompact",
       "laxWendroff",
     ),
+    ...under({ ...wave, viscosity: 0 }, "laxFriedrichs"),
+    ...under({ type: "advectionDiffusion", velocity: 1, diffusivity: 0, ...ring }, "laxFriedrichs"),
     ...under(
       { type: "heat", ...plate, boundaryValues: { u: "2 + exp(-2 * t) * sin(x + y)" } },
       "centralEuler",

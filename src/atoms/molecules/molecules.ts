@@ -18,7 +18,7 @@ import {
 import type { Bracket, Problem, Start } from "../../core/types.js";
 import { formula, parameterValues } from "../../formula/options.js";
 import { splittingTables } from "../../ode/coefficients.js";
-import type { Splittable } from "../../ode/splitting.js";
+import { type Splittable, splitSchemes } from "../../ode/splitting.js";
 import { multiply, transpose } from "../../rigid/attitude.js";
 import type { Tumbling } from "../../rigid/split-rotation.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
@@ -239,7 +239,7 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
     return {
       initial: () => state,
       parameters: base.parameters,
-      schemes: ["verlet", "composition", "splitRotation", "exactRotation", "langevin"],
+      schemes: [...splitSchemes, "splitRotation", "exactRotation", "langevin"],
       accept: (start, changed) => {
         const { length } = systemAt(start).kinds;
         if (!changed.includes("attitude")) return start.state;

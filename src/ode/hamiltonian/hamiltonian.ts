@@ -3,14 +3,13 @@ import { makeProblem } from "../../core/define.js";
 import { either, finite, type Input, numbers, optional, options } from "../../core/options.js";
 import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
-import type { Splittable } from "../splitting.js";
+import { type Splittable, splitSchemes } from "../splitting.js";
 import type { Stationary } from "../sqq/ability.js";
-import type { Flowing } from "../vector-field.js";
+import { type Flowing, flowSchemes } from "../vector-field.js";
 import { hamiltonianAction } from "./action.js";
 import { Coordinates } from "./coordinates.js";
 import { hamiltonianFlow } from "./flow.js";
 import { energyMeter } from "./meter.js";
-import { IMPLICIT_SCHEMES } from "./separability.js";
 import { splitHamiltonian } from "./split.js";
 import { HamiltonianSystem, signatureOf } from "./system.js";
 import type { HamiltonianInvariants, HamiltonianState, OfPoint } from "./types.js";
@@ -87,14 +86,7 @@ export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
     return {
       initial: () => coordinates.state,
       parameters,
-      schemes: [
-        "verlet",
-        "composition",
-        "symplecticEuler",
-        ...IMPLICIT_SCHEMES,
-        "rungeKutta",
-        "dormandPrince",
-      ],
+      schemes: [...splitSchemes, "sqq", ...flowSchemes],
       coordinates: coordinates.places,
       bracket: () => canonicalBracket("q", "p", coordinates.count),
       ...programsOf(coordinates, parameters, H, gradient),

@@ -8,7 +8,7 @@ import { isLogical, type Node, reachable } from "../../formula/graph.js";
 import type { Program } from "../../formula/program.js";
 import type { HamiltonianSystem } from "./system.js";
 
-export const IMPLICIT_SCHEMES = ["gaussLegendre", "implicitMidpoint", "sqq"];
+const IMPLICIT_SCHEMES = ["gaussLegendre", "implicitMidpoint", "sqq"];
 
 /** How far the probes stray from the start, in units of each entry's size. */
 const REACHES = [0, 1e-3, 0.1, 1, 3, 30, 1e3];

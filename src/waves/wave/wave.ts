@@ -22,6 +22,7 @@ import { fieldValues, formula, isValues, parameterValues } from "../../formula/o
 import { sampleField } from "../../formula/sample.js";
 import { boundaryKinds } from "../../kernels/boundary.js";
 import { flowSchemes } from "../../ode/vector-field.js";
+import { splitSchemes } from "../../ode/splitting.js";
 import { type Axis, MAX_POINTS } from "../axis.js";
 import { boundaryFormulas, waveSystem } from "../diamond/wave-system.js";
 import { nodeWeights, waveMeter } from "./energy.js";
@@ -116,8 +117,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
       parameters: given.parameters,
       schemes: [
         "leapfrog",
-        "verlet",
-        "composition",
+        ...splitSchemes,
         "ablowitzKruskalLadik",
         "straussVazquez",
         "compactLeapfrog",
