@@ -38,9 +38,10 @@ const program = new Command("phaseflow")
 program
   .command("run")
   .description("run a scenario, and summarise the drift of its invariants")
-  .argument("<file>", "the scenario")
+  .argument("<file>", "the scenario, or - for standard input")
   .addOption(json)
   .option("-o, --out <file>", "stream the samples to a .csv, .npy or .xyz file")
+  .option("--events <file>", "stream the events to a .csv file")
   .option("--plot <file>", "write a picture of the run as SVG")
   .option(
     "--checkpoint <file>",
@@ -63,7 +64,10 @@ program
   .command("sweep")
   .description("run the variations of a scenario; the same command carries on a stopped sweep")
   .argument("<file>", 'a scenario with a "sweep"')
-  .option("-o, --out <file>", "write the results here, as JSON Lines (default: standard output)")
+  .option(
+    "-o, --out <file>",
+    "write the results here, as JSON Lines or .csv (default: standard output)",
+  )
   .option("--redis <url>", "hand the members to the workers on this Redis server")
   .addOption(workers)
   .addOption(force)

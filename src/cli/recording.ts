@@ -1,31 +1,63 @@
 // A run with its samples: what is written, plotted and measured, and how that is taken up again.
 import { dirname, relative, resolve } from "node:path";
-import type { Simulation } from "../core/api.js";
+import type { EventRecord, Simulation } from "../core/api.js";
+import { PhaseflowError } from "../core/errors.js";
 import { sampleTimes } from "../core/sampling.js";
-import { DriftMeter } from "../diagnostics/drift.js";
+import type { Quantities } from "../core/types.js";
+import { type Drift, DriftMeter } from "../diagnostics/drift.js";
 import { writeAtomically } from "../io/files.js";
-import { type Format, formatFor } from "../io/formats.js";
-import { OutputFile } from "../io/output-file.js";
+import { eventFormat, type Format, formatFor } from "../io/formats.js";
+import { type Mark, OutputFile } from "../io/output-file.js";
 import { plotSvg, type Trace, traceSample } from "../io/plot.js";
 import { packRun, type RunFile } from "../io/run-file.js";
-import { simulateScenario } from "../scenario/build.js";
+import { type View, viewOf } from "../io/views.js";
+import { build, start } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
 
 const DEFAULT_SAMPLES = 200;
 
 export interface Paths {
   readonly checkpoint: string;
+  /** Whether the checkpoint stays when the run has ended. */
+  readonly keep: boolean;
   readonly out?: string;
+  readonly events?: string;
   readonly plot?: string;
   readonly overwrite: boolean;
 }
 
+interface Output<F> {
+  readonly path: string;
+  readonly format: F;
+  readonly file: OutputFile;
+}
+
+/** The invariants that start at 0 but for rounding: a nudge of the state moves them by their size. */
+function vanishing(sim: Simulation): string[] {
+  const meter = new DriftMeter(sim.invariants());
+  const nudged = Object.entries(sim.state).map(
+    ([name, values]) => [name, values.map((x, i) => x + (x * ((i * i) % 101)) / 2 ** 46)] as const,
+  );
+  try {
+    meter.add(sim.set(Object.fromEntries(nudged)).invariants());
+  } catch (error) {
+    if (!(error instanceof PhaseflowError)) throw error;
+  }
+  return Object.entries(meter.drifts).flatMap(([name, drift]) =>
+    drift.relative > 0.5 ? [name] : [],
+  );
+}
+
 export class Recording {
   readonly sim: Simulation;
-  readonly meter: DriftMeter;
   readonly times: ReturnType<typeof sampleTimes>;
   samples: number;
-  private readonly output: { format: Format; file: OutputFile } | undefined;
+  eventCount: number;
+  private readonly meter: DriftMeter;
+  private readonly fresh: () => Simulation;
+  private readonly output: Output<Format<Quantities>> | undefined;
+  private readonly events: Output<Format<EventRecord>> | undefined;
+  private readonly view: View | undefined;
   private readonly trace: Trace;
 
   constructor(
@@ -34,75 +66,107 @@ export class Recording {
     saved?: RunFile,
   ) {
     const { t0 = 0, until, every = Math.abs(until - t0) / DEFAULT_SAMPLES || 1 } = scenario;
-    const fresh = simulateScenario(scenario);
+    const built = build(scenario);
+    this.fresh = () => start(built, { t0 });
+    const first = this.fresh();
     // Refuses a run that cannot be made before any file is touched.
-    fresh.sample({ until, every });
-    this.meter = new DriftMeter(fresh.invariants(), saved?.gaps);
-    this.sim = saved ? simulateScenario(scenario, { resume: saved.simulation }) : fresh;
+    first.sample({ until, every });
+    this.meter = new DriftMeter(first.invariants(), saved?.gaps);
+    const sim = (this.sim = saved ? start(built, { resume: saved.simulation }) : first);
     this.times = sampleTimes(t0, until, every);
     this.samples = saved?.samples ?? 0;
+    // A run that printed only JSON took no samples, and must not go back for them.
+    if (sim.t !== t0 && !paths.out && !paths.plot)
+      this.samples = Math.max(this.samples, sampleTimes(t0, sim.t, every).count);
+    this.eventCount = saved?.eventCount ?? 0;
     this.trace = saved?.plot?.trace ?? { rows: [], profiles: [] };
-    if (!paths.out) return;
-    const format = formatFor(paths.out, scenario, this.sim);
-    this.output = {
+    this.view = paths.plot ? viewOf(built.problem, sim.state) : undefined;
+    const open = <F extends Format<never>>(path: string, format: F, mark?: Mark): Output<F> => ({
+      path,
       format,
-      file: new OutputFile(
-        paths.out,
-        format.header(0),
-        saved?.out?.mark ?? (paths.overwrite ? "overwrite" : "new"),
-      ),
-    };
+      file: new OutputFile(path, format.header(0), mark ?? (paths.overwrite ? "overwrite" : "new")),
+    });
+    if (paths.out)
+      this.output = open(paths.out, formatFor(paths.out, built.problem, sim), saved?.out?.mark);
+    if (paths.events)
+      this.events = open(paths.events, eventFormat(built.problem, sim.state), saved?.events?.mark);
   }
 
   static resume(checkpoint: string, saved: RunFile): Recording {
-    const [out, plot] = [saved.out, saved.plot].map(
+    const [out, events, plot] = [saved.out, saved.events, saved.plot].map(
       (file) => file && resolve(dirname(checkpoint), file.path),
     );
-    return new Recording(
-      saved.scenario,
-      { checkpoint, out, plot, overwrite: saved.plot?.overwrite ?? false },
-      saved,
-    );
+    const overwrite = saved.plot?.overwrite ?? false;
+    const paths = { checkpoint, keep: saved.keep, out, events, plot, overwrite };
+    return new Recording(saved.scenario, paths, saved);
   }
 
   /** Takes the present state as the next sample. */
   sample(): void {
-    const invariants = this.sim.invariants();
-    this.meter.add(invariants);
+    const { sim, meter, view } = this;
+    const invariants = sim.invariants();
+    meter.add(invariants);
     this.output?.file.append(this.output.format.row(invariants));
-    if (this.paths.plot)
-      traceSample(this.trace, this.sim, this.meter.drifts, this.samples, this.times.count);
+    if (view)
+      traceSample(this.trace, view, sim, Object.values(meter.gaps), this.samples, this.times.count);
     this.samples++;
+  }
+
+  /** Moves the events out of memory. */
+  takeEvents(): void {
+    for (const record of this.sim.takeEvents()) {
+      this.events?.file.append(this.events.format.row(record));
+      this.eventCount++;
+    }
+  }
+
+  /** Completes the output with what there is, and tells how far it goes. */
+  flush(): Pick<RunFile, "out" | "events"> {
+    this.takeEvents();
+    const [out, events] = [this.output, this.events].map(
+      (output) =>
+        output && {
+          path: this.near(output.path),
+          mark: output.file.mark(output.format.header(this.samples)),
+        },
+    );
+    return { out, events };
   }
 
   /** The output goes to the disk first, so that a checkpoint never points past its end. */
   save(): void {
-    const { scenario, samples, trace, paths } = this;
-    const near = (path: string): string =>
-      relative(dirname(resolve(paths.checkpoint)), resolve(path));
-    const mark = this.output?.file.mark(this.output.format.header(samples));
-    const out = mark && paths.out ? { path: near(paths.out), mark } : undefined;
-    const plot = paths.plot
-      ? { path: near(paths.plot), trace, overwrite: paths.overwrite }
-      : undefined;
-    writeAtomically(paths.checkpoint, [
+    const outputs = this.flush();
+    const { scenario, samples, eventCount, trace } = this;
+    const { checkpoint, keep, plot, overwrite } = this.paths;
+    writeAtomically(checkpoint, [
       packRun({
         scenario,
         simulation: this.sim.checkpoint(),
         samples,
+        eventCount,
+        keep,
         gaps: this.meter.gaps,
-        out,
-        plot,
+        ...outputs,
+        plot: plot ? { path: this.near(plot), trace, overwrite } : undefined,
       }),
     ]);
   }
 
-  /** Completes the output with the samples there are. */
-  flush(): void {
-    this.output?.file.mark(this.output.format.header(this.samples));
+  /** Up to the present. An invariant that starts at 0 has no finite relative drift. */
+  drifts(): Record<string, Drift> {
+    this.meter.add(this.sim.invariants());
+    const { drifts } = this.meter;
+    if (Object.values(drifts).some((drift) => drift.relative > 1e-3))
+      for (const name of vanishing(this.fresh()))
+        drifts[name] = { ...drifts[name], relative: Infinity };
+    return drifts;
   }
 
-  plot(): string {
-    return plotSvg(this.trace, this.scenario, this.sim, this.meter.drifts);
+  plot(): string | undefined {
+    return this.view && plotSvg(this.trace, this.view, this.sim, this.drifts());
+  }
+
+  private near(path: string): string {
+    return relative(dirname(resolve(this.paths.checkpoint)), resolve(path));
   }
 }

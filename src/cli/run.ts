@@ -1,10 +1,11 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
-import { basename, dirname, extname, resolve } from "node:path";
+import { extname, resolve } from "node:path";
 import type { Progress } from "../core/api.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
 import { nextTurn } from "../core/pacing.js";
 import { fileError, readBytes, requireWritable, writeAtomically } from "../io/files.js";
 import { unpackRun } from "../io/run-file.js";
+import { resolveScenario } from "../scenario/build.js";
 import { toJson } from "../scenario/json.js";
 import { Recording } from "./recording.js";
 import {
@@ -13,6 +14,7 @@ import {
   loadScenario,
   progressBar,
   say,
+  stemOf,
   table,
   warn,
 } from "./terminal.js";
@@ -26,6 +28,7 @@ export interface ResumeFlags {
 
 export interface RunFlags extends ResumeFlags {
   readonly out?: string;
+  readonly events?: string;
   readonly plot?: string;
   readonly checkpoint?: string;
 }
@@ -44,6 +47,7 @@ async function advance(
   let [turned, savedAt, saved] = [performance.now(), performance.now(), false];
   const onProgress = ({ t }: Progress): void => {
     bar.update((t - t0) / (until - t0) || 0);
+    recording.takeEvents();
     if (performance.now() - savedAt < 1000 * checkpointEvery) return;
     recording.save();
     [savedAt, saved] = [performance.now(), true];
@@ -74,14 +78,15 @@ async function advance(
 const shellWord = (text: string): string =>
   /^[\w./][\w./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
-function summarise({ sim, meter, scenario }: Recording, steps: number, seconds: number): void {
+function summarise(recording: Recording, steps: number, seconds: number): void {
+  const { sim, scenario, eventCount } = recording;
   say(
     `${scenario.problem.type} under ${scenario.scheme.type}: t = ${sim.t} after ${sim.steps} steps, ${Math.round(steps / seconds).toLocaleString("en")} steps a second.`,
   );
   if (sim.stopped) say(`It stopped early: ${sim.stopped.reason}.`);
-  if (scenario.events?.length) say(`Events: ${sim.events.length}.`);
+  if (scenario.events?.length) say(`Events: ${eventCount}.`);
   const figure = (x: number): string => (Number.isFinite(x) ? x.toExponential(2) : "-");
-  const rows = Object.entries(meter.drifts).map(([name, { absolute, relative }]) => [
+  const rows = Object.entries(recording.drifts()).map(([name, { absolute, relative }]) => [
     name,
     figure(absolute),
     figure(relative),
@@ -94,28 +99,24 @@ function summarise({ sim, meter, scenario }: Recording, steps: number, seconds: 
 async function complete(
   recording: Recording,
   flags: ResumeFlags,
-  keepCheckpoint: boolean,
+  ownsCheckpoint: boolean,
 ): Promise<void> {
   const { sim, paths } = recording;
   for (const warning of sim.warnings) warn(`Warning: ${warning}`);
   const [began, stepsBefore] = [performance.now(), sim.steps];
   const saved = await advance(recording, flags);
   const seconds = (performance.now() - began) / 1000;
-  recording.meter.add(sim.invariants());
-  recording.flush();
-  if (keepCheckpoint) recording.save();
-  if (paths.plot) {
-    const svg = recording.plot();
+  if (paths.keep) recording.save();
+  else recording.flush();
+  const svg = recording.plot();
+  const { plot } = paths;
+  if (plot && svg) {
     // A run that was cut off just after this point has written the same picture.
-    const isOurs = existsSync(paths.plot) && readFileSync(paths.plot, "utf8") === svg;
-    requireWritable(
-      paths.plot,
-      dirname(paths.plot),
-      paths.overwrite || isOurs || Boolean(flags.force),
-    );
-    writeAtomically(paths.plot, [svg]);
+    const isOurs = (): boolean => existsSync(plot) && readFileSync(plot, "utf8") === svg;
+    requireWritable(plot, paths.overwrite || flags.force || isOurs());
+    writeAtomically(plot, [svg]);
   }
-  if (saved && !keepCheckpoint) rmSync(paths.checkpoint, { force: true });
+  if (!paths.keep && (saved || ownsCheckpoint)) rmSync(paths.checkpoint, { force: true });
   if (flags.json)
     process.stdout.write(
       `${toJson({ t: sim.t, steps: sim.steps, state: sim.state, invariants: sim.invariants() })}\n`,
@@ -124,32 +125,46 @@ async function complete(
 }
 
 export async function run(file: string, flags: RunFlags): Promise<void> {
-  const scenario = loadScenario(file);
+  const { sweep, ...given } = loadScenario(file);
+  const scenario = resolveScenario(given);
   const {
     out,
+    events,
     plot,
     force: overwrite = false,
-    checkpoint = `${basename(file, extname(file))}.checkpoint`,
+    checkpoint = `${stemOf(file)}.checkpoint`,
   } = flags;
-  const targets = [out, plot, checkpoint].filter((path) => path !== undefined);
+  const targets = [out, events, plot, checkpoint].filter((path) => path !== undefined);
   if (new Set([file, ...targets].map((path) => resolve(path))).size <= targets.length) {
     throw invalid(
       "run",
-      "the scenario, --out, --plot and --checkpoint must all be different files.",
+      "the scenario, --out, --events, --plot and --checkpoint must all be different files.",
     );
   }
-  if (existsSync(checkpoint) && !overwrite) {
+  for (const [flag, path, ending] of [
+    ["--events", events, ".csv"],
+    ["--plot", plot, ".svg"],
+  ] as const) {
+    if (path !== undefined && extname(path).toLowerCase() !== ending)
+      throw invalid(flag, `the name must end in ${ending}; got ${JSON.stringify(path)}.`);
+  }
+  if (events !== undefined && !scenario.events?.length)
+    throw invalid("--events", 'the scenario has no "events" to record.');
+  if (sweep) warn(`Warning: this runs the scenario once. For its "sweep", use phaseflow sweep.`);
+  const isLeft = existsSync(checkpoint);
+  if (isLeft && !overwrite) {
     throw fileError(
       "write",
       checkpoint,
       `an earlier run left it. Carry on with phaseflow resume ${shellWord(checkpoint)}, or give --force to start again`,
     );
   }
-  for (const path of [out, plot, flags.checkpoint])
-    if (path !== undefined) requireWritable(path, dirname(path), overwrite);
-  const recording = new Recording(scenario, { checkpoint, out, plot, overwrite });
-  if (flags.checkpoint) recording.save();
-  await complete(recording, flags, flags.checkpoint !== undefined);
+  for (const path of [out, events, plot, flags.checkpoint])
+    if (path !== undefined) requireWritable(path, overwrite);
+  const keep = flags.checkpoint !== undefined;
+  const recording = new Recording(scenario, { checkpoint, keep, out, events, plot, overwrite });
+  if (keep || isLeft) recording.save();
+  await complete(recording, flags, isLeft);
 }
 
 export async function resume(checkpoint: string, flags: ResumeFlags): Promise<void> {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { basename, dirname, extname, resolve } from "node:path";
+import { extname, resolve } from "node:path";
 import { invalid } from "../core/errors.js";
 import { runOnCluster, serveCluster } from "../ensemble/cluster.js";
 import { type Collector, runLocally } from "../ensemble/local.js";
@@ -7,8 +7,10 @@ import { planSweep } from "../ensemble/plan.js";
 import { headerLine } from "../ensemble/results.js";
 import { requireWritable, writeAtomically } from "../io/files.js";
 import { Journal } from "../io/journal.js";
+import { sweepTable } from "../io/sweep-table.js";
+import { build, resolveScenario } from "../scenario/build.js";
 import { toJson } from "../scenario/json.js";
-import { Interrupted, interruption, loadScenario, progressBar, warn } from "./terminal.js";
+import { Interrupted, interruption, loadScenario, progressBar, stemOf, warn } from "./terminal.js";
 
 export interface SweepFlags {
   readonly out?: string;
@@ -28,9 +30,10 @@ export async function sweep(
   const plan = planSweep(scenario);
   if (out && resolve(out) === resolve(file))
     throw invalid("sweep", "--out must not be the scenario itself.");
-  if (out) requireWritable(out, dirname(out), force);
+  if (out) requireWritable(out, force);
+  const named = out && extname(out).toLowerCase() === ".csv" && build(resolveScenario(plan.base));
   const journal = new Journal(
-    `${out ?? basename(file, extname(file))}.partial`,
+    `${out ?? stemOf(file)}.partial`,
     headerLine(scenario, plan.count),
     plan.count,
     force,
@@ -59,7 +62,11 @@ export async function sweep(
     throw error;
   }
   bar.stop();
-  if (out) writeAtomically(out, journal.lines());
+  if (out)
+    writeAtomically(
+      out,
+      named ? sweepTable(named.problem, () => journal.results()) : journal.lines(),
+    );
   else
     for (const line of journal.lines())
       if (!process.stdout.write(line)) await once(process.stdout, "drain");

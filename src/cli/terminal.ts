@@ -1,11 +1,12 @@
 import progress from "cli-progress";
-import { dirname, resolve } from "node:path";
-import { readBytes } from "../io/files.js";
+import { readFileSync } from "node:fs";
+import { basename, dirname, extname, resolve } from "node:path";
+import { readBytes, withFile } from "../io/files.js";
 import { readScenario } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
 
 /** Text from a user's file cannot send commands to the terminal. */
-export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
 
 export const say = (text: string): void => void process.stdout.write(`${printable(text)}\n`);
 export const warn = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
@@ -53,6 +54,12 @@ export function interruption(): AbortSignal {
   return controller.signal;
 }
 
-/** The files that a scenario names are found from its own folder. */
+/** The files that a scenario names are found from its own folder. `-` is standard input. */
 export const loadScenario = (path: string): Scenario =>
-  readScenario(readBytes(path), { readFile: (name) => readBytes(resolve(dirname(path), name)) });
+  readScenario(path === "-" ? withFile("read", path, () => readFileSync(0)) : readBytes(path), {
+    readFile: (name) => readBytes(resolve(dirname(path), name)),
+  });
+
+/** The name that a scenario gives to the files made for it. */
+export const stemOf = (path: string): string =>
+  path === "-" ? "scenario" : basename(path, extname(path));

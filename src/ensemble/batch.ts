@@ -6,7 +6,7 @@ import { Grid, StepFailure } from "../core/grid.js";
 import { originalStart, simulate } from "../core/simulate.js";
 import { internals } from "../core/types.js";
 import { build, type Built } from "../scenario/build.js";
-import { checkScenario, type Scenario } from "../scenario/format.js";
+import type { Scenario } from "../scenario/format.js";
 import { toJson } from "../scenario/json.js";
 import type { Member, MemberResult, Outcome } from "./member.js";
 import { vary } from "./variations.js";
@@ -18,8 +18,6 @@ interface Run extends Built {
   readonly member: Member;
   readonly t0: number;
   readonly until: number;
-  /** Equal for members that may step together. */
-  readonly kind: string;
 }
 
 function alone({ problem, scheme, events, t0, until }: Run): Outcome {
@@ -100,13 +98,11 @@ export function runBatch(base: Scenario, members: readonly Member[]): MemberResu
   const groups = new Map<string, Run[]>();
   for (const member of members) {
     try {
-      const scenario = checkScenario(vary(base, member.variation));
+      const scenario = vary(base, member.variation);
       const { t0 = 0, until } = scenario;
+      // Equal for members that may step together.
       const kind = toJson([scenario.problem.type, scenario.scheme, scenario.events, t0, until]);
-      groups.set(kind, [
-        ...(groups.get(kind) ?? []),
-        { ...build(scenario), member, t0, until, kind },
-      ]);
+      groups.set(kind, [...(groups.get(kind) ?? []), { ...build(scenario), member, t0, until }]);
     } catch (error) {
       results.set(member.index, failed(member, error));
     }

@@ -15,23 +15,13 @@ export async function startBatchWorkers(count: number): Promise<WorkerPool> {
   return startWorkers((await import("../../bindings/generated/ensemble-worker.js")).source, count);
 }
 
-const hasFunction = (value: unknown): boolean =>
-  typeof value === "function" ||
-  (typeof value === "object" &&
-    value !== null &&
-    !ArrayBuffer.isView(value) &&
-    Object.values(value).some(hasFunction));
-
 /** Runs a sweep on this machine. `workers` 0 keeps it on this thread. */
 export async function runLocally(
   plan: Plan,
   workers: number | undefined,
   { done, collect, signal }: Collector,
 ): Promise<void> {
-  // A function cannot be sent to a worker.
-  const count = hasFunction([plan.base, plan.member(0)])
-    ? 0
-    : Math.min(plan.count, workers ?? (await availableWorkers()));
+  const count = plan.isData ? Math.min(plan.count, workers ?? (await availableWorkers())) : 0;
   const pool = count > 0 ? await startBatchWorkers(count) : undefined;
   const queue = batches(plan, count || 1, done);
   const run = async (members: Member[]): Promise<MemberResult[]> => {

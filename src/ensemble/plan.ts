@@ -1,6 +1,6 @@
 // A sweep, checked and cut into batches, whoever is to run them.
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { build, resolveScenario } from "../scenario/build.js";
+import { build, resolveShared } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
 import { LANE_GROUP } from "./batch.js";
 import type { Member } from "./member.js";
@@ -10,22 +10,36 @@ export interface Plan {
   /** The scenario without its sweep. */
   readonly base: Scenario;
   readonly count: number;
+  /** A function cannot be sent to a worker. */
+  readonly isData: boolean;
   readonly member: (index: number) => Member;
 }
 
+const hasFunction = (value: unknown): boolean =>
+  typeof value === "function" ||
+  (typeof value === "object" &&
+    value !== null &&
+    !ArrayBuffer.isView(value) &&
+    Object.values(value).some(hasFunction));
+
 export function planSweep(scenario: Scenario): Plan {
-  const { sweep, ...base } = resolveScenario(scenario);
+  const { sweep, ...base } = resolveShared(scenario);
   if (!sweep?.grid && !sweep?.list)
     throw invalid("sweep", 'the scenario needs a "sweep" with a "grid" or a "list" of variations.');
   const { count, at } = expand(sweep);
   // A wrong path or name is the sweep's mistake; a wrong value is only its member's.
-  const first = vary(base, at(0));
   try {
-    build(first);
+    build(vary(base, at(0)));
   } catch (error) {
-    if (!(error instanceof PhaseflowError) || error.code === "UNKNOWN_OPTION") throw error;
+    if (!(error instanceof PhaseflowError)) throw error;
+    if (error.code === "UNKNOWN_OPTION" || error.message.startsWith("sweep:")) throw error;
   }
-  return { base, count, member: (index) => ({ index, variation: at(index) }) };
+  return {
+    base,
+    count,
+    isData: !hasFunction([base, sweep]),
+    member: (index) => ({ index, variation: at(index) }),
+  };
 }
 
 /** The members that are not `done`, in even batches: enough for `takers` to share, and no larger than a lane group. */

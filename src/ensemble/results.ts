@@ -78,5 +78,9 @@ export function readSweep(contents: FileContents): MemberResult[] {
     throw refusal(
       `the file has ${results.length} of ${toJson(header.members)} members, so it is cut short or edited`,
     );
-  return results.sort((a, b) => a.index - b.index);
+  const missing = results
+    .sort((a, b) => a.index - b.index)
+    .findIndex(({ index }, i) => index !== i);
+  if (missing >= 0) throw refusal(`the members near index ${missing} are missing or repeated`);
+  return results;
 }

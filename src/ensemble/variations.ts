@@ -1,6 +1,13 @@
-import { invalid, PhaseflowError } from "../core/errors.js";
+import { invalid, PhaseflowError, suggest } from "../core/errors.js";
 import { isArrayLike } from "../core/options.js";
-import { MAX_MEMBERS, type Scenario, type Variation, type Variations } from "../scenario/format.js";
+import { isSourcePath, resolveScenario } from "../scenario/build.js";
+import {
+  checkScenario,
+  MAX_MEMBERS,
+  type Scenario,
+  type Variation,
+  type Variations,
+} from "../scenario/format.js";
 
 const ROOTS = ["problem", "scheme", "events", "t0", "until"];
 
@@ -17,6 +24,15 @@ function keysOf(path: string): (string | number)[] {
     );
   }
   return keys.map((key) => (/^\d+$/.test(key) ? Number(key) : key));
+}
+
+/** Parameters and bodies take any key, so nothing else would notice that a path changes nothing. */
+function refuseMisspelling(path: string, key: string, known: readonly string[]): void {
+  const hint = suggest(key, known);
+  const isNearMiss = /\.bodies[.[]\d+\]?\.[^.]+$/.test(path) && hint.startsWith("Did you mean");
+  if (!isNearMiss && !path.endsWith(`.parameters.${key}`)) return;
+  const message = `sweep: the path "${path.slice(0, 100)}" names nothing in the scenario. ${hint}`;
+  throw new PhaseflowError("UNKNOWN_OPTION", message, { path });
 }
 
 /** A copy of `parent` with a new value below it. Only the last key may be new. */
@@ -44,14 +60,22 @@ function replace(
       { path },
     );
   }
+  if (!exists) refuseMisspelling(path, String(key), Object.keys(parent));
   return { ...parent, [key]: replace((parent as Record<string, unknown>)[key], rest, value, path) };
 }
 
-export const vary = (scenario: Scenario, variation: Variation): Scenario =>
-  Object.entries(variation).reduce(
-    (varied, [path, value]) => replace(varied, keysOf(path), value, path) as Scenario,
-    scenario,
-  );
+/** A member's own scenario. What `from` supplies is there for the other paths to change. */
+export function vary(base: Scenario, variation: Variation): Scenario {
+  const apply = (scenario: Scenario, sources: boolean): Scenario =>
+    Object.entries(variation)
+      .filter(([path]) => isSourcePath(path) === sources)
+      .reduce(
+        (varied, [path, value]) => replace(varied, keysOf(path), value, path) as Scenario,
+        scenario,
+      );
+  const sourced = apply(base, true);
+  return checkScenario(apply(sourced.problem?.from ? resolveScenario(sourced) : sourced, false));
+}
 
 /** The members of a sweep, made one at a time. */
 export function expand({ list = [{}], grid = {} }: Variations): {

@@ -1,5 +1,6 @@
 // Files, with errors that a person can act on.
 import * as fs from "node:fs";
+import { dirname } from "node:path";
 import { PhaseflowError } from "../core/errors.js";
 import { MAX_TEXT } from "../core/text.js";
 
@@ -44,28 +45,36 @@ export const readBytes = (path: string, limit = MAX_TEXT): Uint8Array =>
   });
 
 /** Refuses a path that exists, or that lies in no folder we can write to, before any work is done. */
-export function requireWritable(path: string, folder: string, overwrite: boolean): void {
+export function requireWritable(path: string, overwrite: boolean): void {
   withFile("write", path, () => {
     const stats = fs.lstatSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory()) throw fileError("write", path, "EISDIR");
     if (stats && !overwrite) throw fileError("write", path, "EEXIST");
-    fs.accessSync(folder, fs.constants.W_OK);
+    fs.accessSync(stats ? path : dirname(path), fs.constants.W_OK);
   });
+}
+
+function writeParts(path: string, parts: Iterable<string | Uint8Array>): void {
+  const file = fs.openSync(path, "w");
+  try {
+    for (const part of parts) fs.writeFileSync(file, part);
+    if (fs.fstatSync(file).isFile()) fs.fsyncSync(file);
+  } finally {
+    fs.closeSync(file);
+  }
 }
 
 /** Replaces a file so that a crash leaves the old one or the new one, whole. */
 export function writeAtomically(path: string, parts: Iterable<string | Uint8Array>): void {
-  const temporary = `${path}.${process.pid}.tmp`;
   withFile("write", path, () => {
-    const file = fs.openSync(temporary, "w");
+    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    // A device or a pipe is written to, and a link is followed: neither is replaced.
+    if (stats && !stats.isFile()) return writeParts(path, parts);
+    const target = stats ? fs.realpathSync(path) : path;
+    const temporary = `${target}.${process.pid}.tmp`;
     try {
-      try {
-        for (const part of parts) fs.writeFileSync(file, part);
-        fs.fsyncSync(file);
-      } finally {
-        fs.closeSync(file);
-      }
-      fs.renameSync(temporary, path);
+      writeParts(temporary, parts);
+      fs.renameSync(temporary, target);
     } finally {
       fs.rmSync(temporary, { force: true });
     }

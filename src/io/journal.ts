@@ -1,6 +1,7 @@
 // The results of a sweep as they come in. They are kept on the disk, so that memory stays flat and
 // a stopped sweep loses nothing.
 import * as fs from "node:fs";
+import type { MemberResult } from "../ensemble/member.js";
 import { parseResult } from "../ensemble/results.js";
 import { fileError, withFile } from "./files.js";
 
@@ -23,7 +24,7 @@ export class Journal {
     this.file = withFile("write", path, () => fs.openSync(path, "a+"));
     withFile("write", path, () => {
       const { size } = fs.fstatSync(this.file);
-      if (!overwrite) this.recover();
+      this.recover();
       if (this.end === 0 && size > 0 && !overwrite)
         throw fileError("continue", path, "it is from another sweep. Give --force to start again");
       fs.ftruncateSync(this.file, this.end);
@@ -75,8 +76,16 @@ export class Journal {
   /** The header, and then the members in input order. */
   *lines(): Generator<string | Uint8Array> {
     yield `${this.header}\n`;
+    yield* this.members();
+  }
+
+  *results(): Generator<MemberResult> {
+    for (const line of this.members()) yield parseResult(line.toString());
+  }
+
+  private *members(): Generator<Buffer> {
     for (let at = 0; at < this.places.length; at += 2) {
-      const line = new Uint8Array(this.places[at + 1]);
+      const line = Buffer.allocUnsafe(this.places[at + 1]);
       fs.readSync(this.file, line, 0, line.length, this.places[at]);
       yield line;
     }

@@ -58,10 +58,6 @@ export class OutputFile {
     return this.written;
   }
 
-  close(): void {
-    fs.closeSync(this.file);
-  }
-
   private flush(): void {
     const bytes = Buffer.concat(this.pending);
     this.writeAt(this.written.bytes, bytes);

@@ -13,30 +13,38 @@ export interface RunFile {
   readonly simulation: Uint8Array;
   /** Samples that are done. */
   readonly samples: number;
+  readonly eventCount: number;
+  /** Whether the checkpoint stays when the run has ended. */
+  readonly keep: boolean;
   /** The largest change of each invariant so far. */
   readonly gaps: Readonly<Record<string, number>>;
   /** Paths are relative to the checkpoint. */
   readonly out?: { readonly path: string; readonly mark: Mark };
+  readonly events?: RunFile["out"];
   readonly plot?: { readonly path: string; readonly trace: Trace; readonly overwrite: boolean };
 }
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const numbers = v.array(v.nullable(v.number(), NaN));
+const output = v.optional(
+  v.object({ path: v.string(), mark: v.object({ bytes: count, checksum: count }) }),
+);
 const contents = v.object({
   scenario: v.unknown(),
   simulationBytes: count,
   samples: count,
+  eventCount: count,
+  keep: v.boolean(),
   gaps: v.record(v.string(), v.nullable(v.number(), Infinity)),
-  out: v.optional(
-    v.object({ path: v.string(), mark: v.object({ bytes: count, checksum: count }) }),
-  ),
+  out: output,
+  events: output,
   plot: v.optional(
     v.object({
       path: v.string(),
       overwrite: v.boolean(),
       trace: v.object({
         rows: v.array(numbers),
-        profiles: v.array(v.object({ t: v.number(), values: numbers })),
+        profiles: v.array(v.object({ t: v.number(), x: numbers, values: numbers })),
       }),
     }),
   ),

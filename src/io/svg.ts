@@ -14,6 +14,14 @@ export interface Chart {
   readonly logY?: boolean;
   /** One scale on both axes, as an orbit needs. */
   readonly square?: boolean;
+  /** Points that no line joins. */
+  readonly dots?: boolean;
+  /** A field in colours, with x running fastest. */
+  readonly cells?: {
+    readonly x: readonly number[];
+    readonly y: readonly number[];
+    readonly values: readonly number[];
+  };
 }
 
 const COLOURS = [
@@ -65,15 +73,39 @@ function ticks(
     .map((value) => ({ value, text: log ? `1e${value}` : plain(Number(value.toPrecision(10))) }));
 }
 
-function draw({ title, xLabel, series, logX, logY, square }: Chart): string {
+/** A rectangle from each node to the next, blue where the field is least and red where it is most. */
+function paint(x: readonly number[], y: readonly number[], values: readonly number[]): string {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const patches = y.slice(1).flatMap((top, j) =>
+    x.slice(1).map((right, i) => {
+      const corners = [0, 1, x.length, x.length + 1].map((k) => values[j * x.length + i + k]);
+      const level = (corners.reduce((a, b) => a + b) / 2 - low - high) / (high - low) || 0;
+      const pale = Math.round(245 - 200 * Math.abs(level));
+      const [from, to] = [
+        [x[i], y[j]],
+        [right, top],
+      ].map((point) => point.map((z) => z.toFixed(1)));
+      const colour = level < 0 ? `${pale},${pale},245` : `245,${pale},${pale}`;
+      return `<path d="M${from.join(" ")}H${to[0]}V${to[1]}H${from[0]}" fill="rgb(${colour})"/>`;
+    }),
+  );
+  const key = `blue ${Number(low.toPrecision(4))}, red ${Number(high.toPrecision(4))}`;
+  return `<g shape-rendering="crispEdges">${patches.join("")}</g>${label(LEFT, TOP + SIDE + 52, key)}`;
+}
+
+function draw({ title, xLabel, series, logX, logY, square, dots, cells }: Chart): string {
   const lines = series.map(({ x, y }) =>
     x
       .map((value, i) => [logX ? Math.log10(value) : value, logY ? Math.log10(y[i]) : y[i]])
       .filter((point) => point.every(Number.isFinite)),
   );
   const [across, up] = [0, 1].map((axis) =>
-    extent(lines.flatMap((points) => points.map((point) => point[axis]))),
+    extent(
+      cells?.[axis ? "y" : "x"] ?? lines.flatMap((points) => points.map((point) => point[axis])),
+    ),
   );
+  // Two decades have two ticks to read a value by.
+  if (logY) up.span = Math.max(up.span, 2);
   if (square) across.span = up.span = Math.max(across.span, up.span);
   const px = (x: number): number => LEFT + SIDE * (0.5 + (x - across.middle) / across.span);
   const py = (y: number): number => TOP + SIDE * (0.5 - (y - up.middle) / up.span);
@@ -87,11 +119,12 @@ function draw({ title, xLabel, series, logX, logY, square }: Chart): string {
         ([x, y], i) =>
           i > 0 && Math.hypot(px(x) - px(points[i - 1][0]), py(y) - py(points[i - 1][1])) > 12,
       );
-    const path = jumpy
-      ? places.map((place) => `M${place}h0`).join("")
-      : places.length > 0
-        ? `M${places.join("L")}h0`
-        : "";
+    const path =
+      dots || jumpy
+        ? places.map((place) => `M${place}h0`).join("")
+        : places.length > 0
+          ? `M${places.join("L")}h0`
+          : "";
     const colour = COLOURS[k % COLOURS.length];
     const key = label(
       LEFT + (k % 2) * (SIDE / 2),
@@ -99,7 +132,7 @@ function draw({ title, xLabel, series, logX, logY, square }: Chart): string {
       series[k].name.slice(0, 28),
       `fill="${colour}"`,
     );
-    return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="1.5" stroke-linecap="round"/>${key}`;
+    return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="${dots ? 5 : 1.5}" stroke-linecap="round"/>${key}`;
   });
   return [
     label(LEFT, TOP - 12, title, 'font-weight="bold" font-size="14"'),
@@ -116,6 +149,7 @@ function draw({ title, xLabel, series, logX, logY, square }: Chart): string {
     `<rect x="${LEFT}" y="${TOP}" width="${SIDE}" height="${SIDE}" fill="none" stroke="#94a3b8"/>`,
     label(LEFT + SIDE / 2, TOP + SIDE + 34, xLabel, 'text-anchor="middle"'),
     ...paths,
+    ...(cells ? [paint(cells.x.map(px), cells.y.map(py), cells.values)] : []),
   ].join("\n");
 }
 

@@ -1,6 +1,6 @@
 import type { SimulateOptions, Simulation } from "../core/api.js";
 import type { Spec } from "../core/define.js";
-import { invalid, PhaseflowError, suggest } from "../core/errors.js";
+import { invalid, PhaseflowError, show, suggest } from "../core/errors.js";
 import type { Event } from "../core/events.js";
 import { callable, check, leaf, optional, options } from "../core/options.js";
 import { simulate } from "../core/simulate.js";
@@ -56,6 +56,21 @@ export function resolveScenario(value: unknown, read: ReadFile = noFiles): Scena
   return { ...scenario, problem: { ...supplied, ...own } };
 }
 
+/** Whether a sweep's path changes what `from` supplies. */
+export const isSourcePath = (path: string): boolean => /^problem($|\.from\b)/.test(path);
+
+/** As `resolveScenario`, but a `from` that the sweep varies is left for each member to resolve. */
+export function resolveShared(value: unknown, read?: ReadFile): Scenario {
+  const scenario = checkScenario(value);
+  const { grid = {}, list = [] } = scenario.sweep ?? {};
+  const varies = [grid, ...list].some((paths) => Object.keys(paths).some(isSourcePath));
+  if (!varies || scenario.problem.from === undefined) return resolveScenario(scenario, read);
+  resolveScenario(scenario, (path) => {
+    throw invalid("sweep", `a sweep cannot vary a source that reads a file (${show(path)}).`);
+  });
+  return scenario;
+}
+
 export interface Built {
   readonly problem: Problem;
   readonly scheme: Scheme<unknown, Quantities>;
@@ -67,6 +82,9 @@ export const build = (scenario: Scenario): Built => ({
   scheme: make("scheme", schemes, scenario.scheme) as Built["scheme"],
   events: (scenario.events ?? []).map((event, i) => make(`events[${i}]`, events, event)),
 });
+
+export const start = ({ problem, scheme, events }: Built, from: SimulateOptions): Simulation =>
+  simulate(problem, scheme, { ...from, events });
 
 const readOptions = options({ readFile: optional(callable<ReadFile>()) });
 
@@ -82,8 +100,8 @@ export function readScenario(
   options: { readonly readFile?: ReadFile } = {},
 ): Scenario {
   const { readFile } = check("readScenario", readOptions, options);
-  const scenario = resolveScenario(parseJson("scenario", contents), readFile);
-  build(scenario);
+  const scenario = resolveShared(parseJson("scenario", contents), readFile);
+  build(resolveScenario(scenario));
   return scenario;
 }
 
@@ -103,10 +121,5 @@ export function simulateScenario(
 ): Simulation {
   const { resume } = check("simulateScenario", startOptions, options);
   const resolved = resolveScenario(scenario);
-  const { problem, scheme, events: watched } = build(resolved);
-  return simulate(
-    problem,
-    scheme,
-    resume ? { resume, events: watched } : { t0: resolved.t0, events: watched },
-  );
+  return start(build(resolved), resume ? { resume } : { t0: resolved.t0 });
 }

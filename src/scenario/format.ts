@@ -6,6 +6,7 @@ import {
   either,
   finite,
   integer,
+  isArrayLike,
   leaf,
   list,
   named,
@@ -17,7 +18,7 @@ import {
   text,
 } from "../core/options.js";
 
-export const SCENARIO_VERSION = 1;
+const SCENARIO_VERSION = 1;
 export const MAX_MEMBERS = 10_000_000;
 
 /** Values for some fields of a scenario, by their paths: `{ "scheme.dt": 0.1 }`. */
@@ -30,7 +31,7 @@ export interface Variations {
   readonly grid?: Readonly<
     Record<
       string,
-      readonly unknown[] | { readonly from: number; readonly to: number; readonly count: number }
+      ArrayLike<unknown> | { readonly from: number; readonly to: number; readonly count: number }
     >
   >;
 }
@@ -59,13 +60,22 @@ export const spec = (definition: string): Schema<Spec> =>
   );
 
 const anything = leaf<unknown>("a value", {}, (x) => x !== undefined);
+const typedArray = leaf<ArrayLike<number>>(
+  "a typed array",
+  { not: {} },
+  (x) => ArrayBuffer.isView(x) && isArrayLike(x) && x.length > 0,
+);
 const range = options({ from: finite(), to: finite(), count: size(1, MAX_MEMBERS) });
 
-export const variationsSchema = options({
+const variationsSchema = options({
   list: optional(list(named(anything), 1, MAX_MEMBERS)),
   grid: optional(
     named(
-      either("a list of values or { from, to, count }", [list(anything, 1, MAX_MEMBERS), range]),
+      either("a list of values or { from, to, count }", [
+        list(anything, 1, MAX_MEMBERS),
+        typedArray,
+        range,
+      ]),
     ),
   ),
 });

@@ -1,8 +1,13 @@
-import { existsSync, statSync, symlinkSync } from "node:fs";
+import { existsSync, lstatSync, statSync, symlinkSync } from "node:fs";
 import { readSweep, sweep } from "phaseflow/ensemble";
 import { simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
 import { planets, waitFor, workshop } from "../support/command.js";
+
+const pendulum = {
+  problem: { type: "hamiltonian", H: "v^2/2 - cos(x)", q: { x: 1 }, p: { v: 0 } },
+  scheme: { type: "verlet", dt: 0.05 },
+};
 
 test("run summarises, or prints only JSON", async () => {
   const { run, write } = workshop();
@@ -84,6 +89,50 @@ test.each([
   expect((await run("resume", "cut")).stderr).toMatch(/has changed since the checkpoint/);
 });
 
+test("events stream to a file across Ctrl-C, and the default checkpoint goes at the end", async () => {
+  const { run, start, write, read, path } = workshop();
+  write("a.json", {
+    ...pendulum,
+    until: 1e5,
+    events: [{ type: "event", when: "x", name: "=low" }],
+  });
+  const flags = (name) => ["run", "a.json", "--json", "--events", `${name}.csv`];
+  await run(...flags("whole"));
+  const { child, ended } = start(...flags("cut"));
+  await waitFor(() => statSync(path("cut.csv"), { throwIfNoEntry: false })?.size > 1e4);
+  child.kill("SIGINT");
+  expect((await ended).code).toBe(130);
+  const rows = String(read("whole.csv")).trim().split("\n");
+  expect((await run("resume", "a.checkpoint")).stdout).toContain(`Events: ${rows.length - 1}.`);
+  expect(read("cut.csv").equals(read("whole.csv"))).toBe(true);
+  expect(rows.slice(0, 2)).toEqual(["event,t,x,v", expect.stringMatching(/^'=low,1\.67\d+,/)]);
+  expect(existsSync(path("a.checkpoint"))).toBe(false);
+});
+
+test("a field is drawn against x, and a mass of 0 has no relative drift", async () => {
+  const { start, write, read, path } = workshop();
+  const problem = { type: "kdv", domain: [1000, 1002], points: 31, delta: 0.1, u: "cos(pi*x)" };
+  write("real.svg", "");
+  symlinkSync("real.svg", path("link.svg"));
+  const { child, ended } = start("run", "-", "--plot", "link.svg", "--force");
+  child.stdin.end(JSON.stringify({ problem, scheme: { type: "preissman", dt: 0.01 }, until: 0.1 }));
+  expect((await ended).stdout).toMatch(/^mass +\S+ +-$/m);
+  expect(String(read("real.svg"))).toContain(">1001.5<");
+  expect(lstatSync(path("link.svg")).isSymbolicLink()).toBe(true);
+});
+
+test("a sweep writes a table", async () => {
+  const { run, write, read } = workshop();
+  write("a.json", { ...pendulum, until: 0, sweep: { grid: { "problem.q.x": [0, "=1"] } } });
+  expect((await run("sweep", "a.json", "--out", "a.csv", "--workers", "0")).code).toBe(3);
+  expect(String(read("a.csv")).split("\n")).toEqual([
+    "index,problem.q.x,t,x,v,energy,steps,error",
+    "0,0,0,0,0,-1,0,",
+    expect.stringMatching(/^1,'=1,,,,,,"scenario: problem\.q\.x must/),
+    "",
+  ]);
+});
+
 test("mistakes get one clear line and a non-zero code", async () => {
   const { run, write, path } = workshop();
   write("good.json", planets(1e3));
@@ -92,6 +141,7 @@ test("mistakes get one clear line and a non-zero code", async () => {
     [["run", "none.json"], /no such file/],
     [["run", "bad.json"], /scheme\.dt must be/],
     [["run", "good.json", "--out", "a.xls"], /\.csv, \.npy/],
+    [["run", "good.json", "--plot", "a.png"], /\.svg/],
     [["resume", "good.json"], /not a phaseflow checkpoint/],
     [["example", "outer-solar-sistem"], /"outer-solar-system"/],
     [["sweep", "good.json"], /needs a "sweep"/],
@@ -120,7 +170,7 @@ test("a sweep that is killed carries on, and reports a failed member", async () 
     sweep: { grid: { "scheme.dt": [-1, ...Array.from({ length: 47 }, (_, k) => 100 + k)] } },
   });
   write("a.json", scenario);
-  const args = ["sweep", "a.json", "--out", "a.jsonl", "--workers", "1"];
+  const args = ["sweep", "a.json", "--out", "a.jsonl", "--workers", "1", "--force"];
   const { child, ended } = start(...args);
   await waitFor(() => statSync(path("a.jsonl.partial"), { throwIfNoEntry: false })?.size > 3000);
   child.kill("SIGKILL");

@@ -1,5 +1,5 @@
 import { readSweep, sweep } from "phaseflow/ensemble";
-import { simulateScenario } from "phaseflow/scenario";
+import { readScenario, simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
 import { internals } from "../../src/core/types.js";
 import { vary } from "../../src/ensemble/variations.js";
@@ -85,6 +85,26 @@ test("events come back with their member, and functions run on this thread", asy
   expect(result.events).toHaveLength(1);
 });
 
+test("a sweep varies a source, takes typed arrays, and finds a function in any member", async () => {
+  const wave = { type: "wave", domain: [-9, 9], points: 19, boundary: "neumann" };
+  const kink = (velocity) => ({
+    problem: { ...wave, from: { type: "sineGordonKink", velocity } },
+    scheme: { type: "leapfrog", dt: 0.1 },
+    until: 1,
+  });
+  const grid = { "problem.from.velocity": Float64Array.of(0.2, 0.6) };
+  const [, fast] = await sweep(
+    readScenario(
+      JSON.stringify({ ...kink(0), sweep: { grid: { "problem.from.velocity": [0.2, 0.6] } } }),
+    ),
+    { workers: 0 },
+  );
+  expect(fast.state).toEqual(simulateScenario(kink(0.6)).advanceTo(1).state);
+  expect((await sweep({ ...kink(0), sweep: { grid } }, { workers: 0 }))[1]).toEqual(fast);
+  const list = [{}, { "problem.H": ({ p }) => p }];
+  expect((await sweep({ ...oscillator, sweep: { list } }))[1].state.q[0]).toBeCloseTo(11.005, 9);
+});
+
 test("an abort ends the workers", async () => {
   const running = sweep(
     { ...oscillator, until: 1e12, sweep: { list: [{}, {}] } },
@@ -100,6 +120,7 @@ test("a wrong path or too many members fail the whole sweep at once", async () =
       message: expect.stringMatching(message),
     });
   await refusal({ "scheme.dtt": [1] }, "UNKNOWN_OPTION", /"dt"/);
+  await refusal({ "problem.parameters.K": [1] }, "UNKNOWN_OPTION", /"k"/);
   await refusal({ "problem.bodies[3].mass": [1] }, "INVALID_INPUT", /leads nowhere/);
   await refusal({ "problem.__proto__.x": [1] }, "INVALID_INPUT", /not a path/);
   await refusal(
