@@ -16,6 +16,12 @@ const extreme = (op: "min" | "max"): Builtin => ({
   build: (g, ...args) => args.reduce((a, b) => g.extreme(op, a, b)),
 });
 
+/** Adding a half first would round the number just below it upwards. */
+function nearest(g: Graph, a: Node): Node {
+  const below = g.round("floor", a);
+  return g.add(below, g.number(g.compare("le", g.constant(0.5), g.sub(a, below))));
+}
+
 /** Those of `Math`. */
 export const mathFunctions: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ...UNARY.map((name) => [name, unary((g, a) => g.call(name, a))] as const),
@@ -26,7 +32,7 @@ export const mathFunctions: ReadonlyMap<string, Builtin> = new Map<string, Built
   ["log2", logarithm(Math.LN2)],
   ["log10", logarithm(Math.LN10)],
   ["sign", unary((g, a) => g.sign(a))],
-  ["round", unary((g, a) => g.round("floor", g.add(a, g.constant(0.5))))],
+  ["round", unary(nearest)],
   ["atan2", { arity: 2, build: (g, y, x) => g.call("atan2", y, x) }],
   ["pow", { arity: 2, build: (g, a, b) => g.pow(a, b) }],
   [

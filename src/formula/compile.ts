@@ -38,7 +38,8 @@ const compileOptions = options({
 });
 
 /** For each variable an array, or one number for every point. A lone variable needs no name. */
-export type Points = Readonly<Record<string, ArrayLike<number> | number>> | ArrayLike<number>;
+export type Points =
+  Readonly<Record<string, ArrayLike<number> | number>> | ArrayLike<number> | number;
 
 /** A formula that runs over whole arrays. */
 export interface CompiledFormula {
@@ -140,7 +141,9 @@ export function compile<Args extends unknown[] = OfNumber>(
     points: Points,
   ): { columns: (ArrayLike<number> | number)[]; count: number } {
     const given = (
-      isArrayLike(points) && variables.length === 1 ? { [variables[0]]: points } : Object(points)
+      (isArrayLike(points) || typeof points === "number") && variables.length === 1
+        ? { [variables[0]]: points }
+        : Object(points)
     ) as Record<string, unknown>;
     const stray = isArrayLike(given)
       ? undefined

@@ -1,7 +1,8 @@
 // The statements of a function, on top of the tracer of expressions.
 import type { AnyNode, Function as FunctionNode, IfStatement, SwitchStatement } from "acorn";
 import type { Node } from "./graph.js";
-import { ExpressionTracer, unsupported } from "./trace-expression.js";
+import { ExpressionTracer } from "./trace-expression.js";
+import { unsupported } from "./trace-place.js";
 import { type Callable, entryOf, equal, merge, outside, Scope, type Value } from "./values.js";
 
 /** The turn of a loop, or the switch, that is being traced. */

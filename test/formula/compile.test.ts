@@ -24,6 +24,7 @@ describe("text", () => {
     ["sum(i, 1, 4, i * x)", 30],
     ["[1, x][1] + x % 2", 4],
     ["Math.cos(pi) * x", -3],
+    ["round(0.49999999999999994 * x / 3) + round(-2.5) + cot(x) * tan(x)", -1],
     ["ln(e) + round(x / 2) + sign(-x)", 2],
   ])("%s at 3 is %s", (formula, value) => expectClose(at(formula, { x: 3 }), value, 1e-14));
 
