@@ -17,6 +17,31 @@ export function explainBodies(
   return { ...found, advice: `${doubt} ${found.advice}` };
 }
 
+/** Refuses a body at the barycentre of those before it, where it has no Jacobi orbit. */
+export function requireJacobiOrbits(
+  where: string,
+  position: Float64Array,
+  mass: Float64Array,
+  label: BodyLabel,
+): void {
+  const centre = position.slice(0, 3);
+  for (let body = 1, total = mass[0]; body < mass.length; body++) {
+    total += mass[body];
+    let apart = false;
+    for (let axis = 0; axis < 3; axis++) {
+      const offset = position[3 * body + axis] - centre[axis];
+      apart ||= offset !== 0;
+      centre[axis] += (mass[body] / total) * offset;
+    }
+    if (apart) continue;
+    throw invalid(
+      where,
+      `${label(body)} is at the barycentre of the bodies before it, so it has no orbit round them. ` +
+        "Use gaussRadau or composition.",
+    );
+  }
+}
+
 /** For schemes that build on orbits round body 0: refuses one without mass, and warns of a light one. */
 export function checkCentre(where: string, mass: Float64Array, label: BodyLabel): string[] {
   if (mass[0] === 0) {

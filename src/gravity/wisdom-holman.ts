@@ -6,7 +6,7 @@ import type { Scheme } from "../core/types.js";
 import { perturbingCompanion, tangentCompanion } from "./companions.js";
 import { correctorKicks } from "./corrector.js";
 import type { Gravity } from "../kernels/gravity-field.js";
-import { checkCentre, explainBodies } from "./failures.js";
+import { checkCentre, explainBodies, requireJacobiOrbits } from "./failures.js";
 import { layOutJacobi } from "./jacobi-system.js";
 import { wisdomHolmanTogether } from "./wisdom-holman-together.js";
 import type { Gravitating } from "./types.js";
@@ -44,6 +44,7 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
       const { label, perturbation } = physics;
       const { mass } = start.parameters as Gravity;
       const warnings = checkCentre("wisdomHolman", mass, label);
+      requireJacobiOrbits("wisdomHolman", start.state.position, mass, label);
       if (megno && perturbation)
         throw invalid(
           "wisdomHolman",

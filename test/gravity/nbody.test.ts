@@ -121,6 +121,12 @@ describe("wisdomHolman", () => {
     expectError(() => start(0), "INVALID_INPUT", /central body/);
     expect(start(0.1).warnings[0]).toMatch(/heavier/);
   });
+
+  test("wisdomHolman refuses a body at the barycentre of those before it", () => {
+    const bodies = [-1, 1, 0].map((x) => ({ ...star, position: [x, 0, 0] }));
+    const start = () => simulate(nbody({ G: 1, bodies }), wisdomHolman({ dt: 0.1 }));
+    expectError(start, "INVALID_INPUT", /bodies\[2\] is at the barycentre/);
+  });
 });
 
 test("100,000 massless bodies leave the others' bits alone", () => {
