@@ -12,12 +12,19 @@ const entriesLike = (values: Quantities): Record<string, Schema> =>
 const given = (values: object = {}): Quantities =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
 
+const changeOptions = ({ state, parameters }: Start): Schema<unknown, Record<string, object>> =>
+  options({
+    ...entriesLike(state),
+    parameters: optional(options(entriesLike(parameters))),
+  }) as Schema<unknown, Record<string, object>>;
+
+/** Lengths never change within a problem, and a control loop may call `set` at every step. */
+const schemas = new WeakMap<Model, ReturnType<typeof changeOptions>>();
+
 /** Checks a user's changes to the state and the parameters, and applies them to `present`. */
 export function applyChanges(model: Model, present: Start, changes: unknown): Start {
-  const schema = options({
-    ...entriesLike(present.state),
-    parameters: optional(options(entriesLike(present.parameters))),
-  });
+  const schema = schemas.get(model) ?? changeOptions(present);
+  schemas.set(model, schema);
   const { parameters, ...fields } = check("set", schema, changes);
   const changed = given(fields) as Fields;
   const start = {

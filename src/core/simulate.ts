@@ -104,7 +104,9 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
     saved = readCheckpoint(ArrayBuffer.isView(resume) ? bytesOf(resume) : new Uint8Array(resume));
     requireMatch("problem", saved.problem, problem);
     requireMatch("scheme", saved.scheme, scheme);
-    if (t0 !== undefined && t0 !== saved.origin) {
+    // After `set`, the checkpoint no longer shows when the run began.
+    const isOriginal = Object.keys(saved.state).length === 0;
+    if (t0 !== undefined && isOriginal && t0 !== saved.origin) {
       throw invalid("simulate", "a checkpoint carries its own time. Leave out t0.");
     }
   }

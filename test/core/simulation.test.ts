@@ -154,6 +154,12 @@ describe("a checkpoint", () => {
     expect(resume(nbody({ softening: 0, ...outerSolarSystem() }), scheme)().t).toBe(1234);
   });
 
+  test("the options of the first run may be given again, even after set", () => {
+    const sim = start({ t0: 50 }).step(2);
+    expectError(() => start({ t0: 1, resume: sim.checkpoint() }), "INVALID_INPUT", /Leave out t0/);
+    expect(start({ t0: 50, resume: sim.set({}).checkpoint() }).t).toBe(250);
+  });
+
   test("with a right checksum over wrong contents gives only a PhaseflowError", () => {
     const edited = start().set({}).advanceTo(1234).checkpoint();
     const edit = fc.tuple(
