@@ -74,7 +74,10 @@ export const text = (): Schema<string> =>
 export const callable = <F>(): Schema<F> =>
   leaf("a function", { not: {} }, (x) => typeof x === "function");
 
-export function choice<const T extends string | number>(values: readonly T[]): Schema<T> {
+/** A choice of numbers takes the type `number` too, so that it can come from a loop or a slider. */
+export function choice<const T extends number>(values: readonly T[]): Schema<number, T>;
+export function choice<const T extends string | number>(values: readonly T[]): Schema<T>;
+export function choice<T extends string | number>(values: readonly T[]): Schema<T> {
   const wanted = `one of ${values.map(show).join(", ")}`;
   return leaf(wanted, { enum: values }, (x) => values.includes(x as T));
 }
@@ -188,7 +191,11 @@ export const options = <const E extends v.ObjectEntries>(
 /** An object of data, whose other keys are the user's own and are ignored. */
 export const data = <const E extends v.ObjectEntries>(
   entries: E,
-): v.ObjectSchema<E, v.ErrorMessage<v.ObjectIssue>> => v.object(entries, objectMessage([]));
+): Schema<Open<Input<v.ObjectSchema<E, undefined>>>, Checked<v.ObjectSchema<E, undefined>>> =>
+  v.object(entries, objectMessage([]));
+
+/** The first form takes an interface, and the second a literal with further keys. */
+type Open<T> = T | (T & Readonly<Record<string, unknown>>);
 
 interface Problem {
   readonly path: readonly unknown[];

@@ -17,6 +17,7 @@ import { textConstants } from "./builtins.js";
 import { gradient, jacobian } from "./derivatives.js";
 import type { Node } from "./graph.js";
 import {
+  type AnnotatedFunction,
   formula as formulaSchema,
   type Formula,
   type OfNumber,
@@ -115,7 +116,7 @@ function byPoint(columns: readonly Float64Array[]): Float64Array {
  * f.gradient({ x: [0, 1, 2], a: 3 }).x;
  */
 export function compile<Args extends unknown[] = OfNumber>(
-  formula: Formula<Args>,
+  formula: Formula<Args> | AnnotatedFunction,
   options: Input<typeof compileOptions> = {},
 ): CompiledFormula {
   const checked = check("compile", formulaSchema(), formula, "the formula");

@@ -24,6 +24,12 @@ export type OfNumber = [
   ...rest: (number & Readonly<Record<string, number>>)[],
 ];
 
+/**
+ * A function whose arguments have types of the user's own, as in `({ x }: { x: number }) => ...`.
+ * It has no signature, so a function without such types still gets them from `Formula`.
+ */
+export type AnnotatedFunction = CallableFunction;
+
 export type AnyFormula =
   string | number | readonly (string | number)[] | ((...args: never[]) => unknown);
 
@@ -31,15 +37,21 @@ const isText = (value: unknown): boolean => typeof value === "string" || Number.
 const TEXT = { type: ["string", "number"] };
 
 /** `Args` types the arguments of the user's function. */
-export const formula = <Args extends unknown[] = OfNumber>(): Schema<Formula<Args>> =>
-  leaf(
+export const formula = <Args extends unknown[] = OfNumber>(): Schema<
+  Formula<Args> | AnnotatedFunction,
+  Formula<Args>
+> =>
+  leaf<Formula<Args>>(
     "a formula: a string, a number or a function",
     TEXT,
     (x) => isText(x) || typeof x === "function",
   );
 
-export const vectorFormula = <Args extends unknown[] = OfNumber>(): Schema<VectorFormula<Args>> =>
-  leaf(
+export const vectorFormula = <Args extends unknown[] = OfNumber>(): Schema<
+  VectorFormula<Args> | AnnotatedFunction,
+  VectorFormula<Args>
+> =>
+  leaf<VectorFormula<Args>>(
     "a function that returns an array, or a list of formulas",
     { anyOf: [{ type: "string" }, { type: "array", items: TEXT }] },
     (x) =>
@@ -54,7 +66,7 @@ export const parameterValues = (): Schema<
 
 /** Values on a grid: an array, or a formula of the coordinates. */
 export const fieldValues = <Args extends unknown[] = OfNumber>(): Schema<
-  ArrayLike<number> | Formula<Args>,
+  ArrayLike<number> | Formula<Args> | AnnotatedFunction,
   Float64Array | Formula<Args>
 > => either("an array of numbers, a formula or a function", [numbers(), formula<Args>()]);
 

@@ -18,7 +18,12 @@ import {
 } from "../core/options.js";
 import type { Quantities } from "../core/types.js";
 import { jacobian } from "../formula/derivatives.js";
-import { parameterValues, type VectorFormula, vectorFormula } from "../formula/options.js";
+import {
+  type AnnotatedFunction,
+  parameterValues,
+  type VectorFormula,
+  vectorFormula,
+} from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { UserFormula } from "../formula/user-formula.js";
 
@@ -27,7 +32,7 @@ const MAX_UNKNOWNS = 4096;
 type Arguments = [x: Float64Array, parameters: Readonly<Record<string, number>>];
 
 /** A function from x to the residual, or formulas in `x[0]`, `x[1]`, ... */
-export type Residual = VectorFormula<Arguments>;
+export type Residual = VectorFormula<Arguments> | AnnotatedFunction;
 
 const rootOptions = options({
   /** The largest residual that counts as a root. By default it goes on to round-off. */
@@ -69,7 +74,7 @@ let compiled: { key: string; programs: Program[] } | undefined;
 function compiling(
   where: string,
   memory: Workspace,
-  text: Exclude<Residual, (...args: never[]) => unknown>,
+  text: Exclude<VectorFormula<Arguments>, (...args: never[]) => unknown>,
   n: number,
   parameters: Quantities,
 ): Maker[] {
