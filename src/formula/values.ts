@@ -106,6 +106,12 @@ export function entryOf(object: Map<string, Value>, name: string, at: AnyNode): 
   throw mistake(`"${name}" is not known. ${suggest(name, [...object.keys()])}`, at);
 }
 
+/** Freezes a merged copy and its originals: a write to one would have to reach the others. */
+function chosen(...all: (Value[] | Map<string, Value>)[]): Value {
+  all.forEach(Object.freeze);
+  return all[0];
+}
+
 /** `yes` where the condition holds and `no` elsewhere, for values of one shape. */
 export function merge(g: Graph, condition: Node, yes: Value, no: Value): Value {
   if (condition === g.yes || yes === no) return yes;
@@ -124,12 +130,15 @@ export function merge(g: Graph, condition: Node, yes: Value, no: Value): Value {
     return only;
   }
   if (Array.isArray(yes) && Array.isArray(no) && yes.length === no.length) {
-    // Frozen, because a write to it would have to reach one of the originals.
-    return Object.freeze(yes.map((item, i) => merge(g, condition, item, no[i]))) as Value[];
+    return chosen(
+      yes.map((item, i) => merge(g, condition, item, no[i])),
+      yes,
+      no,
+    );
   }
   if (yes instanceof Map && no instanceof Map && [...yes.keys()].join() === [...no.keys()].join()) {
     const entries = [...yes].map(([key, x]) => [key, merge(g, condition, x, no.get(key))] as const);
-    return Object.freeze(new Map(entries));
+    return chosen(new Map(entries), yes, no);
   }
   return MIXED;
 }

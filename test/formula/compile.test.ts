@@ -148,6 +148,16 @@ describe("functions", () => {
     expectError(() => f.gradient(x), "BAD_FORMULA", /"outer".*`parameters`/);
   });
 
+  test("a write to an array is seen through a choice that holds it", () => {
+    const f = compile((x) => {
+      const [a, b] = [[1], [2]];
+      const either = x > 0 ? a : b;
+      a[0] = 5;
+      return either[0];
+    });
+    expectClose(f.evaluate([1, -1]), [5, 2], 0);
+  });
+
   test("a callback may throw, or use the library", () => {
     const inner = compile("x^2");
     expect([...compile((x) => inner.evaluate([x])[0] + 1).evaluate([1, 2, 3])]).toEqual([2, 5, 10]);
