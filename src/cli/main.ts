@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { PhaseflowError } from "../core/errors.js";
 import { fileError } from "../io/files.js";
 import { example, list, packageRoot } from "./browse.js";
+import { describe } from "./describe.js";
 import { resume, run } from "./run.js";
 import { sweep, worker } from "./sweep.js";
 import { Interrupted, warn } from "./terminal.js";
@@ -79,7 +80,11 @@ program
   .requiredOption("--redis <url>", "the Redis server")
   .addOption(workers)
   .action(worker);
-program.command("list").description("list the problems and schemes").action(list);
+program
+  .command("list")
+  .description("list the problems and schemes, or the options of one")
+  .argument("[name]")
+  .action((name?: string) => (name === undefined ? list() : describe(name)));
 program
   .command("example")
   .description("print an example scenario, or list them")

@@ -51,7 +51,7 @@ export async function sweep(
   try {
     await (redis === undefined
       ? runLocally(plan, workers, collector)
-      : runOnCluster(plan, redis, collector));
+      : runOnCluster(plan, redis, collector, warn));
   } catch (error) {
     bar.stop();
     if (error instanceof Interrupted)

@@ -49,6 +49,17 @@ class Server {
     return new PhaseflowError("IO_ERROR", `Redis at ${this.url.host}: ${message}`);
   }
 
+  /** Logs each kind of trouble once, until the server is back. */
+  reporter(connection: Redis, log: (line: string) => void): (cause: unknown) => void {
+    const told = new Set<string>();
+    connection.on("ready", () => told.clear());
+    return (cause) => {
+      const { message } = this.error(cause);
+      if (!told.has(message)) log(`${message} (trying again)`);
+      told.add(message);
+    };
+  }
+
   /** Fails at once if the server cannot be had; after that it reconnects by itself. */
   async connect(): Promise<{ bullmq: typeof import("bullmq"); connection: Redis }> {
     const [bullmq, ioredis] = await Promise.all([import("bullmq"), import("ioredis")]).catch(() => {
@@ -80,10 +91,12 @@ export async function runOnCluster(
   plan: Plan,
   url: string,
   { done, collect, signal }: Collector,
+  log: (line: string) => void,
 ): Promise<void> {
   const server = new Server(url);
   const { bullmq, connection } = await server.connect();
-  const queue = new bullmq.Queue<string, string[]>(QUEUE, { connection }).on("error", () => {});
+  const queue = new bullmq.Queue<string, string[]>(QUEUE, { connection });
+  queue.on("error", server.reporter(connection, log));
   const aborted = new Promise<never>((_, reject) =>
     signal?.addEventListener("abort", () => reject(signal.reason)),
   );
@@ -102,6 +115,9 @@ export async function runOnCluster(
       }),
     );
   try {
+    // Some hosted servers do not tell who is connected.
+    if ((await redis(queue.getWorkersCount().catch(() => 1))) === 0)
+      log("Waiting for a worker. Start one with: phaseflow worker --redis URL");
     for (let more = true; more || waiting.size > 0; await redis(sleep(POLL_MS))) {
       while (more && waiting.size < WINDOW) {
         const next = source.next();
@@ -173,7 +189,7 @@ export async function serveCluster(
       maxStalledCount: 10,
     },
   );
-  worker.on("error", (error) => log(server.error(error).message));
+  worker.on("error", server.reporter(connection, log));
   log(`ready, with ${concurrency} thread${concurrency > 1 ? "s" : ""}`);
   if (!signal.aborted) await new Promise((resolve) => signal.addEventListener("abort", resolve));
   await Promise.race([worker.close(true), sleep(2000, undefined, { ref: false })]);

@@ -17,7 +17,8 @@ function at<Result>(path: string, type: string, work: () => Result): Result {
     return work();
   } catch (error) {
     if (!(error instanceof PhaseflowError)) throw error;
-    const inner = typeof error.details.path === "string" ? error.details.path : "";
+    const named = error.details.path;
+    const inner = typeof named === "string" && !named.includes(" ") ? named : "";
     const full = inner ? `${path}.${inner}` : path;
     const message = error.message.startsWith(`${type}: ${inner}`)
       ? error.message.slice(type.length + 2)

@@ -13,7 +13,7 @@ interface Shape extends Description {
   readonly entries?: Readonly<Record<string, Schema>>;
 }
 
-function convert(schema: Schema): JsonSchema {
+export function jsonSchemaOf(schema: Schema): JsonSchema {
   const {
     type,
     json,
@@ -27,20 +27,20 @@ function convert(schema: Schema): JsonSchema {
   if (json)
     return {
       ...json,
-      ...(items && { items: convert(items) }),
-      ...(values && { additionalProperties: convert(values) }),
+      ...(items && { items: jsonSchemaOf(items) }),
+      ...(values && { additionalProperties: jsonSchemaOf(values) }),
     };
   if (wrapped)
     return {
-      ...convert(wrapped),
+      ...jsonSchemaOf(wrapped),
       ...(fallback !== undefined && typeof fallback !== "function" && { default: fallback }),
     };
-  if (options) return { anyOf: options.map(convert) };
+  if (options) return { anyOf: options.map(jsonSchemaOf) };
   if (!entries) return {};
   return {
     type: "object",
     properties: Object.fromEntries(
-      Object.entries(entries).map(([name, entry]) => [name, convert(entry)]),
+      Object.entries(entries).map(([name, entry]) => [name, jsonSchemaOf(entry)]),
     ),
     required: Object.keys(entries).filter((name) => entries[name].type !== "optional"),
     additionalProperties: type !== "strict_object",
@@ -50,7 +50,7 @@ function convert(schema: Schema): JsonSchema {
 /** An object whose `type` picks the schema of its other keys. With `from`, none of them is required. */
 function tagged(schemas: Readonly<Record<string, Schema>>, takesFrom = false): JsonSchema {
   const cases = Object.entries(schemas).map(([type, schema]) => {
-    const { properties, required, ...rest } = convert(schema);
+    const { properties, required, ...rest } = jsonSchemaOf(schema);
     const from = takesFrom && { from: { $ref: "#/definitions/source" } };
     const needs = takesFrom ? { anyOf: [{ required }, { required: ["from"] }] } : { required };
     return {
@@ -72,7 +72,7 @@ const schemasOf = (makers: Makers<unknown>): Record<string, Schema> =>
 export const scenarioJsonSchema = (): JsonSchema => ({
   $schema: "http://json-schema.org/draft-07/schema#",
   title: "A phaseflow scenario, version 1",
-  ...convert(scenarioEntries),
+  ...jsonSchemaOf(scenarioEntries),
   definitions: {
     problem: tagged(schemasOf(problems), true),
     scheme: tagged(schemasOf(schemes)),

@@ -159,6 +159,7 @@ test("mistakes get one clear line and a non-zero code", async () => {
 test("list and example show what there is", async () => {
   const { run } = workshop();
   expect((await run("list")).stdout).toMatch(/nbody +gravity +.*wisdomHolman/);
+  expect((await run("list", "verlet")).stdout).toMatch(/^dt +required +number$/m);
   expect(JSON.parse((await run("example", "outer-solar-system")).stdout).problem.type).toBe(
     "nbody",
   );
