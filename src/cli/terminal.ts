@@ -23,18 +23,30 @@ export function table(rows: readonly (readonly string[])[]): string {
     .join("\n");
 }
 
+function duration(seconds: number): string {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
 /** A bar on standard error, if that is a terminal. */
 export function progressBar(wanted: boolean): { update(fraction: number): void; stop(): void } {
   const bar =
     wanted && process.stderr.isTTY
       ? new progress.SingleBar(
-          { format: "{bar} {percentage}% | {eta_formatted} left", clearOnComplete: true },
+          { format: "{bar} {percentage}% {left}", clearOnComplete: true },
           progress.Presets.shades_classic,
         )
       : undefined;
-  bar?.start(1000, 0);
+  bar?.start(1, 0, { left: "" });
+  // The pace is measured from the first report, as a resumed run does not start at 0.
+  let first: readonly [fraction: number, time: number] | undefined;
   return {
-    update: (fraction) => bar?.update(Math.floor(1000 * fraction)),
+    update: (fraction) => {
+      if (!bar) return;
+      const [from, since] = (first ??= [fraction, performance.now()]);
+      const seconds = (((performance.now() - since) / 1000) * (1 - fraction)) / (fraction - from);
+      bar.update(fraction, { left: fraction > from ? `| ${duration(seconds)} left` : "" });
+    },
     stop: () => bar?.stop(),
   };
 }
