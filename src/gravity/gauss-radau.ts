@@ -1,6 +1,7 @@
 import {
   Collocation,
   Control,
+  Frame,
   GaussRadau,
   kernels,
   NODES,
@@ -10,7 +11,7 @@ import { makeScheme } from "../core/define.js";
 import { between, type Checked, type Input, optional, options, positive } from "../core/options.js";
 import type { Scheme, Start, Stepper } from "../core/types.js";
 import { portable } from "../formula/library.js";
-import { type Gravity, PairedField } from "../kernels/gravity-field.js";
+import { DOUBLES_PER_PAIR, type Gravity, PairedField } from "../kernels/gravity-field.js";
 import { radauTables } from "./radau-tables.js";
 import { pairedOutput } from "./split.js";
 import type { Gravitating } from "./types.js";
@@ -60,6 +61,11 @@ function radauStepper(
     acceleration: memory.state("acceleration", size),
     series: memory.state("series", NODES * size),
     differences: memory.block(NODES * size),
+    frame: memory.record(Frame, {
+      origin: memory.state("origin", DOUBLES_PER_PAIR),
+      position: memory.state("offset", size),
+      carry: memory.state("offsetCarry", size),
+    }),
     stagePosition,
     stageVelocity,
     stageAcceleration,

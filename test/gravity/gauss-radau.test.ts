@@ -42,9 +42,22 @@ test("Burrau's problem ends in the known escape", () => {
     system(planar(3, 1, 3, 0, 0), planar(4, -2, -1, 0, 0), planar(5, 1, -1, 0, 0)),
     gaussRadau(),
   );
-  expect(energyError(sim, 70)).toBeLessThan(2e-10);
+  expect(energyError(sim, 70)).toBeLessThan(1e-12);
   const [x, y] = sim.state.position;
   expectClose((Math.atan2(y, x) * 180) / Math.PI, 71.2, 0.5);
+});
+
+test("a thin orbit far from the origin keeps its energy", () => {
+  const [x, v] = [1.9999 / 2, Math.sqrt(0.0001 / 1.9999) / 2];
+  const far = system(planar(0.5, 1e3 + x, 1e3, 0, v), planar(0.5, 1e3 - x, 1e3, 0, -v));
+  expect(energyError(simulate(far, gaussRadau()), 20 * Math.PI)).toBeLessThan(3e-11);
+});
+
+test("Sitnikov's particle stays on its axis", () => {
+  const particle = { mass: 0, position: [0, 0, 0], velocity: [0, 0, 1] };
+  const problem = system(particle, planar(0.5, 0.5, 0, 0, 0.5), planar(0.5, -0.5, 0, 0, -0.5));
+  const { position } = simulate(problem, gaussRadau()).advanceTo(100).state;
+  expect(Math.hypot(position[0], position[1])).toBe(0);
 });
 
 test("the step stays long where the figure-eight's accelerations vanish", () => {

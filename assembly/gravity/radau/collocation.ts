@@ -7,6 +7,7 @@ import { fail, Status } from "../../core/status";
 import { sumError } from "../../math/exact";
 import { dot3, first, load2, loadSplat, max2, second, splat, store2 } from "../../math/lanes";
 import { PAIR } from "../pairs";
+import { Frame, leaveFrame, recentre } from "./frame";
 
 export const NODES: usize = 7;
 /** Bytes in a row of `tables`. */
@@ -44,6 +45,7 @@ export class Collocation {
   /** State, seven arrays interleaved: Taylor's coefficients, in units of the last step. */
   series: usize;
   differences: usize;
+  frame: Frame;
   /** The arguments and the result of the two routines. */
   stagePosition: usize;
   stageVelocity: usize;
@@ -77,11 +79,12 @@ export function combine(weights: usize, d: usize): v128 {
   );
 }
 
-/** Fills `stageAcceleration`. @inline */
-export function evaluate(s: Collocation, time: f64): Status {
+/** Fills `stageAcceleration` from stage positions that are in the frame. @inline */
+function evaluate(s: Collocation, time: f64): Status {
   const status = s.gravity.run();
   if (status || !changetype<usize>(s.perturbation)) return status;
   store<f64>(s.time, time);
+  leaveFrame(s.frame, s.stagePosition, s.stride);
   return s.perturbation.run();
 }
 
@@ -111,8 +114,8 @@ export function predict(s: Collocation, ratio: f64): void {
 /** @inline */
 function placeAtNode(s: Collocation, node: usize, h: f64, part: f64): void {
   const end = s.stride;
-  const position = s.position;
-  const carry = s.positionCarry;
+  const position = s.frame.position;
+  const carry = s.frame.carry;
   const velocity = s.velocity;
   const acceleration = s.acceleration;
   const to = s.stagePosition;
@@ -236,8 +239,10 @@ export function finish(s: Collocation, end: f64, h: f64): Status {
 
 export function accelerateAtStart(s: Collocation, time: f64): Status {
   const end = s.stride;
+  const frame = s.frame;
+  recentre(frame, s.position, s.positionCarry, s.acceleration, end);
   for (let at: usize = 0; at < end; at += 16) {
-    store2(s.stagePosition + at, load2(s.position + at));
+    store2(s.stagePosition + at, load2(frame.position + at) + load2(frame.carry + at));
     store2(s.stageVelocity + at, load2(s.velocity + at));
   }
   const status = evaluate(s, time);

@@ -3,7 +3,7 @@ import { clock } from "../../core/clock";
 import { fail, Status } from "../../core/status";
 import { maxNorm } from "../../math/arrays";
 import { dot3, first, get, load2, max2, min2, put, second, splat, sqrt2 } from "../../math/lanes";
-import { loadX, loadY, loadZ, PAIR } from "../pairs";
+import { PAIR } from "../pairs";
 import {
   accelerateAtStart,
   Collocation,
@@ -15,6 +15,7 @@ import {
   solve,
   Table,
 } from "./collocation";
+import { squareOf } from "./frame";
 
 /** The doubles of the state block `control`. */
 export enum Control {
@@ -47,11 +48,6 @@ export class GaussRadau {
   /** 0 to guess it. */
   firstStep: f64;
   maxStep: f64;
-}
-
-/** @inline */
-function squareOf(pair: usize): v128 {
-  return dot3(loadX(pair), loadY(pair), loadZ(pair), loadX(pair), loadY(pair), loadZ(pair));
 }
 
 /** The squared length of Taylor's k-th coefficient at the end of the step. @inline */
