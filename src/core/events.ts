@@ -13,7 +13,7 @@ export interface ConditionContext {
   /** The fields of the state, and the time, at which it is to be evaluated. */
   readonly output: Readonly<Record<string, Block>>;
   readonly time: Block;
-  /** One double, for its result. It has no padding. */
+  /** A double for each of its values. It has no padding. */
   readonly value: Block;
 }
 
@@ -23,6 +23,8 @@ export interface Condition {
   readonly name: string;
   readonly direction: "rising" | "falling" | "both";
   readonly stop: boolean;
+  /** How many values it has, each of which crosses on its own. Default: 1. */
+  readonly count?: (problem: Problem) => number;
   readonly start: (
     memory: Workspace,
     context: ConditionContext,

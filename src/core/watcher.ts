@@ -52,23 +52,30 @@ export class Watcher {
   readonly callback: string | undefined;
   private readonly time: Block;
   private readonly values: Block;
+  /** The condition that each of the values belongs to. */
+  private readonly owners: readonly Condition[];
   private known: { moves: number; side: number; crossings: Crossing[] } | undefined;
 
   constructor(
     private readonly grid: Grid,
     problem: Problem,
-    private readonly conditions: readonly Condition[],
+    conditions: readonly Condition[],
   ) {
     const { memory, stepper, snapshots, start } = grid;
     const time = (this.time = memory.block(1));
-    const values = (this.values = memory.block(conditions.length));
+    const counts = conditions.map(({ count }) => count?.(problem) ?? 1);
+    const owners = (this.owners = conditions.flatMap((condition, i) =>
+      Array<Condition>(counts[i]).fill(condition),
+    ));
+    const values = (this.values = memory.block(owners.length));
+    let used = 0;
     const routines = conditions.map((condition, i) =>
       condition.start(memory, {
         problem,
         start,
         output: stepper.output,
         time,
-        value: values.part(i, 1),
+        value: values.part((used += counts[i]) - counts[i], counts[i]),
       }),
     );
     this.callback = routines.find(({ callback }) => callback)?.callback;
@@ -78,10 +85,11 @@ export class Watcher {
       elapsed: "elapsed" in stepper.grid ? stepper.grid.elapsed : undefined,
       count: conditions.length,
       conditions: memory.integers(routines.map((routine) => memory.link(routine))),
-      directions: memory.block(conditions.map(({ direction }) => DIRECTIONS[direction])),
+      length: owners.length,
+      directions: memory.block(owners.map(({ direction }) => DIRECTIONS[direction])),
       time,
       values,
-      before: memory.block(conditions.length),
+      before: memory.block(owners.length),
       ranges: snapshots.ranges,
       shadow: snapshots.address("step"),
       otherShadow: snapshots.address("watch"),
@@ -136,7 +144,7 @@ export class Watcher {
       { offset: span, values: far.values },
     ];
     const [early, late] = side > 0 ? ends : ends.reverse();
-    const crossings = this.conditions.flatMap((condition, i) => {
+    const crossings = this.owners.flatMap((condition, i) => {
       if (!kernels().crosses(early.values[i], late.values[i], DIRECTIONS[condition.direction]))
         return [];
       const offset = findZero(

@@ -31,9 +31,6 @@ function watched(where: string, problem: Problem, chosen?: readonly (number | st
   return [...(indices ? new Set(indices) : bodies.keys())];
 }
 
-/** A list for lanes: the last entry once more. */
-const padded = (bodies: readonly number[]): number[] => [...bodies, ...bodies.slice(-1)];
-
 const ending = {
   /** Ends the move at the event; the next move carries on from it. */
   stop: optional(flag(), true),
@@ -50,7 +47,8 @@ export const collisionOptions = options({
 
 /**
  * Two bodies come within the sum of their radii. Massless bodies do not hit each other. It looks
- * at the ends of steps, so a passage within one step is missed, as is one while another pair overlaps.
+ * at the ends of steps, so a passage within one step is missed, as may be that of a body that is
+ * already touching another.
  *
  * @example
  * simulate(problem, gaussRadau(), { events: [collision({ radius: 0.01 })] }).advanceTo(100).stopped;
@@ -61,6 +59,7 @@ export function collision(options: Input<typeof collisionOptions> = {}): Event {
     name,
     direction: "falling",
     stop,
+    count: (problem) => watched(where, problem, bodies).length,
     start: (memory, { problem, start, output, value }) => {
       const chosen = watched(where, problem, bodies);
       const { mass } = start.parameters as Gravity;
@@ -74,10 +73,10 @@ export function collision(options: Input<typeof collisionOptions> = {}): Event {
         );
       }
       const massive = chosen.filter((body) => mass[body] > 0);
-      return memory.routine(kernels().leastClearance, Contact, {
+      return memory.routine(kernels().clearances, Contact, {
         position: output.position,
         radii: memory.block(radii),
-        bodies: memory.integers(padded([...massive, ...chosen.filter((body) => mass[body] === 0)])),
+        bodies: memory.integers([...massive, ...chosen.filter((body) => mass[body] === 0)]),
         count: chosen.length,
         massive: massive.length,
         value,
@@ -95,8 +94,7 @@ export const escapeOptions = options({
 });
 
 /**
- * The farthest of the bodies passes outwards through a distance from the barycentre. While one is
- * outside it hides the others, so to hear of each, give each an event of its own.
+ * Any of the bodies passes outwards through a distance from the barycentre.
  *
  * @example
  * simulate(problem, scheme, { events: [escape({ distance: 100 })] }).advanceTo(1e6).stopped;
@@ -107,15 +105,16 @@ export function escape(options: Input<typeof escapeOptions>): Event {
     name,
     direction: "rising",
     stop,
+    count: (problem) => watched(where, problem, bodies).length,
     start: (memory, { problem, start, output, value }) => {
       const chosen = watched(where, problem, bodies);
       const { mass } = start.parameters as Gravity;
       const whole = mass.reduce((sum, m) => sum + m, 0) || 1;
-      return memory.routine(kernels().greatestExcursion, Escape, {
+      return memory.routine(kernels().excursions, Escape, {
         position: output.position,
         shares: memory.block(mass.map((m) => m / whole)),
         total: mass.length,
-        bodies: memory.integers(padded(chosen)),
+        bodies: memory.integers(chosen),
         count: chosen.length,
         distance,
         value,

@@ -106,6 +106,18 @@ describe("events", () => {
     expectClose(sim.t, 2 * PI - fallTo(1.5), 1e-12);
   });
 
+  test("each escape and each collision is reported, whatever the others do", () => {
+    const at = (mass, x, vx) => ({ mass, position: [x, 0, 0], velocity: [vx, 0, 0] });
+    const times = (bodies, event) =>
+      start({ G: 1e-30, bodies }, [event])
+        .advanceTo(9)
+        .events.map(({ t }) => t);
+    const leaving = [at(1, 0, 0), at(0, 9, 0), at(0, 1, 1), at(0, -1, -2), at(0, 2, 3)];
+    expectClose(times(leaving, escape({ distance: 5, stop: false })), [1, 2, 4], 1e-12);
+    const meeting = [at(1, 0, 0), at(0, 0.1, 0), at(1, 50, 0), at(0, 59.5, -1), at(1, -9, 0.9)];
+    expectClose(times(meeting, collision({ radius: 0.5, stop: false })), [8.5, 8 / 0.9], 1e-12);
+  });
+
   test("rigid bodies bring their radii, and `bodies` narrows the watch", () => {
     const sun = { ...star, rigid: { radius: 0.3 } };
     const events = [collision(), escape({ distance: 1.5, bodies: ["star"] })];

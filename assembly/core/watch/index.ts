@@ -13,8 +13,10 @@ export class Watch {
   /** An adaptive scheme's time since the start; else null. */
   elapsed: usize;
   count: i32;
-  /** As i32: the address of each condition's routine, which reads `time` and fills its entry of `values`. */
+  /** As i32: the address of each condition's routine, which reads `time` and fills its part of `values`. */
   conditions: usize;
+  /** Entries in `directions`, `values` and `before`. */
+  length: i32;
   /** As doubles: 1 for rising in time, -1 for falling, 0 for both. */
   directions: usize;
   time: usize;
@@ -70,7 +72,7 @@ export function advanceWatched(w: Watch): Status {
   let status = measure(w, shadow, sign * first, abs(h));
   let taken = 0;
   for (; taken < count && !status; taken++) {
-    copy(w.before, w.values, w.count);
+    copy(w.before, w.values, w.length);
     c.index = first + f64(taken);
     c.h = h;
     c.count = c.taken = 1;
@@ -78,10 +80,10 @@ export function advanceWatched(w: Watch): Status {
     if (status || c.taken == 0) break;
     const next = shadow == w.shadow ? w.otherShadow : w.shadow;
     status = measure(w, next, sign * (first + f64(taken + 1)), abs(h));
-    for (let i = 0; i < w.count; i++) {
-      const earlier = get(h > 0 ? w.before : w.values, i);
-      const later = get(h > 0 ? w.values : w.before, i);
-      if (crosses(earlier, later, get(w.directions, i))) w.crossed = 1;
+    const earlier = h > 0 ? w.before : w.values;
+    const later = h > 0 ? w.values : w.before;
+    for (let i = 0; i < w.length; i++) {
+      if (crosses(get(earlier, i), get(later, i), get(w.directions, i))) w.crossed = 1;
     }
     if (w.crossed) {
       restore(w.ranges, shadow);

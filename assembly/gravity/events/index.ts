@@ -1,6 +1,18 @@
 // Conditions on positions and velocities held as x, y, z by body.
 import { Status } from "../../core/status";
-import { dot3, first, get, getInt, loadSplat, min2, pair, second, splat } from "../../math/lanes";
+import {
+  dot3,
+  first,
+  get,
+  getInt,
+  loadSplat,
+  min2,
+  pair,
+  put,
+  second,
+  splat,
+  sumLanes,
+} from "../../math/lanes";
 
 /** @inline */
 function difference(vectors: usize, body: i32, origin: i32, axis: i32): f64 {
@@ -16,31 +28,31 @@ function both(vectors: usize, a: i32, b: i32, axis: i32): v128 {
 export class Contact {
   position: usize;
   radii: usize;
-  /** As i32: `count` bodies, the `massive` ones first, and the last once more. */
+  /** As i32: `count` bodies, the `massive` ones first. */
   bodies: usize;
   count: i32;
   massive: i32;
   value: usize;
 }
 
-/** The least of d² - (r + r')² over the pairs in which a body has mass. Lanes: two partners. */
-export function leastClearance(c: Contact): Status {
+/** For each body, the least of d² - (r + r')² over the massive ones before it. Lanes: two partners. */
+export function clearances(c: Contact): Status {
   const position = c.position;
-  let least = splat(f64.MAX_VALUE);
-  for (let i = 0; i < c.massive; i++) {
+  for (let i = 0; i < c.count; i++) {
     const own = getInt(c.bodies, i);
     const at = position + 24 * usize(own);
-    for (let j = i + 1; j < c.count; j += 2) {
+    let least = splat(f64.MAX_VALUE);
+    for (let j = 0, last = min(i, c.massive) - 1; j <= last; j += 2) {
       const a = getInt(c.bodies, j);
-      const b = getInt(c.bodies, j + 1);
+      const b = getInt(c.bodies, min(j + 1, last));
       const x = both(position, a, b, 0) - loadSplat(at);
       const y = both(position, a, b, 1) - loadSplat(at + 8);
       const z = both(position, a, b, 2) - loadSplat(at + 16);
       const reach = pair(get(c.radii, a), get(c.radii, b)) + splat(get(c.radii, own));
       least = min2(least, dot3(x, y, z, x, y, z) - reach * reach);
     }
+    put(c.value, i, min(first(least), second(least)));
   }
-  store<f64>(c.value, min(first(least), second(least)));
   return Status.Ok;
 }
 
@@ -50,15 +62,15 @@ export class Escape {
   /** Every body's share of the whole mass. */
   shares: usize;
   total: i32;
-  /** As i32: `count` bodies, and the last once more. */
+  /** As i32: `count` bodies. */
   bodies: usize;
   count: i32;
   distance: f64;
   value: usize;
 }
 
-/** The greatest of d² - distance², with d from the barycentre. Lanes: two bodies. */
-export function greatestExcursion(e: Escape): Status {
+/** For each body, d² - distance², with d from the barycentre. Lanes: x and y. */
+export function excursions(e: Escape): Status {
   const position = e.position;
   let xy = splat(0);
   let height: f64 = 0;
@@ -66,16 +78,12 @@ export function greatestExcursion(e: Escape): Status {
     xy += splat(get(e.shares, body)) * v128.load(position + 24 * usize(body));
     height += get(e.shares, body) * get(position, 3 * body + 2);
   }
-  let least = splat(0);
-  for (let j = 0; j < e.count; j += 2) {
-    const a = getInt(e.bodies, j);
-    const b = getInt(e.bodies, j + 1);
-    const x = both(position, a, b, 0) - splat(first(xy));
-    const y = both(position, a, b, 1) - splat(second(xy));
-    const z = both(position, a, b, 2) - splat(height);
-    least = min2(least, -dot3(x, y, z, x, y, z));
+  for (let i = 0; i < e.count; i++) {
+    const at = position + 24 * usize(getInt(e.bodies, i));
+    const level = v128.load(at) - xy;
+    const z = get(at, 2) - height;
+    put(e.value, i, sumLanes(level * level) + z * z - e.distance * e.distance);
   }
-  store<f64>(e.value, -min(first(least), second(least)) - e.distance * e.distance);
   return Status.Ok;
 }
 
