@@ -13,7 +13,7 @@ import {
 } from "../core/options.js";
 import type { BodyLabel } from "../kernels/encounters.js";
 import { type Body, findBody, MAX_BODIES } from "./bodies.js";
-import { type Elements, elementsOfState, stateOnOrbit, withoutRepeats } from "./elements.js";
+import { type Elements, elementsOfState, stateOnOrbit } from "./elements.js";
 import type { NbodyState } from "./types.js";
 import { length } from "./vectors.js";
 
@@ -93,12 +93,7 @@ export function placeBodies(
       const free = primary === undefined && coordinates === "barycentric";
       const inner = primary === undefined ? before.mass : bodies[primary].mass;
       if (inner === 0) throw invalid(where, `${what} goes round no mass.`);
-      const own = stateOnOrbit(
-        where,
-        what,
-        withoutRepeats(orbit),
-        G * (free ? total : inner + mass),
-      );
+      const own = stateOnOrbit(where, what, orbit, G * (free ? total : inner + mass));
       shift(state, body, phaseOf(own, 0));
       if (!free)
         shift(state, body, primary === undefined ? before.centre() : phaseOf(state, primary));

@@ -6,11 +6,13 @@ import {
   data,
   finite,
   type Input,
+  leaf,
   nonNegative,
   numbers,
   optional,
   options,
   positive,
+  type Schema,
 } from "../core/options.js";
 import { portable } from "../formula/library.js";
 import { cross, dot, length } from "./vectors.js";
@@ -19,11 +21,15 @@ const TURN = 2 * Math.PI;
 /** An eccentricity or a sine of the inclination below this is rounding, and has no direction. */
 const NEGLIGIBLE = 4e-15;
 
+/** The elements of an open orbit, which may be passed back whole, have `Infinity` among them. */
+const unbounded = (wanted: string, least: number): Schema<number> =>
+  leaf(wanted, { type: "number" }, (x) => typeof x === "number" && x > least);
+
 export const orbitEntries = {
   /** The size, as one of these three. The axis is negative on a hyperbola. */
-  semiMajorAxis: optional(finite()),
+  semiMajorAxis: optional(unbounded("a number", -Infinity)),
   pericentreDistance: optional(positive()),
-  period: optional(positive()),
+  period: optional(unbounded("a number above 0", 0)),
   eccentricity: optional(nonNegative(), 0),
   /** Angles are in radians, from the xy plane and the x axis. */
   inclination: optional(finite(), 0),
@@ -131,13 +137,27 @@ const ALTERNATIVES = [
   ["trueAnomaly", "meanAnomaly", "meanLongitude"],
 ] as const;
 
+type CheckedOrbit = Checked<typeof orbitOptions>;
+
+/** A full set of elements names each thing more than once; this keeps the best conditioned. */
+function withoutRepeats(orbit: CheckedOrbit): CheckedOrbit {
+  if (ALTERNATIVES.flat().some((name) => orbit[name] === undefined)) return orbit;
+  const { eccentricity, inclination, longitudeOfNode } = orbit;
+  const { pericentreDistance, argumentOfPericentre, trueAnomaly } = orbit;
+  return {
+    ...{ eccentricity, inclination, longitudeOfNode },
+    ...{ pericentreDistance, argumentOfPericentre, trueAnomaly },
+  };
+}
+
 /** The state on a checked orbit. `what` names the orbit in the errors of the function `where`. */
 export function stateOnOrbit(
   where: string,
   what: string,
-  orbit: Checked<typeof orbitOptions>,
+  checked: CheckedOrbit,
   mu: number,
 ): RelativeState {
+  const orbit = withoutRepeats(checked);
   const refuse = (message: string): Error => invalid(where, `${what} ${message}`);
   for (const names of ALTERNATIVES) {
     const given = names.filter((name) => orbit[name] !== undefined);
@@ -233,18 +253,8 @@ export function elementsOfState(x: ArrayLike<number>, v: ArrayLike<number>, mu: 
  */
 export function elementsToState(orbit: Orbit, mu: number): RelativeState {
   const where = "elementsToState";
-  const checked = check(where, orbitOptions, withoutRepeats(orbit), "orbit");
+  const checked = check(where, orbitOptions, orbit, "orbit");
   return stateOnOrbit(where, "orbit", checked, check(where, positive(), mu, "mu"));
-}
-
-/** A full set of elements names each thing more than once; this keeps the best conditioned. */
-export function withoutRepeats<T>(orbit: T): T {
-  if (!ALTERNATIVES.flat().every((name) => name in Object(orbit))) return orbit;
-  const kept = ["pericentreDistance", "argumentOfPericentre", "trueAnomaly"];
-  const dropped: string[] = ALTERNATIVES.flat().filter((name) => !kept.includes(name));
-  return Object.fromEntries(
-    Object.entries(orbit as object).filter(([name]) => !dropped.includes(name)),
-  ) as T;
 }
 
 const stateOptions = data({ position: numbers(3), velocity: numbers(3) });

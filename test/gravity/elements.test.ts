@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { elementsToState, stateToElements } from "phaseflow/gravity";
+import { simulate } from "phaseflow";
+import { elementsToState, gaussRadau, nbody, stateToElements } from "phaseflow/gravity";
 import { expect, test } from "vitest";
 import { expectClose, expectError, seeded } from "../support/index.js";
 
@@ -69,4 +70,12 @@ test.each([
   [{ semiMajorAxis: -1, eccentricity: 2, trueAnomaly: 3 }, /asymptotes/],
 ])("%j is refused", (orbit, message) => {
   expectError(() => elementsToState(orbit, 1), "INVALID_INPUT", message);
+});
+
+test.each([Math.SQRT2, 2])("a body takes all the elements of an open orbit, at speed %f", (v) => {
+  const state = { position: [1, 0, 0], velocity: [0.6 * v, 0, 0.8 * v] };
+  const bodies = [{ mass: 1 }, { mass: 0, orbit: stateToElements(state, 1) }];
+  const { velocity } = simulate(nbody({ G: 1, bodies }), gaussRadau()).state;
+  expectClose(velocity.slice(3), state.velocity, 1e-14);
+  expectError(() => elementsToState({ period: Infinity }, 1), "INVALID_INPUT", /not finite/);
 });
