@@ -28,10 +28,15 @@ function massSquares(mass: Float64Array, vectors: Float64Array): { all: number; 
 }
 
 /**
- * The arc length adds a squared force to an energy, which takes a unit of time. This is the
- * square of the system's own: for two bodies, of the period over 2 pi.
+ * The arc length adds a squared force to an energy, which takes a unit of time. `weight` is the
+ * square of the system's own: for two bodies, of the period over 2 pi. `height` is that unit
+ * over the time scale at the start, which is large at the pericentre of a thin orbit.
  */
-function squaredTimeUnit(memory: Workspace, { state, parameters }: Start, kinetic: number): number {
+function timeUnit(
+  memory: Workspace,
+  { state, parameters }: Start,
+  kinetic: number,
+): { weight: number; height: number } {
   const gravity = parameters as Gravity;
   const field = new PairedField(memory, gravity);
   const [position, acceleration] = [memory.block(field.size), memory.block(field.size)];
@@ -41,7 +46,10 @@ function squaredTimeUnit(memory: Workspace, { state, parameters }: Start, kineti
   const growth = Math.min(MAX_GROWTH, binding / (2 * Math.abs(kinetic - binding)));
   const square = (binding / forces) * growth * growth * growth;
   const distance = Math.sqrt(Math.max(square, 1 / square));
-  return distance > NEAR_UNITY && distance < Infinity ? square : 1;
+  return {
+    weight: distance > NEAR_UNITY && distance < Infinity ? square : 1,
+    height: growth * Math.sqrt(growth) || 0,
+  };
 }
 
 /** Ports: the positions at a pair of points; dW/dq per unit mass; W. */
@@ -70,11 +78,13 @@ export function gravityAction(
   const massive = bodies.filter((body) => mass[body] > 0);
   const order = [...massive, ...bodies.filter((body) => mass[body] === 0)];
   const byArcLength = transformation !== undefined && !transformation.traceLaw;
-  let bulkEnergy = 0;
+  let [bulkEnergy, height] = [0, 0];
   if (byArcLength && !transformation.literal) {
     const { all, bulk } = massSquares(mass, start.state.velocity);
     bulkEnergy = bulk / 2;
-    transformation.forceWeight.set(0, squaredTimeUnit(memory, start, (all - bulk) / 2));
+    const unit = timeUnit(memory, start, (all - bulk) / 2);
+    transformation.forceWeight.set(0, unit.weight);
+    height = unit.height;
   }
   const law = transformation?.traceLaw && lawProgram(transformation.traceLaw, gravity);
   const record = memory.record(GaussPair, {
@@ -100,6 +110,7 @@ export function gravityAction(
     plain: routine(kernels().gravitySlopes),
     controlled: transformation && routine(kernels().controlledGravitySlopes),
     depth: byArcLength ? ARC_DEPTH : undefined,
+    height,
     callback: law?.callback,
     warnings:
       byArcLength && massive.length < mass.length
@@ -114,7 +125,10 @@ export function gravityAction(
       const encounter = explainEncounter({ ...failure, code: "NON_FINITE" }, position, mass, label);
       if (!encounter || failure.code === "NON_FINITE") return encounter;
       const closest = encounter.what.slice(encounter.what.indexOf(";"));
-      return { ...encounter, what: `the implicit equations did not converge${closest}` };
+      return {
+        what: `the implicit equations did not converge${closest}`,
+        advice: `${encounter.advice} In a far or fast frame, give nbody barycentric: true.`,
+      };
     },
   };
 }

@@ -1,9 +1,23 @@
 import fc from "fast-check";
 import { simulate } from "phaseflow";
-import { invariantDrift, observedOrder, reversibilityDefect, symplecticDefect } from "phaseflow/diagnostics";
+import {
+  invariantDrift,
+  observedOrder,
+  reversibilityDefect,
+  symplecticDefect,
+} from "phaseflow/diagnostics";
 import { event } from "phaseflow/events";
 import { nbody, wisdomHolman } from "phaseflow/gravity";
-import { composition, dormandPrince, gaussLegendre, hamiltonian, implicitMidpoint, sqq, symplecticEuler, verlet } from "phaseflow/ode";
+import {
+  composition,
+  dormandPrince,
+  gaussLegendre,
+  hamiltonian,
+  implicitMidpoint,
+  sqq,
+  symplecticEuler,
+  verlet,
+} from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { expectClose, expectError, expectRelative, randomArray, seeded } from "../support/index.js";
 import { energyError, kepler, KEPLER, THREE_BODY_PERIOD, threeBody } from "../support/orbits.js";
@@ -42,7 +56,14 @@ describe("any Hamiltonian", () => {
   });
 
   test("every shape of step and count of coordinates has its order", () => {
-    const shapes = fc.tuple(...[[1, 5], [1, 3], [-1, 2], [0, 3]].map(([min, max]) => fc.integer({ min, max })));
+    const shapes = fc.tuple(
+      ...[
+        [1, 5],
+        [1, 3],
+        [-1, 2],
+        [0, 3],
+      ].map(([min, max]) => fc.integer({ min, max })),
+    );
     const property = fc.property(shapes, ([n, degree, more, spare]) => {
       const chain = hamiltonian({
         H: `sum(i, 0, ${n - 1}, p[i]^2/(2 + i) - cos(q[i]) + (q[i] - q[0])^2/2)`,
@@ -70,7 +91,11 @@ describe("any Hamiltonian", () => {
     const scripted = hamiltonian({ gradient, q: { x: 1 }, p: { px: 0 } });
     const sim = simulate(scripted, sqq({ dt: 0.05 })).advanceTo(2);
     expectClose(sim.state.q, exact(line("px^2/4 - cos(x)", 1, 0), 2).q, 1e-12);
-    expectError(() => simulate(scripted, sqq({ dt: 1, adaptive: true })), "INVALID_INPUT", /need H/);
+    expectError(
+      () => simulate(scripted, sqq({ dt: 1, adaptive: true })),
+      "INVALID_INPUT",
+      /need H/,
+    );
   });
 });
 
@@ -90,7 +115,11 @@ test.each([
     p: { a: 0, b: 6 },
     parameters: { m: [0.25, 4] },
   });
-  expectClose(simulate(springs, scheme).advanceTo(2).state.q, [Math.cos(4), Math.sin(3)], tolerance);
+  expectClose(
+    simulate(springs, scheme).advanceTo(2).state.q,
+    [Math.cos(4), Math.sin(3)],
+    tolerance,
+  );
   const binary = nbody({ G: 0.7, bodies: [body(3, 0, -0.1), body(0.4, 2, 1)] });
   const { position } = simulate(binary, wisdomHolman({ dt: 2 })).step().state;
   expectClose(simulate(binary, scheme).advanceTo(2).state.position, position, tolerance);
@@ -123,7 +152,8 @@ describe("the time transformation", () => {
       },
     ].map((adaptive) => simulate(kepler(0.9), sqq({ dt: 0.002, adaptive })).step(200));
     expectClose(first.state.q, exact(kepler(0.9), first.t).q, 1e-8);
-    for (const sim of others) expectClose([sim.t, ...sim.state.q], [first.t, ...first.state.q], 1e-11);
+    for (const sim of others)
+      expectClose([sim.t, ...sim.state.q], [first.t, ...first.state.q], 1e-11);
   });
 
   test("an escape under a steep power is held by the upper bound", () => {
@@ -134,16 +164,24 @@ describe("the time transformation", () => {
 
   test("sigma at a bound is reported", () => {
     const warnings = (problem, adaptive) =>
-      simulate(problem, sqq({ dt: 0.01, adaptive })).advanceTo(7).warnings.join();
+      simulate(problem, sqq({ dt: 0.01, adaptive }))
+        .advanceTo(7)
+        .warnings.join();
     expect(warnings(kepler(0.5), true)).toBe("");
     expect(warnings(line("px^2/2 + x^2", 0, 0), true)).toMatch(/starts at its upper bound/);
-    expect(warnings(kepler(0.5), { bounds: [0.3, 100] })).toMatch(/steps sigma was held at its lower/);
+    expect(warnings(kepler(0.5), { bounds: [0.3, 100] })).toMatch(
+      /steps sigma was held at its lower/,
+    );
   });
 
   test("events are found between adaptive steps", () => {
     const events = [event({ when: "x*px + y*py", direction: "falling" })];
     const sim = simulate(kepler(0.9), sqq({ dt: 3e-4, adaptive: true }), { events }).advanceTo(10);
-    expectClose(sim.events.map(({ t }) => t), [Math.PI, 3 * Math.PI], 1e-8);
+    expectClose(
+      sim.events.map(({ t }) => t),
+      [Math.PI, 3 * Math.PI],
+      1e-8,
+    );
   });
 });
 
@@ -171,7 +209,10 @@ describe("point masses", () => {
   });
 
   test("a passage at a two-thousandth of the starting distance is followed", () => {
-    const plunging = nbody({ G: 1, bodies: [body(1, 0), body(1e-3, 1.999, Math.sqrt(0.001001 / 1.999))] });
+    const plunging = nbody({
+      G: 1,
+      bodies: [body(1, 0), body(1e-3, 1.999, Math.sqrt(0.001001 / 1.999))],
+    });
     const sim = simulate(plunging, sqq({ dt: 0.04, adaptive: true }));
     expect(energyError(sim, 2 * Math.PI)).toBeLessThan(1e-6);
     expect(sim.warnings).toEqual([]);
@@ -191,11 +232,21 @@ describe("failures give the time and keep a good state", () => {
   const headOn = nbody({ G: 1, bodies: [body(1, -1), body(1, 1)] });
 
   test.each([
-    ...["forceFree", "newton", "broyden"].map((solver) => [blowUp, { dt: 0.01, solver }, "NO_CONVERGENCE", /t = 1\.99/]),
+    ...["forceFree", "newton", "broyden"].map((solver) => [
+      blowUp,
+      { dt: 0.01, solver },
+      "NO_CONVERGENCE",
+      /t = 1\.99/,
+    ]),
     [blowUp, { dt: 0.1, adaptive: "1/(1 + x^2)" }, "NO_CONVERGENCE", /t = (1\.999|2\.000)/],
     [kepler(0.5), { dt: 0.3, maxIterations: 1 }, "NO_CONVERGENCE", /t = 0 /],
     [line("px^2/2 - cos(x)", 1, 0), { dt: 0.05, adaptive: "x" }, "NON_FINITE", /t = 1\.67.*sigma/],
-    [headOn, { dt: 0.2, adaptive: true }, "STEP_TOO_SMALL", /t = 2\.2214.*bodies\[0\] and bodies\[1\]/],
+    [
+      headOn,
+      { dt: 0.2, adaptive: true },
+      "STEP_TOO_SMALL",
+      /t = 2\.2214.*bodies\[0\] and bodies\[1\]/,
+    ],
   ])("case %#", (problem, options, code, message) => {
     const sim = simulate(problem, sqq(options));
     expect(expectError(() => sim.advanceTo(5), code, message).details.t).toBe(sim.t);
@@ -220,5 +271,17 @@ test.each([
 
 test("a dense solver is refused for a large system", () => {
   const crowd = nbody({ G: 1, bodies: Array.from({ length: 100 }, (_, i) => body(1, i)) });
-  expectError(() => simulate(crowd, sqq({ dt: 1, solver: "newton" })), "LIMIT_EXCEEDED", /forceFree/);
+  expectError(
+    () => simulate(crowd, sqq({ dt: 1, solver: "newton" })),
+    "LIMIT_EXCEEDED",
+    /forceFree/,
+  );
+});
+
+test("a start at the pericentre of a thin orbit leaves the step room to grow", () => {
+  const bodies = [body(1, 0), body(1e-3, 1e-4, Math.sqrt(1.001 * 19999))];
+  const sim = simulate(nbody({ G: 1, bodies }), sqq({ dt: 1e-8, adaptive: true }));
+  const { energy } = sim.invariants();
+  expect(sim.advanceTo(3).steps).toBeLessThan(2000);
+  expectRelative(sim.invariants().energy, energy, 1e-10);
 });

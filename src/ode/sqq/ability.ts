@@ -52,6 +52,8 @@ export interface Action extends Pick<Stepper, "callback" | "warnings"> {
   readonly controlled?: Routine;
   /** A fall of sigma by this factor means a collision. It replaces the default lower bound. */
   readonly depth?: number;
+  /** The least that the default upper bound of sigma may be, over sigma at the start. */
+  readonly height?: number;
   explain?(failure: Failure, q: Float64Array): Explanation | undefined;
 }
 

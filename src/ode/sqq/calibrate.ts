@@ -20,27 +20,38 @@ export interface Calibration {
   readonly control: Block;
   readonly bounds: ArrayLike<number> | undefined;
   readonly depth: number | undefined;
+  readonly height: number | undefined;
   readonly literal: boolean;
   readonly dt: number | undefined;
   readonly dtau: number | undefined;
 }
 
 /** Bounds that leave room on both sides of sigma at the start, whatever the units. */
-function boundsAround(sigma: number, depth: number): number[] {
+function boundsAround(sigma: number, depth: number, height: number): number[] {
   if (sigma === Infinity) return PAPER_BOUNDS;
   const isUsual = sigma >= USUAL[0] && sigma <= USUAL[1];
-  return [depth * sigma, isUsual ? PAPER_BOUNDS[1] : HEIGHT * sigma];
+  return [depth * sigma, Math.max(height * sigma, isUsual ? PAPER_BOUNDS[1] : HEIGHT * sigma)];
 }
 
 /** Fills `energy` and `control`, and returns any warnings. */
 export function calibrate(calibration: Calibration): string[] {
-  const { measure, energy, control, bounds, depth = DEPTH, literal, dt, dtau } = calibration;
+  const {
+    measure,
+    energy,
+    control,
+    bounds,
+    depth = DEPTH,
+    height = 0,
+    literal,
+    dt,
+    dtau,
+  } = calibration;
   energy.set(0, measure().excess);
   const { density } = measure();
   if (!Number.isFinite(energy.get(0)) || !Number.isFinite(density))
     throw invalid("sqq", "at the start, H must be finite, and sigma finite and above 0.");
   const raw = density > 0 ? 1 / Math.sqrt(density) : Infinity;
-  const [a, b] = Array.from(bounds ?? (literal ? PAPER_BOUNDS : boundsAround(raw, depth)));
+  const [a, b] = Array.from(bounds ?? (literal ? PAPER_BOUNDS : boundsAround(raw, depth, height)));
   const sigma = 1 / (1 / Math.sqrt(raw * raw + a * a) + 1 / b);
   control.set(Control.LowerBound, a);
   control.set(Control.UpperBound, b);

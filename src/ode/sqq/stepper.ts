@@ -141,10 +141,10 @@ export function sqqStepper(
     memory.call({ run: kernels().differentiate, argument: record.address });
     return { excess: slopes.get(8 * width), density: slopes.get(8 * width + 2) };
   };
-  const { depth, warnings = [] } = action;
+  const { depth, height, warnings = [] } = action;
   const bounds = adaptive?.bounds;
   const doubts = transformation
-    ? calibrate({ ...transformation, measure, control, bounds, depth, dt, dtau })
+    ? calibrate({ ...transformation, measure, control, bounds, depth, height, dt, dtau })
     : [];
   return {
     grid: elapsed ? { elapsed } : { dt: dt as number },
