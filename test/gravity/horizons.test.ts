@@ -190,3 +190,15 @@ describe("horizonsSystem", () => {
     expect(scenario.problem.bodies[1].velocity).toEqual(RECORD.velocity);
   });
 });
+
+test.each([
+  ["GM (km^3/s^2) = 126,686,511  Mass = 2", 126686511],
+  ["GM (planet) km^3/s^2 = 869.326", 869.326],
+  ["GM= n.a.", undefined],
+])("reads the header line %s, and a date without an era", (line, gm) => {
+  const table = readHorizons(
+    `${line}\n$$SOE\n2460000.5, 2023-02-25 00:00, 1, 2, 3, 4, 5, 6,\n$$EOE`,
+  );
+  expect(table.gm).toBe(gm);
+  expect(table.records).toEqual([{ jd: 2460000.5, position: [1, 2, 3], velocity: [4, 5, 6] }]);
+});

@@ -53,12 +53,12 @@ function centreOf(lines: readonly string[]): string | undefined {
 }
 
 const PHYSICAL_GM =
-  /(?:^| )GM(?:,? \(?(?:10\^(-?\d+) )?km\^3(?:\/s\^2| s\^-2)\)?)? ?= ?([\d.]+(?:E[-+]?\d+)?)/i;
+  /(?:^| )GM(?: \(planet\))?(?:,? \(?(?:10\^(-?\d+) )?km\^3(?:\/s\^2| s\^-2)\)?)? ?= ?((?:\d{1,3}(?:,\d{3})+)?[\d.]*(?:E[-+]?\d+)?)/i;
 
 function gmOf(lines: readonly string[]): number | undefined {
   for (const line of lines) {
-    const [, power = "0", value] = PHYSICAL_GM.exec(line) ?? [];
-    const gm = Number(value) * Number(`1e${power}`);
+    const [, power = "0", value = ""] = PHYSICAL_GM.exec(line) ?? [];
+    const gm = parseFloat(value.replaceAll(",", "")) * Number(`1e${power}`);
     if (Number.isFinite(gm)) return gm;
   }
   return undefined;

@@ -49,7 +49,8 @@ function cellsOf(line: string): string[] {
 }
 
 /** A calendar date, with the time scale and any remark in brackets. */
-const DATE = /=? ?(A\.D\.|B\.C\.) ?\d+-\w+-\d+( \d+:[\d:.]+)?( \(?(TDB|TT|CT|UTC?)\)?)?( \[.*\])?/i;
+const DATE =
+  /=? ?(A\.D\. ?|B\.C\. ?| )\d+-\w+-\d+( \d+:[\d:.]+)?( \(?(TDB|TT|CT|UTC?)\)?)?( \[.*\])?/i;
 
 const wordsOf = (text: string): string[] => text.split(" ").filter(Boolean);
 
@@ -116,10 +117,12 @@ export function readRows(header: readonly string[], lines: readonly string[]): R
   const format = /element/i.test(field(header, /^Output type ?:/i) ?? "")
     ? 10
     : parseInt(field(header, /^Output format ?:/i) ?? "", 10);
+  const count = found[0]?.words.length;
+  const stated = [listedColumns(header), BY_FORMAT[format]].filter((list) => list !== undefined);
   const names =
-    listedColumns(header) ??
-    BY_FORMAT[format] ??
-    BY_FORMAT[FORMAT_BY_COUNT[found[0]?.words.length]] ??
+    stated.find((list) => list.length === count) ??
+    stated.at(0) ??
+    BY_FORMAT[FORMAT_BY_COUNT[count]] ??
     [];
   return found.map((draft) => {
     const { line, jd, words } = draft;
