@@ -94,7 +94,7 @@ describe("the dam break", () => {
       }
       const { halfStepDepth: depth, halfStepVelocity: u } = sim.diagnostics();
       expectClose([depth[50], u[50]], expected, 1e-6);
-      expectClose([depth[50], u[50]], exact, 2e-3);
+      expectClose([depth[50], u[50]], exact, magneticTension ? 1e-3 : 2e-3);
       if (magneticTension) expectClose(sim.step().state.x[50], 2.6821489805, 1e-6);
       expectClose(h * depth.findIndex((value) => value < (exact[0] + 0.5) / 2), shock, h);
     },
