@@ -16,6 +16,7 @@ import {
 import type { Quantities, Scheme, Start, Stepper } from "../../core/types.js";
 import { Mesh, pitchOf } from "./mesh.js";
 import { callbackOf, diamondsOf, planDiamonds } from "./plan.js";
+import { requireStableDiamonds } from "./stability.js";
 import { cellCount, type FirstOrder, type FirstOrderSystem } from "./system.js";
 import { twoFormResidual } from "./two-form.js";
 import { edgePoints, firstZigzag, join } from "./zigzag.js";
@@ -80,6 +81,7 @@ function diamondStepper(
     );
   }
   const { plan, split } = planDiamonds(system, r, dt);
+  if (!system.stepIsStable) requireStableDiamonds(system, split, r, dt);
   const backward = diamondsOf(system, split, r, -dt);
   const beginning = kind === "exact" && !start.original ? "triangle" : kind;
   const { map, inputs } = firstZigzag(beginning, system, split, r, start.t, dt);

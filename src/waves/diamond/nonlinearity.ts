@@ -33,10 +33,14 @@ function degree(root: Node, z: readonly Node[]): number {
   return degrees.get(root) as number;
 }
 
-function meanHessian(system: FirstOrderSystem, samples: readonly Float64Array[]): Float64Array {
+/** Each entry of the Hessian of S, at each of these values of z. */
+export function hessianSamples(
+  system: FirstOrderSystem,
+  samples: readonly Float64Array[],
+): Float64Array[] {
   const size = Math.max(...samples.map(largest)) || 1;
   const columns = Object.fromEntries(samples.map((values, k) => [k, values]));
-  const entries = tabulate(columns, samples[0].length, system.parameters, (g, named) => {
+  return tabulate(columns, samples[0].length, system.parameters, (g, named) => {
     const z = Object.values(named);
     return system.gradient(g, z).flatMap((row, i) => {
       if (!reachable([row]).some(({ op }) => op === "callback")) return jacobian(g, [row], z);
@@ -53,7 +57,10 @@ function meanHessian(system: FirstOrderSystem, samples: readonly Float64Array[])
       });
     });
   });
-  return Float64Array.from(entries, (column) => {
+}
+
+function meanHessian(system: FirstOrderSystem, samples: readonly Float64Array[]): Float64Array {
+  return Float64Array.from(hessianSamples(system, samples), (column) => {
     const values = column.filter(Number.isFinite);
     // Summing differences leaves a constant entry exact.
     return values.reduce((mean, x) => mean + (x - values[0]) / values.length, values[0] ?? 0);

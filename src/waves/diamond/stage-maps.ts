@@ -128,7 +128,11 @@ export function stageMap(
   const references = edges.map((_, i) => (i < n * r && i % r === 0 ? -1 : (i - (i % r)) % (n * r)));
   const firsts = edges.map((column, i) => (references[i] < 0 ? levels[i / r] : column));
   const known = [...firsts, ...data, ...forces];
-  const express = eliminate(equations, unknown, known);
+  const units = balance(
+    hessian.map((h, at) => Math.abs(K[at] / dt) + Math.abs(L[at] / dx) + Math.abs(h)),
+  );
+  const sizes = unknown.map((_, i) => units[Math.floor(i < n * r * r ? i / (r * r) : i / r) % n]);
+  const express = eliminate(equations, unknown, sizes, known);
   const outputs = sides.flatMap((side) =>
     edge(side).map((column, at) => {
       const k = Math.floor(at / r);
@@ -152,22 +156,45 @@ export function stageMap(
   };
 }
 
-/** Solves the equations, and returns the function that writes a form in the known columns alone. */
+/**
+ * A unit for each component, in which every row of a symmetric matrix of sizes sums to about 1
+ * (Sinkhorn and Knopp 1967). Pivots chosen in these units do not depend on the user's.
+ */
+function balance(matrix: Float64Array): Float64Array {
+  const n = Math.sqrt(matrix.length);
+  const units = new Float64Array(n).fill(1);
+  for (let pass = 0; pass < 400; pass++) {
+    for (let k = 0; k < n; k++) {
+      let sum = 0;
+      for (let l = 0; l < n; l++) sum += matrix[k * n + l] * units[l];
+      if (sum > 0) units[k] = Math.sqrt(units[k] / sum);
+    }
+  }
+  return units;
+}
+
+/**
+ * Solves the equations for unknowns of about these sizes, and returns the function that writes a
+ * form in the known columns alone.
+ */
 function eliminate(
   equations: readonly Form[],
   unknown: readonly number[],
+  sizes: readonly number[],
   known: readonly number[],
 ): (form: Form) => number[] {
   const size = unknown.length;
   const matrix = new Float64Array(size * size);
   const sides = new Float64Array(size * known.length);
   equations.forEach((form, row) => {
-    unknown.forEach((column, i) => (matrix[row * size + i] = form[column]));
+    unknown.forEach((column, i) => (matrix[row * size + i] = form[column] * sizes[i]));
     known.forEach((column, i) => (sides[i * size + row] = -form[column]));
   });
   let solution: Float64Array;
   try {
-    solution = factorDense(matrix).solve(sides);
+    solution = factorDense(matrix)
+      .solve(sides)
+      .map((x, at) => x * sizes[at % size]);
   } catch (error) {
     if (!(error instanceof PhaseflowError && error.code === "SINGULAR_MATRIX")) throw error;
     throw new PhaseflowError(

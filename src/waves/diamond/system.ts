@@ -39,6 +39,8 @@ export interface FirstOrderSystem {
   readonly phantom?: { readonly conditions: readonly Condition[]; readonly values: Profile };
   /** Left out on a periodic line. */
   readonly walls?: readonly Wall[];
+  /** The problem knows its step limit, and has checked it. */
+  readonly stepIsStable?: boolean;
   readonly warnings?: readonly string[];
   /** Makes the function that gives the energy of z at the nodes, if it beats the problem's own. */
   readonly energy?: (memory: Workspace, z: readonly Block[]) => () => number;

@@ -67,6 +67,7 @@ export function waveSystem(equation: WaveEquation, start: Start, dt: number): Fi
         withDerivatives(g, formula, args, "x", axis.spacing / 32)[1],
       ]),
     walls: axis.periodic ? undefined : [0, 1].map((side) => wall(equation, start, side, c2, dt)),
+    stepIsStable: true,
     warnings: secondLevelWarnings(equation, start),
     // The scheme has u_x itself, where the problem's energy has only differences of order 2.
     energy: (memory, z) => {

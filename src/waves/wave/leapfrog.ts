@@ -1,11 +1,24 @@
 import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
+import { splittingTables } from "../../ode/coefficients.js";
 import { levelStepper } from "./levels.js";
-import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
-import { spaceWarnings } from "./split.js";
+import {
+  requireFeatures,
+  requireTurn,
+  SPACE_FEATURES,
+  stiffness,
+  topSpeedSquared,
+} from "./limits.js";
+import { spaceWarnings, splitWave } from "./split.js";
 import { Sweeper } from "./sweeper.js";
 import type { Waving } from "./types.js";
+
+/**
+ * When the shortest wave turns by less than this in a step, the difference of two levels has too
+ * few digits for ut. The same scheme then runs on u and ut, as Verlet's.
+ */
+const LEAST_TURN = 1e-3;
 
 export const leapfrogOptions = options({ dt: positive() });
 
@@ -33,7 +46,10 @@ export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<Waving>
     start: ({ wave }: Waving, memory, start) => {
       requireFeatures(where, wave, SPACE_FEATURES);
       const sweeper = new Sweeper(wave, memory, start);
-      requireTurn(where, sweeper, dt, 2);
+      const turnSquared = dt * dt * topSpeedSquared(sweeper) * stiffness(wave);
+      if (turnSquared < LEAST_TURN * LEAST_TURN && !wave.given.next)
+        return splitWave(sweeper, splittingTables.strang, dt, where);
+      const warnings = requireTurn(where, sweeper, dt, 2);
       sweeper.define({ dt2: dt * dt });
       const { stepper } = levelStepper(sweeper, {
         where,
@@ -46,7 +62,7 @@ export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<Waving>
             sweeper.halo(old),
           ),
       });
-      return { ...stepper, warnings: spaceWarnings(sweeper) };
+      return { ...stepper, warnings: [...spaceWarnings(sweeper), ...warnings] };
     },
   }));
 }

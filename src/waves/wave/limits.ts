@@ -1,8 +1,12 @@
 // What a scheme asks of a wave: the options that it can honour, and a stable step.
 import { invalid, requireStable } from "../../core/errors.js";
+import { tabulate } from "../../formula/sample.js";
 import { largest } from "./potential.js";
 import type { Sweeper } from "./sweeper.js";
 import type { WaveEquation } from "./types.js";
+
+/** From this share of the step limit on, a change in V'' may matter. */
+const NEAR_LIMIT = 0.9;
 
 const FEATURES = {
   nodes: ({ differences }: WaveEquation) => differences[0].uneven !== undefined,
@@ -70,17 +74,52 @@ export function curvatureRange(sweeper: Sweeper): { least: number; most: number 
 export const stiffness = ({ differences }: WaveEquation): number =>
   differences.reduce((sum, axis) => sum + axis.stiffness(), 0);
 
-/** Refuses a step in which the fastest linear mode turns by more than `angle`. */
+/** The greatest V'' in the wells that the starting data can fall into, or climb by their own energy. */
+function curvatureInReach({ equation: { potential }, start, speedSquared }: Sweeper): number {
+  const { u, ut } = start.state;
+  const shape = (at: Float64Array): Float64Array[] =>
+    tabulate({ at }, at.length, start.parameters, (g, { at }) => [
+      potential.value(g, at),
+      potential.curvature(g, at),
+    ]);
+  const level = shape(u)[0].reduce((most, V, i) => {
+    const c2 = typeof speedSquared === "number" ? speedSquared : speedSquared[i];
+    return Math.max(most, V + (ut[i] * ut[i]) / (2 * c2));
+  }, -Infinity);
+  let most = 0;
+  for (const side of [-1, 1]) {
+    const edge = side * u.reduce((far, x) => Math.max(far, side * x), -Infinity);
+    let reach = (largest(u) || 1) / 1e3;
+    const places = new Float64Array(400).map(() => edge + side * (reach *= 1.05));
+    const [V, curvature] = shape(places);
+    for (let i = 0; V[i] <= level; i++) if (curvature[i] > most) most = curvature[i];
+  }
+  return most;
+}
+
+/**
+ * Refuses a step in which the fastest linear mode turns by more than `angle`, and warns of one in
+ * which it may come to.
+ */
 export function requireTurn(
   where: string,
   sweeper: Sweeper,
   dt: number,
   angle: number,
   curvature = curvatureRange(sweeper).most,
-): void {
-  const fastest = Math.sqrt(topSpeedSquared(sweeper) * (stiffness(sweeper.equation) + curvature));
+): string[] {
+  const frequency = (bend: number): number =>
+    Math.sqrt(topSpeedSquared(sweeper) * (stiffness(sweeper.equation) + bend));
+  const fastest = frequency(curvature);
   const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
   requireStable(where, dt, angle / fastest, why);
+  const { absent, callback } = sweeper.equation.potential;
+  if (absent || callback !== undefined || dt * fastest < NEAR_LIMIT * angle) return [];
+  const later = angle / frequency(curvatureInReach(sweeper));
+  if (dt <= later * (1 + 1e-12)) return [];
+  return [
+    `dt is stable on the starting data, but u can reach a larger V'', which needs dt ≤ ${later}.`,
+  ];
 }
 
 /** Every set of axes, as those along which a mode is the shortest wave and not constant. */
@@ -88,9 +127,15 @@ export const extremeModes = <T>(axes: readonly T[]): T[][] =>
   Array.from({ length: 1 << axes.length }, (_, set) => axes.filter((_, a) => set & (1 << a)));
 
 /** The end of the range on which `holds` is true, between `low`, where it is, and `high`. */
-export function lastWhere(holds: (x: number) => boolean, low: number, high: number): number {
+export function lastWhere(
+  holds: (x: number) => boolean,
+  low: number,
+  high: number,
+  tolerance = 0,
+): number {
   if (holds(high)) return high;
   for (let middle = (low + high) / 2; low < middle && middle < high; middle = (low + high) / 2) {
+    if (high - low < tolerance * high) break;
     if (holds(middle)) low = middle;
     else high = middle;
   }

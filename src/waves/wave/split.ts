@@ -83,11 +83,19 @@ function stableAngle({ kicks, drifts }: SplittingTable): number {
   return lastWhere(bounded, angle, angle + stride);
 }
 
-export function splitWave(sweeper: Sweeper, table: SplittingTable, dt: number): Stepper {
-  const where = table.drifts.length === 1 ? "verlet" : "composition";
+export function splitWave(
+  sweeper: Sweeper,
+  table: SplittingTable,
+  dt: number,
+  where = table.drifts.length === 1 ? "verlet" : "composition",
+): Stepper {
   requireFeatures(where, sweeper.equation, SPACE_FEATURES);
-  requireTurn(where, sweeper, dt, stableAngle(table));
+  const warnings = requireTurn(where, sweeper, dt, stableAngle(table));
   const { u: q, ut: p, force, stepper } = methodOfLines(sweeper, dt, table.order);
   const system = { q, p, force, computeForce: accelerate(sweeper, q, force), plainSums: true };
-  return { ...stepper, advance: splittingRoutine(sweeper.memory, table, system, sweeper.start.t) };
+  return {
+    ...stepper,
+    warnings: [...(stepper.warnings ?? []), ...warnings],
+    advance: splittingRoutine(sweeper.memory, table, system, sweeper.start.t),
+  };
 }
