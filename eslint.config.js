@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   core: [],
   formula: ["core"],
   kernels: ["core", "formula"],
-  diagnostics: ["core"],
+  diagnostics: ["core", "formula"],
   events: ["core", "formula"],
   ode: BASE,
   rigid: [...BASE, "ode"],

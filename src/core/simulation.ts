@@ -17,6 +17,7 @@ import { ROUNDING, sampleTimes } from "./sampling.js";
 import {
   type Fields,
   internals,
+  type Model,
   type Problem,
   type Quantities,
   type Scheme,
@@ -62,6 +63,10 @@ export class Driver implements Simulation {
     this.#watched = events;
     this.#cursor = this.#begin(start);
     if (saved) this.#resume(saved);
+  }
+
+  get [internals](): Model {
+    return this.#problem[internals].model;
   }
 
   get t(): number {

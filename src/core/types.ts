@@ -39,6 +39,8 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
    * are checked already, and returns the state with any derived fields brought up to date.
    */
   accept?(start: Start<S>, changed: readonly string[]): S;
+  /** The nodes along each axis of a fixed grid. A grid that moves is in the state, as x, y and z. */
+  readonly nodes?: readonly Float64Array[];
   /** The Poisson bracket at a state, for `symplecticDefect`. */
   bracket?(start: Start<S>): Bracket;
   /** Lays out what measuring takes, and returns the measurement. Called on first use. */

@@ -9,5 +9,4 @@ export { conservativeLagrangian } from "./mhd/conservative-lagrangian.js";
 export { shallowWaterMhd } from "./mhd/problem.js";
 export { nonlinearDiffusion } from "./nonlinear-diffusion.js";
 export { shallowWater } from "./shallow-water.js";
-export { solutionError } from "./solution-error.js";
 export { superpositionDefect, symmetryDefect } from "./symmetry.js";

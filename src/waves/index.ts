@@ -26,7 +26,7 @@ export { cosinePulse, rod, type RodProblem } from "./rod/rod.js";
 export { staggeredRheology } from "./rod/staggered-rheology.js";
 export { ablowitzKruskalLadik } from "./wave/ablowitz-kruskal-ladik.js";
 export { compactLeapfrog } from "./wave/compact-leapfrog.js";
-export { type OrbitDistance, orbitDistance, waveError } from "./wave/distance.js";
+export { type OrbitDistance, orbitDistance } from "./wave/distance.js";
 export { dormandPrinceNystrom } from "./wave/dormand-prince-nystrom.js";
 export { waveNodes } from "./wave/inspect.js";
 export {

@@ -1,6 +1,6 @@
 // The long runs of Duncan (1997), and of Marsland, McLachlan and Wilkins.
 import { simulate } from "phaseflow";
-import { diamond, orbitDistance, waveError } from "phaseflow/waves";
+import { diamond, orbitDistance } from "phaseflow/waves";
 import { expect, test } from "vitest";
 import { expectRelative } from "../support/index.js";
 import { errorAfter, sample } from "../waves/diamond-problems.js";
@@ -20,7 +20,7 @@ test.each([
     const [errors, distances] = [[], []];
     for (let periods = 10; periods <= (late ? 10_000 : 2500); periods += 10) {
       const [problem, state, options] = at(periods * PERIOD);
-      errors.push(waveError(problem, state, options));
+      errors.push(orbitDistance(problem, state, options).distance);
       distances.push(
         orbitDistance(problem, state, { ...options, within: [0, PERIOD], samples: 20 }).distance,
       );

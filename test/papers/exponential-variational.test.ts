@@ -7,7 +7,7 @@ import {
   sineGordonBreather,
   variationalCells,
   wave,
-  waveError,
+  orbitDistance,
   waveNodes,
 } from "phaseflow/waves";
 import { describe, expect, test } from "vitest";
@@ -200,10 +200,10 @@ describe("with a potential", () => {
       const problem = wave({ ...moving, domain: [-20, 20], points });
       const scheme = variationalCells({ dt: 20 / points, cell });
       expect(reversibilityDefect(problem, scheme, { steps: 15 })).toBeLessThan(1e-11);
-      return waveError(problem, simulate(problem, scheme).advanceTo(2.03).state, {
+      return orbitDistance(problem, simulate(problem, scheme).advanceTo(2.03).state, {
         exact: moving,
         t: 2.03,
-      });
+      }).distance;
     });
     expectClose(Math.log2(coarse / fine), 2, 0.1);
   });

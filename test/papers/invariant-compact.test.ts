@@ -1,7 +1,7 @@
 // Ozbenli and Vedula (2020). Expected errors are those of an independent implementation.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
-import { invariantDrift, observedOrder } from "phaseflow/diagnostics";
+import { invariantDrift, observedOrder, solutionError } from "phaseflow/diagnostics";
 import { compactDerivative } from "phaseflow/kernels";
 import {
   advectionDiffusion,
@@ -13,7 +13,6 @@ import {
   laxWendroff,
   macCormack,
   shallowWater,
-  solutionError,
   symmetryDefect,
   upwind,
 } from "phaseflow/transport";

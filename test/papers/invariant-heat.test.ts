@@ -1,13 +1,12 @@
 // Bihlo and Nave (2013). Expected errors are those of an independent implementation.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
-import { observedOrder } from "phaseflow/diagnostics";
+import { observedOrder, solutionError } from "phaseflow/diagnostics";
 import {
   centralEuler,
   evolutionProjection,
   heat,
   interpolateProfile,
-  solutionError,
   superpositionDefect,
   symmetryDefect,
 } from "phaseflow/transport";

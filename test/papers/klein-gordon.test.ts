@@ -13,7 +13,6 @@ import {
   sineGordonKink,
   straussVazquez,
   wave,
-  waveError,
   waveNodes,
   wavePotentials,
 } from "phaseflow/waves";
@@ -34,7 +33,7 @@ describe("a pair of phi-four kinks", () => {
   ])("%s has its errors, and is too slow", (name, errors, distance, speedError) => {
     const ends = [1 / 2, 1 / 4, 1 / 8].map((h) => kinks(name, h).at(128));
     expectRelative(
-      ends.map((end) => waveError(...end)),
+      ends.map((end) => orbitDistance(...end).distance),
       errors,
       0.01,
     );
@@ -83,7 +82,7 @@ describe("the breather", () => {
     ["DP", 4.491e-5, 7.838e-5],
   ])("%s after 10 and 100 periods", (name, ...expected) => {
     const { at } = breather(name);
-    const errors = [10, 100].map((periods) => waveError(...at(periods * PERIOD)));
+    const errors = [10, 100].map((periods) => orbitDistance(...at(periods * PERIOD)).distance);
     expectRelative(errors, expected, 0.02);
   });
 
@@ -259,7 +258,7 @@ describe("ends and planes", () => {
         const laplacian = name === "C" || name === "DP" ? 4 : 2;
         const problem = wave({ ...exact, domain: [-25, 25], points, boundary, laplacian });
         const sim = simulate(problem, all[name]({ dt: (name === "half" ? 50 : 25) / cells }));
-        return waveError(problem, sim.advanceTo(2.04).state, { exact, t: 2.04 });
+        return orbitDistance(problem, sim.advanceTo(2.04).state, { exact, t: 2.04 }).distance;
       });
       expectClose(Math.log2(coarse / fine), order, 0.15);
     }

@@ -29,7 +29,7 @@ function experiment(name, exact, domain, points, relative, options = {}) {
   const start = oneStep ? { ut, laplacian: 4 } : { next: { dt, u } };
   const problem = wave({ potential, u, domain, points, ...start });
   const sim = simulate(problem, schemes[name]({ dt, ...options }));
-  /** The arguments of `waveError` at time t. */
+  /** The arguments of `orbitDistance` at time t. */
   const at = (t) => {
     if (oneStep) return [problem, sim.advanceTo(t).state, { exact, t, relative }];
     const [before, now, after] = [t - dt, t, t + dt].map((time) => sim.advanceTo(time).state.u);

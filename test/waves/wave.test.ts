@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { simulate } from "phaseflow";
-import { observedOrder, symplecticDefect } from "phaseflow/diagnostics";
+import { observedOrder, solutionError, symplecticDefect } from "phaseflow/diagnostics";
 import { gaussLegendre, implicitMidpoint, rungeKutta, verlet } from "phaseflow/ode";
 import {
   compactLeapfrog,
   diamond,
   leapfrog,
+  multisymplectic,
   straussVazquez,
   variationalCells,
   wave,
@@ -156,4 +157,55 @@ test("what a scheme cannot honour is refused, with a scheme that can", () => {
     /next.dt/,
   );
   expectError(start({ points: 1e9 }, leapfrog), "LIMIT_EXCEEDED");
+});
+
+test("leapfrog keeps the digits of ut at a tiny step", () => {
+  const problem = wave({ domain: [0, 2 * Math.PI], points: 16, u: "sin(x)", ut: "-cos(x)" });
+  const sim = simulate(problem, leapfrog({ dt: 1e-15 })).step(100);
+  expect(solutionError(sim, { u: "sin(x - t)", ut: "-cos(x - t)" }).max).toBeLessThan(1e-13);
+});
+
+test("a step that is stable only on a hilltop of the potential gets a warning", () => {
+  const problem = wave({ potential: "1 + cos(u)", domain: [0, 8], points: 32, u: 0.1 });
+  expect(simulate(problem, leapfrog({ dt: 0.25 })).warnings[0]).toMatch(/dt ≤ 0\.248/);
+  expect(simulate(problem, leapfrog({ dt: 0.248 })).warnings).toEqual([]);
+});
+
+test("diamonds give the same wave in any units", () => {
+  const [plain, ...others] = [
+    [1, 1],
+    [1e-9, 3e8],
+    [1e30, 1e15],
+  ].map(([L, speed]) => {
+    const boundary = ["dirichlet", "neumann"];
+    const data = { parameters: { L }, potential: "(1 - cos(u)) / L^2", u: "sin(2 * pi * x / L)" };
+    const problem = wave({ ...data, domain: [0, L], points: 17, speed, boundary });
+    return simulate(problem, diamond({ dt: L / speed / 40, stages: 3 })).step(30).state.u;
+  });
+  for (const u of others) expectClose(u, plain, 1e-11);
+});
+
+test("a multisymplectic system finds its own step limit", () => {
+  const K = [
+    [0, -1, 0],
+    [1, 0, 0],
+    [0, 0, 0],
+  ];
+  const L = [
+    [0, 0, 1],
+    [0, 0, 0],
+    [-1, 0, 0],
+  ];
+  const z = { u: "sin(x) / 4", v: 0, w: "cos(x) / 4" };
+  const dx = (2 * Math.PI) / 32;
+  const start = (S, dt) =>
+    simulate(
+      multisymplectic({ K, L, S, z, domain: [0, 2 * Math.PI], points: 32 }),
+      diamond({ dt }),
+    );
+  const twiceAsFast = "2 * v^2 - w^2 / 2 - cos(u)";
+  const { largestDt } = expectError(() => start(twiceAsFast, dx), "UNSTABLE_STEP").details;
+  expectClose(largestDt / dx, 0.495, 0.004);
+  expect(start(twiceAsFast, largestDt).step(5).steps).toBe(5);
+  expectError(() => start("v^2 / 2 + w^2 / 2", dx / 4), "UNSTABLE_STEP", /any dt/);
 });

@@ -90,6 +90,7 @@ export function boussinesq(options: Input<typeof boussinesqOptions>): Boussinesq
         return later ? { ...state, ut: velocityTowards(later, equation, start) } : state;
       },
       parameters,
+      nodes: [axis.nodes],
       schemes: ["preissman", "threeLevelTheta", ...(linear ? ["tanhSeries"] : [])],
       meter: (memory, start) => {
         const energy = energyMeter(new Line(where, equation, memory, start));

@@ -61,6 +61,7 @@ export function camassaHolm(options: Input<typeof camassaHolmOptions>): CamassaH
     return {
       initial: levelAt(axis, given, "", parameters),
       parameters,
+      nodes: [axis.nodes],
       schemes: ["eulerBox", "preissman"],
       accept: ({ state: now }, changed) =>
         changed.includes("u") && !changed.includes("energyDensity")

@@ -113,6 +113,7 @@ export function multisymplectic<Name extends string>(
           Float64Array
         >,
       parameters,
+      nodes: [axis.nodes],
       schemes: ["diamond"],
       meter: (memory, start) => {
         const blocks = [...fields, "S"].map(() => memory.block(points));

@@ -77,6 +77,7 @@ export function kdv(options: Input<typeof kdvOptions>): KdvProblem {
     return {
       initial: level("u", u),
       parameters,
+      nodes: [axis.nodes],
       schemes: ["preissman", "fourierMidpoint", "zabuskyKruskal"],
       accept: (start) => {
         requireDispersion("set", start.parameters.delta);

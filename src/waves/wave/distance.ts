@@ -23,7 +23,7 @@ import type { WaveEquation, WaveProblem, WaveState } from "./types.js";
 
 const solutionSchema = data({ u: formula(), ut: formula() });
 
-const errorOptions = options({
+const orbitOptions = options({
   /** u and ut as formulas in the coordinates and t. */
   exact: solutionSchema,
   /** The time of the state. */
@@ -32,12 +32,8 @@ const errorOptions = options({
   relative: optional(flag(), false),
   /** Takes the exact ut as the central difference over this step, as a scheme on levels does. */
   dt: optional(positive()),
-});
-
-const orbitOptions = options({
-  ...errorOptions.entries,
-  /** The times of the exact solution to search: a period, or a range that holds the lag. */
-  within: numbers(2),
+  /** The times of the exact solution to search: a period, or a range that holds the lag. Default: t alone. */
+  within: optional(numbers(2)),
   /** The distance has local minima, so the range is first scanned at this many times. */
   samples: optional(integer(2, 1e6), 200),
 });
@@ -47,7 +43,7 @@ function distances(
   where: string,
   equation: WaveEquation,
   state: WaveState,
-  { exact, relative, dt }: Checked<typeof errorOptions>,
+  { exact, relative, dt }: Checked<typeof orbitOptions>,
 ): (t: number) => number {
   const { lattice, given } = equation;
   const [g, memory] = [new Program(), new Workspace()];
@@ -79,26 +75,8 @@ function distances(
   };
 }
 
-/**
- * The distance of a state from an exact solution: the root of the integral of the squared
- * errors in u and ut. Against `exact: { u: 0, ut: 0 }` it is the norm of the state.
- *
- * @example
- * waveError(problem, sim.state, { exact: breather, t: sim.t, relative: true });
- */
-export function waveError(
-  problem: WaveProblem,
-  state: WaveValues,
-  options: Input<typeof errorOptions>,
-): number {
-  const where = "waveError";
-  const equation = equationOf(where, problem);
-  const given = check(where, errorOptions, options);
-  return distances(where, equation, readState(where, equation, state), given)(given.t);
-}
-
 export interface OrbitDistance {
-  /** The least {@link waveError} over the times searched. */
+  /** The least distance over the times searched. */
   readonly distance: number;
   /** When the exact solution is that near. */
   readonly time: number;
@@ -112,7 +90,8 @@ const nearestFirst = (a: Reading, b: Reading): number => a.distance - b.distance
 
 /**
  * The distance of a state from the whole orbit of an exact solution, which tells a wave that has
- * changed its shape from one that only lags.
+ * changed its shape from one that only lags. The distance is the root of the integral of the
+ * squared differences in u and ut; from `exact: { u: 0, ut: 0 }` it is the norm of the state.
  *
  * @example
  * orbitDistance(problem, sim.state, { exact: kink, t: sim.t, within: [0.9 * sim.t, sim.t] });
@@ -125,9 +104,10 @@ export function orbitDistance(
   const where = "orbitDistance";
   const equation = equationOf(where, problem);
   const given = check(where, orbitOptions, options);
+  const distanceAt = distances(where, equation, readState(where, equation, state), given);
+  if (!given.within) return { distance: distanceAt(given.t), time: given.t, speedError: 0 };
   const [from, to] = given.within;
   if (!(from < to)) throw invalid(where, `within must be [a, b] with a < b; got [${from}, ${to}].`);
-  const distanceAt = distances(where, equation, readState(where, equation, state), given);
   const reading = (time: number): Reading => ({ time, distance: distanceAt(time) });
   const stride = (to - from) / given.samples;
   const scan = Array.from({ length: given.samples + 1 }, (_, k) => reading(from + k * stride));

@@ -115,6 +115,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
     return {
       initial: (t) => settle(initialState(equation, t)),
       parameters: given.parameters,
+      nodes: lattice.axes.map(({ nodes }) => nodes),
       schemes: [
         "leapfrog",
         ...splitSchemes,
