@@ -4,10 +4,25 @@ import { defineConfig } from "tsup";
 const subpaths = readdirSync("src").map((name) => `src/${name}/index.ts`);
 
 /** Built in, so that a page can import the library without a bundler or an import map. */
-const BUNDLED = ["@assemblyscript/loader", "acorn", "jsonc-parser", "valibot"];
+const BUNDLED = ["@assemblyscript/loader", "acorn", "jsonc-parser", "valibot", "workerpool"];
+
+/** Has workerpool ask for Node's modules at run time, where a browser's bundler does not see them. */
+const lateBuiltins = {
+  name: "late-builtins",
+  setup(build) {
+    const namespace = "builtin";
+    build.onResolve({ filter: /^(os|worker_threads|child_process)$/ }, ({ path }) => ({
+      path,
+      namespace,
+    }));
+    build.onLoad({ filter: /./, namespace }, ({ path }) => ({
+      contents: `module.exports = globalThis.process.getBuiltinModule("${path}");`,
+    }));
+  },
+};
 
 function writeNotices() {
-  const notices = [...BUNDLED, "workerpool"].map((name) => {
+  const notices = BUNDLED.map((name) => {
     const folder = `node_modules/${name}`;
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     // The loader is part of the AssemblyScript project, and has its licence.
@@ -23,6 +38,7 @@ export default defineConfig([
     platform: "neutral",
     target: "es2022",
     noExternal: BUNDLED,
+    esbuildPlugins: [lateBuiltins],
     esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
     // Without it each CommonJS subpath would have its own error class and its own memory.
     splitting: true,

@@ -102,6 +102,12 @@ test("gravity is under 100 kB gzipped in a bundle", () => {
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(100_000);
 });
 
+test("the subpaths that start workers bundle for a browser", () => {
+  const contents = 'export * from "phaseflow/waves"; export * from "phaseflow/ensemble";';
+  const stdin = { contents, resolveDir: app };
+  expect(buildSync({ stdin, bundle: true, format: "esm", write: false }).errors).toEqual([]);
+});
+
 test("the guide's page draws with no bundler and under Vite, where a sweep runs on Web Workers", async ({
   onTestFinished,
 }) => {
