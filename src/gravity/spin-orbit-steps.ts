@@ -1,6 +1,6 @@
 // The steps of Chen, Li and Tao (2021) as lists of exact flows, built from their Tables 5 and 6.
 import { Flow } from "../../bindings/generated/gravity-spin-orbit.js";
-import { splittingTables } from "../ode/coefficients.js";
+import { tripleJump, yoshida6 } from "../ode/coefficients.js";
 
 type Flows = (readonly [flow: number, size: number])[];
 /** The flows that stand for some part of the Hamiltonian over a time, in steps. */
@@ -48,9 +48,7 @@ function build(method: SpinOrbitMethod): Flows {
   );
   const [free, potential] = [inTurn(drift, top), inTurn(kick, figure)];
   const slow = strang(top, inTurn(figure, perturb));
-  const [fourth, sixth] = [splittingTables.tripleJump, splittingTables.yoshida6].map(
-    ({ weights }) => weights ?? [],
-  );
+  const [fourth, sixth] = [tripleJump, yoshida6].map(({ weights }) => weights ?? []);
   const steps: Record<SpinOrbitMethod, Part> = {
     T1: inTurn(free, potential, perturb),
     T2: composed([1], free, potential, perturb),
