@@ -14,7 +14,7 @@ import {
 import type { Problem } from "../core/types.js";
 import { fieldValues, formula } from "../formula/options.js";
 import { boundaryKinds } from "../kernels/boundary.js";
-import { flowModel, gridOptions, isPlane } from "./flow.js";
+import { boundaryValues, flowModel, gridOptions, isPlane } from "./flow.js";
 import { LAMBDA, VELOCITY_MAPS } from "./frames.js";
 import type { OnBox, OnLine } from "./grid.js";
 import type {
@@ -32,8 +32,11 @@ const scalarEntries = {
   ...gridOptions.entries,
   /** One kind for all ends, or a list: low and high for each axis in turn. */
   boundary: optional(boundaryKinds(), "periodic"),
-  /** A formula in x, (y) and t for the Dirichlet ends, which otherwise keep their values. */
-  boundaryValues: optional(options({ u: formula() })),
+  /**
+   * A formula in x, (y) and t for the Dirichlet ends, which otherwise keep their values.
+   * On a line it may be a list: the low end's and the high end's.
+   */
+  boundaryValues: optional(boundaryValues(options({ u: formula() }))),
   /** An array, or a formula in the coordinates and the starting time t. */
   u: fieldValues(),
 };

@@ -4,7 +4,7 @@ import { finite, flag, type Input, optional, options } from "../core/options.js"
 import type { Nothing, Problem, Quantities } from "../core/types.js";
 import { fieldValues, formula } from "../formula/options.js";
 import { boundaryKinds } from "../kernels/boundary.js";
-import { flowModel, gridOptions, isPlane, VELOCITIES } from "./flow.js";
+import { boundaryValues, flowModel, gridOptions, isPlane, VELOCITIES } from "./flow.js";
 import { frameRule, VELOCITY_MAPS } from "./frames.js";
 import type { OnBox, OnLine } from "./grid.js";
 import { planeBurgersRoutine } from "./plane-burgers.js";
@@ -28,8 +28,13 @@ export const burgersOptions = options({
   illPosed: optional(flag(), false),
   /** One kind for all ends, or a list: low and high for each axis in turn. */
   boundary: optional(boundaryKinds(), "periodic"),
-  /** Formulas in x, (y) and t for the Dirichlet ends, which otherwise keep their values. */
-  boundaryValues: optional(options({ u: optional(formula()), v: optional(formula()) })),
+  /**
+   * Formulas in x, (y) and t for the Dirichlet ends, which otherwise keep their values.
+   * On a line it may be a list: the low end's and the high end's.
+   */
+  boundaryValues: optional(
+    boundaryValues(options({ u: optional(formula()), v: optional(formula()) })),
+  ),
   /** An array, or a formula in the coordinates and the starting time t. */
   u: fieldValues(),
   /** On a rectangle, the velocity along y. Default 0. */

@@ -1,10 +1,24 @@
 // From the options that the grid problems share, and an equation, to a model.
 import { invalid } from "../core/errors.js";
 import { once } from "../core/once.js";
-import { type Checked, optional, options } from "../core/options.js";
+import {
+  type Checked,
+  list,
+  optional,
+  options,
+  picked,
+  type Schema,
+  either,
+} from "../core/options.js";
 import type { Fields, Meter, Model, Quantities, Start } from "../core/types.js";
 import { dependsOn } from "../formula/derivatives.js";
-import { type AnyFormula, fieldValues, isValues, parameterValues } from "../formula/options.js";
+import {
+  type AnyFormula,
+  fieldValues,
+  formula,
+  isValues,
+  parameterValues,
+} from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { sampleField } from "../formula/sample.js";
 import { UserFormula } from "../formula/user-formula.js";
@@ -37,11 +51,23 @@ export const gridOptions = /* @__PURE__ */ options({
   parameters: optional(parameterValues(), {}),
 });
 
+const endsOption = /* @__PURE__ */ (() =>
+  either("a formula, a list of two, or formulas by field", [formula(), list(formula(), 2, 2)]))();
+
+/** Dirichlet values by field, as `byField` has them. Those of u may also stand alone. */
+export const boundaryValues = <ByField extends Schema>(
+  byField: ByField,
+): ReturnType<typeof picked<[ByField, typeof endsOption]>> =>
+  picked([byField, endsOption], (object) => (object ? 0 : 1));
+
 type Field = Float64Array | AnyFormula;
+
+/** One formula for all ends, or on a line the low end's and the high end's. */
+type Ends = AnyFormula | readonly AnyFormula[];
 
 type FlowOptions = Checked<typeof gridOptions> & {
   readonly boundary: EndKind | readonly EndKind[];
-  readonly boundaryValues?: Readonly<Record<string, AnyFormula | undefined>>;
+  readonly boundaryValues?: Ends | Readonly<Record<string, AnyFormula | undefined>>;
 };
 
 export interface Physics {
@@ -64,16 +90,20 @@ export const isPlane = ({ domain }: Pick<FlowOptions, "domain">): boolean => Arr
 export const flatTerms = (grid: Grid): Record<string, string> =>
   grid.axes.length > 1 ? {} : byName(["y", "v", "vx", "vy", "uy", "uyy", "depthy"], () => "0");
 
-/** A program from x, (y,) t to the values of some formulas. */
-function programOf(grid: Grid, formulas: readonly UserFormula[]): Program {
+/** A program from x, (y,) t and 1 at the high end of a line to the values of some fields. */
+function programOf(grid: Grid, fields: readonly (readonly UserFormula[])[]): Program {
   const program = new Program();
   const args = { ...byName(axisNames(grid), () => program.input()), t: program.uniform() };
-  for (const formula of formulas) program.output([formula.value(program, args)]);
+  const isHigh = program.truth(program.input());
+  for (const formulas of fields) {
+    const [low, ...high] = formulas.map((each) => each.value(program, args));
+    program.output([high.length > 0 ? program.select(isHigh, high[0], low) : low]);
+  }
   return program;
 }
 
-function usesTime(grid: Grid, formula: UserFormula): boolean {
-  const program = programOf(grid, [formula]);
+function usesTime(grid: Grid, field: UserFormula): boolean {
+  const program = programOf(grid, [[field]]);
   return dependsOn(program.outputs, [program.node("input", [], 0, grid.axes.length)]);
 }
 
@@ -116,7 +146,12 @@ export function flowModel(
   const parameters = withCoefficients(where, given.parameters, coefficients);
   const fields = Object.keys(equation.rates);
   const line = !isPlane(given);
-  const values = given.boundaryValues ?? {};
+  const ends = given.boundaryValues ?? {};
+  const values = (
+    typeof ends === "object" && !Array.isArray(ends) ? ends : { u: ends }
+  ) as Readonly<Record<string, Ends | undefined>>;
+  if (!line && Array.isArray(ends))
+    throw invalid(where, "on a rectangle, give boundaryValues as one formula in x, y and t.");
   const driven = Object.keys(values).filter((name) => values[name] !== undefined);
   if (line && (data.v !== undefined || driven.includes("v")))
     throw invalid(where, "v is the velocity along y, so it needs a domain with two axes.");
@@ -126,9 +161,11 @@ export function flowModel(
     throw invalid(where, 'boundaryValues needs an end whose boundary is "dirichlet".');
 
   const variables = byName([...axisNames(grid), "t"], () => "number" as const);
-  const read = (what: string, formula: AnyFormula): UserFormula =>
-    new UserFormula(formula, { where, what, variables, parameters });
-  const formulas = driven.map((name) => read(`boundaryValues.${name}`, values[name] as AnyFormula));
+  const read = (what: string, source: AnyFormula): UserFormula =>
+    new UserFormula(source, { where, what, variables, parameters });
+  const formulas = driven.map((name) =>
+    [values[name] as Ends].flat().map((end) => read(`boundaryValues.${name}`, end)),
+  );
   const flow: Flow = {
     grid,
     equation,

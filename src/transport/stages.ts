@@ -124,7 +124,13 @@ export class Stages {
         memory.block(held.map((i) => all[i])),
       );
       if (next.x) this.transfer(held.map((i, j) => [next.x.part(i), places[0].part(j)]));
-      const ports = [...places, this.times.part(1), ...driven.fields.map((name) => values[name])];
+      const isHigh = memory.block(held.map(Math.sign));
+      const ports = [
+        ...places,
+        this.times.part(1),
+        isHigh,
+        ...driven.fields.map((name) => values[name]),
+      ];
       this.add(linkRows(memory, driven.program(), ports, held.length, start.parameters));
     }
     for (const name of this.fields) this.scatter(values[name], next[name]);

@@ -84,7 +84,7 @@ export interface Equation {
 export interface Flow {
   readonly grid: Grid;
   readonly equation: Equation;
-  /** The fields whose Dirichlet values are formulas, and a program from x, (y,) t to them. */
+  /** The fields whose Dirichlet values are formulas, and a program for them: see `programOf`. */
   readonly driven?: { readonly fields: readonly string[]; readonly program: () => Program };
 }
 

@@ -255,3 +255,13 @@ describe("limits", () => {
     expectClose(sim.invariants().mass / (2 * PERIOD) - 1, -1.7e-5, 1e-6);
   });
 });
+
+test.each([centralEuler, evolutionProjection])("a rod takes a value for each end", (scheme) => {
+  const rod = { domain: [-1, 1], points: 6, diffusivity: 1, boundary: "dirichlet", u: 2 };
+  const settled = (boundaryValues) =>
+    simulate(heat({ ...rod, boundaryValues }), scheme({ dt: 0.01 })).advanceTo(1).state.u;
+  const expected = settled({ u: "x < 0 ? 1 : 2 + t" });
+  expect([expected[0], expected[5]]).toEqual([1, 3]);
+  expect(settled([1, "2 + t"])).toEqual(expected);
+  expect(settled("x < 0 ? 1 : 2 + t")).toEqual(expected);
+});
