@@ -74,7 +74,7 @@ export function curvatureRange(sweeper: Sweeper): { least: number; most: number 
 export const stiffness = ({ differences }: WaveEquation): number =>
   differences.reduce((sum, axis) => sum + axis.stiffness(), 0);
 
-/** The greatest V'' in the wells that the starting data can fall into, or climb by their own energy. */
+/** The greatest V'' on the way down into the wells that the starting data have the energy to reach. */
 function curvatureInReach({ equation: { potential }, start, speedSquared }: Sweeper): number {
   const { u, ut } = start.state;
   const shape = (at: Float64Array): Float64Array[] =>
@@ -92,7 +92,8 @@ function curvatureInReach({ equation: { potential }, start, speedSquared }: Swee
     let reach = (largest(u) || 1) / 1e3;
     const places = new Float64Array(400).map(() => edge + side * (reach *= 1.05));
     const [V, curvature] = shape(places);
-    for (let i = 0; V[i] <= level; i++) if (curvature[i] > most) most = curvature[i];
+    for (let i = 1; V[i] <= level; i++)
+      if (V[i] < V[i - 1] && curvature[i] > most) most = curvature[i];
   }
   return most;
 }
@@ -114,6 +115,8 @@ export function requireTurn(
   const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
   requireStable(where, dt, angle / fastest, why);
   const { absent, callback } = sweeper.equation.potential;
+  // A control loop may `set` at every step, and must not pay for the search each time.
+  if (!sweeper.start.original) return [];
   if (absent || callback !== undefined || dt * fastest < NEAR_LIMIT * angle) return [];
   const later = angle / frequency(curvatureInReach(sweeper));
   if (dt <= later * (1 + 1e-12)) return [];
