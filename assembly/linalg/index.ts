@@ -1,6 +1,6 @@
 import { Status } from "../core/status";
-import { copy } from "../math/arrays";
-import { bytes, put } from "../math/lanes";
+import { copy, maxNorm } from "../math/arrays";
+import { bytes, get, put } from "../math/lanes";
 import { BandSolver, factorBand, solveBand } from "./band-solver";
 
 export { maxNorm } from "../math/arrays";
@@ -8,6 +8,18 @@ export { factorBand, solveBand } from "./band-solver";
 export { factorDense, invertDense, solveDense } from "./dense";
 export { prepareFourier, transform, transformBack } from "./fft";
 export { findRoot, refineRoot } from "./roots";
+
+/**
+ * Whether the `count` solutions that `solveBand` left are finite. The two-sided sweep carries
+ * whatever is not out to an end, unless a cyclic correction follows it.
+ */
+export function isBandSolutionFinite(s: BandSolver, x: usize, count: i32): bool {
+  const n = s.banded.size;
+  if (!s.dominant || s.banded.cyclic) return !isNaN(maxNorm(x, n * count));
+  for (let i = 0; i < count; i++, x += bytes(n))
+    if (!isFinite(get(x, 0)) || !isFinite(get(x, n - 1))) return false;
+  return true;
+}
 
 /**
  * Solves `count` tridiagonal systems, each with its own matrix; their off-diagonals have

@@ -47,8 +47,13 @@ export function solveWith<Out extends NumberArray>(
   memory.enter();
   const [x] = stage(rhs.length);
   copyIn(x, rhs);
-  kernels()[kernel](solver, x, size && rhs.length / size);
-  if (Number.isNaN(kernels().maxNorm(x, rhs.length))) refuseNonFinite(where, { rhs });
+  const count = size && rhs.length / size;
+  kernels()[kernel](solver, x, count);
+  const finite =
+    kernel === "solveBand"
+      ? kernels().isBandSolutionFinite(solver, x, count)
+      : !Number.isNaN(kernels().maxNorm(x, rhs.length));
+  if (!finite) refuseNonFinite(where, { rhs });
   return copyOut(x, rhs.length, out);
 }
 

@@ -171,3 +171,13 @@ test("bad input names its cause", () => {
   expectError(() => solveDense([1, 2, 3], [1]), "INVALID_INPUT", /square/);
   expectError(() => factorDense([1, 0, 0, 1]).solve([1, 2, 3]), "INVALID_INPUT", /multiple of 2/);
 });
+
+test.each([7, 8])("a bad entry or an overflow in any of five right sides of %i is refused", (n) => {
+  const none = new Float64Array(n - 1);
+  const matrix = factorTridiagonal(none, new Float64Array(n).fill(0.5), none);
+  for (let i = 0; i < 5 * n; i++) {
+    const rhs = new Float64Array(5 * n).fill(NaN, i, i + 1);
+    expectError(() => matrix.solve(rhs), "INVALID_INPUT", new RegExp(`rhs\\[${i}\\]`));
+    expectError(() => matrix.solve(rhs.fill(1e308, i, i + 1)), "NON_FINITE", /overflows/);
+  }
+});
