@@ -72,15 +72,19 @@ function runPairs(r: Recurrence, y: usize, x: usize, forward: bool, dry: bool): 
     let q = oriented(load2(states + 16), forward);
     let s = oriented(load2(states + 32), forward);
     const origin = x + originOf(r, forward, count) + apart * block;
-    for (let at = origin, end = at + step * count; at != end; at += step) {
+    const end = origin + step * count;
+    let at = origin;
+    do {
       p = gain * load2(at) + a2 * p;
       q = gain * load2(at + apart) + a2 * q;
       s = gain * load2(at + 2 * apart) + a2 * s;
-      if (dry) continue;
-      store2(at + shift, p);
-      store2(at + apart + shift, q);
-      store2(at + 2 * apart + shift, s);
-    }
+      if (!dry) {
+        store2(at + shift, p);
+        store2(at + apart + shift, q);
+        store2(at + 2 * apart + shift, s);
+      }
+      at += step;
+    } while (at != end);
     store2(states, oriented(p, forward));
     store2(states + 16, oriented(q, forward));
     store2(states + 32, oriented(s, forward));
@@ -118,7 +122,9 @@ function runBlocks(
   let s0 = seconds(load2(states + 64), load2(states + 80));
   const shift = y - x;
   const flux = g - x;
-  for (let at = x + originOf(r, forward, count), end = at + step * count; at != end; at += step) {
+  let at = x + originOf(r, forward, count);
+  const end = at + step * count;
+  do {
     let a = source(at, flux, gain, driven);
     let b = source(at + apart, flux, gain, driven);
     p0 = recur(take(a, b, !forward), a1, p, a2, p0, far);
@@ -136,7 +142,8 @@ function runBlocks(
     s0 = recur(take(a, b, !forward), a1, s, a2, s0, far);
     s = recur(take(a, b, forward), a1, s0, a2, s, far);
     if (!dry) give(last + shift, apart, forward, s0, s);
-  }
+    at += step;
+  } while (at != end);
   give(states, 16, true, p, p0);
   give(states + 32, 16, true, q, q0);
   give(states + 64, 16, true, s, s0);
@@ -181,10 +188,29 @@ function closeRing(r: Recurrence): void {
 
 /** @inline */
 function run(r: Recurrence, y: usize, x: usize, g: usize, forward: bool, dry: bool): void {
-  if (g) runBlocks(r, y, x, g, forward, false, true, dry);
-  else if (r.a1 == 0) runPairs(r, y, x, forward, dry);
-  else runBlocks(r, y, x, g, forward, true, false, dry);
+  if (r.length) {
+    if (g) runBlocks(r, y, x, g, forward, false, true, dry);
+    else if (r.a1 == 0) runPairs(r, y, x, forward, dry);
+    else runBlocks(r, y, x, g, forward, true, false, dry);
+  }
   runRest(r, dry ? 0 : y, x, g);
+}
+
+/** @inline */
+function solve(r: Recurrence, y: usize, x: usize, g: usize, forward: bool): void {
+  fill(r.states, 0, 2 * BLOCKS);
+  run(r, y, x, g, forward, true);
+  closeRing(r);
+  run(r, y, x, g, forward, false);
+}
+
+// Two functions, or the optimiser merges the directions and tests the flag in every loop.
+function solveForward(r: Recurrence, y: usize, x: usize, g: usize): void {
+  solve(r, y, x, g, true);
+}
+
+function solveBackward(r: Recurrence, y: usize, x: usize, g: usize): void {
+  solve(r, y, x, g, false);
 }
 
 /**
@@ -192,10 +218,6 @@ function run(r: Recurrence, y: usize, x: usize, g: usize, forward: bool, dry: bo
  * x[i] + g[i] - g[i + 2]; a2 must then be 0, and the gain 1.
  */
 export function solveRecurrence(r: Recurrence, y: usize, x: usize, g: usize): void {
-  fill(r.states, 0, 2 * BLOCKS);
-  if (r.direction > 0) run(r, y, x, g, true, true);
-  else run(r, y, x, g, false, true);
-  closeRing(r);
-  if (r.direction > 0) run(r, y, x, g, true, false);
-  else run(r, y, x, g, false, false);
+  if (r.direction > 0) solveForward(r, y, x, g);
+  else solveBackward(r, y, x, g);
 }

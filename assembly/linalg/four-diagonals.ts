@@ -64,7 +64,22 @@ function reflect(
   return w * v0 - top;
 }
 
-/** Adds an equation to a chain, eliminates the first unknown of its front, and fills `row`. @inline */
+/** Leaves v0 and the scale of the reflection that a chain's next equation needs at `to`. @inline */
+function aim(to: usize, chain: usize, lead: v128): void {
+  const v1 = v128.load(chain);
+  const v2 = v128.load(chain, 16);
+  const v3 = v128.load(chain, 32);
+  const norm = sqrt2(lead * lead + v1 * v1 + (v2 * v2 + v3 * v3)) ^ signBit(lead);
+  const v0 = lead + norm;
+  v128.store(to, v0);
+  v128.store(to, splat(1) / (norm * v0), 16);
+}
+
+/**
+ * Adds an equation to a chain, eliminates the first unknown of its front, and fills `row`, in
+ * which `aim` has left the reflection.
+ * @inline
+ */
 function condense(
   chain: usize,
   row: usize,
@@ -73,13 +88,11 @@ function condense(
   n: usize,
   apart: isize,
 ): void {
-  const lead = gather(entry, apart);
+  const v0 = v128.load(row);
   const v1 = v128.load(chain);
   const v2 = v128.load(chain, 16);
   const v3 = v128.load(chain, 32);
-  const norm = sqrt2(lead * lead + v1 * v1 + (v2 * v2 + v3 * v3)) ^ signBit(lead);
-  const v0 = lead + norm;
-  const scale = splat(1) / (norm * v0);
+  const scale = v128.load(row, 16);
   const inverse = scale * v0;
   const second = gather(entry + n, apart);
   const third = gather(entry + 2 * n, apart);
@@ -130,9 +143,13 @@ function condenseSegments(s: FourDiagonals, x: usize): void {
   }
   const n = bytes(s.size);
   const apart = bytes(s.length);
+  // Each chain's root and division run while the other chain is reflected.
+  aim(s.rows, chains, gather(diagonals + 24, apart));
   for (let at: usize = 24, row = s.rows; at < apart; at += 8, row += 2 * ROW) {
-    condense(chains, row, diagonals + at, x + at, n, apart);
     const far = at + 2 * apart;
+    aim(row + ROW, chains + CHAIN, gather(diagonals + far, apart));
+    condense(chains, row, diagonals + at, x + at, n, apart);
+    aim(row + 2 * ROW, chains, gather(diagonals + at + 8, apart));
     condense(chains + CHAIN, row + ROW, diagonals + far, x + far, n, apart);
     if (at & 255) continue;
     // Border and front decouple exponentially, into slow subnormal numbers.

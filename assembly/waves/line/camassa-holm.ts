@@ -40,7 +40,8 @@ function linearize(s: NewtonSweep): void {
   const middle = splat(s.half * k3);
   const sums = splat(0.1875 * k);
   const differences = splat(0.25 * k3);
-  for (let next: usize = 0; next < n; next += 16) {
+  let next: usize = 0;
+  do {
     const at = min(next, n - 16);
     const x0 = load2(rate + at);
     const x1 = v128.load(rate + at, 8);
@@ -67,7 +68,8 @@ function linearize(s: NewtonSweep): void {
     const bend = a0 * b0 - product + (a2 * b2 - product);
     const steep = b2 * b2 - b0 * b0 - (bend + bend);
     store2(residual + at, linear + sums * (a2 * a2 - a0 * a0) + differences * steep);
-  }
+    next += 16;
+  } while (next < n);
 }
 
 export function sweepNewton(s: NewtonSweep): Status {

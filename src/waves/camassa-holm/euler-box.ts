@@ -1,3 +1,4 @@
+import { EnergyLeap, kernels } from "../../../bindings/generated/waves-line.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
 import { requireStable } from "../../core/errors.js";
@@ -7,7 +8,7 @@ import type { Scheme, Stepper } from "../../core/types.js";
 import { type Field, largest, Line } from "../dispersive/line.js";
 import { givenLevel, type Level, threeLevels } from "../dispersive/steppers.js";
 import type { CamassaHolmLike } from "./camassa-holm.js";
-import { differencedDensity, differenceDensity, findPressure, helmholtz } from "./fields.js";
+import { differencedDensity, differenceDensity, helmholtz } from "./fields.js";
 import { invariantsOfVelocity } from "./invariants.js";
 
 export const eulerBoxOptions = options({
@@ -42,15 +43,19 @@ const pushCentered: Push = (line, to, { u }, span) => {
   ];
 };
 
-const pushEnergy: Push = (line, to, { u, energyDensity: alpha }, span) => {
-  const P = line.scratch("solved");
-  const names = { u, alpha, P, k: (0.5 * span) / line.dx };
+const pushEnergy: Push = (line, to, { u, energyDensity: density }, span) => {
+  const twicePressure = line.scratch("solved");
   return [
-    ...findPressure(line, P, u, alpha),
-    line.assign(to.u, "to - k * D(u^2/2 + P)", { ...names, to: to.u }),
-    line.assign(to.energyDensity, "to + k * D(u * (u^2 - 2*P - alpha))", {
-      ...names,
-      to: to.energyDensity,
+    line.assign(twicePressure, "u*u + density", { u, density }),
+    line.solve(twicePressure, twicePressure, helmholtz(line)),
+    line.memory.routine(kernels().leapEnergy, EnergyLeap, {
+      size: line.size,
+      u,
+      density,
+      twicePressure,
+      toU: to.u,
+      toDensity: to.energyDensity,
+      k: (0.5 * span) / line.dx,
     }),
   ];
 };
