@@ -68,8 +68,7 @@ export function planeBurgersRoutine(stages: Stages, fallbacks: Block): Routine {
     v: state.v,
     x: direction(stages, 0),
     y: direction(stages, 1),
-    values: memory.block(2 * grid.count),
-    alongX: memory.block(row + 8).part(4),
+    alongX: memory.block(2 * row + 16).part(8),
     alongY: memory.block(4 * grid.count + 2 * row).part(row),
   });
 }

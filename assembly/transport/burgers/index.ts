@@ -8,6 +8,8 @@
 // The hot loops test at the bottom: otherwise V8 moves their constants back inside.
 import { clock } from "../../core/clock";
 import { Status } from "../../core/status";
+import { gather, scatter } from "../../linalg/tridiagonal";
+import { copy } from "../../math/arrays";
 import {
   abs2,
   all,
@@ -48,31 +50,36 @@ export class PlaneBurgers {
   fallbacks: usize;
   x: Direction;
   y: Direction;
-  /** Scratch: a vector for each node. */
-  values: usize;
-  /** Scratch: slots for one row, and for the grid. Each has a slot, or a row of them, on either side. */
+  /**
+   * Scratch: two slots for each node of one row, by x and by y; and a slot by y for each node of the
+   * grid. Each has a node, or a row of them, on either side.
+   */
   alongX: usize;
   alongY: usize;
 }
 
 const SLOT: usize = 32;
+/** Bytes a node in `alongX`. */
+const NODE: usize = 2 * SLOT;
 /** Nodes beyond which ρ to their number is below 1e-18. */
 const REACH = 32;
 
-/** The forward sweep at an end node `w`; `back` is the distance to the slot before `z`. */
+/** The forward sweep at an end node, whose values are at `u` and `v`; `back` is the distance to the slot before `z`. */
 function eliminateEnd(
   d: Direction,
   high: bool,
-  w: usize,
+  u: usize,
+  v: usize,
   inward: isize,
   z: usize,
   back: usize,
 ): void {
-  const centre = load2(w);
-  const a = load2(w + inward) - centre;
-  const b = load2(w + 2 * inward) - centre;
-  const c = load2(w + 3 * inward) - centre;
-  const far = load2(w + inward * (d.points - 1)) - centre;
+  const across = inward * (d.points - 1);
+  const centre = gather(u, v);
+  const a = gather(u + inward, v + inward) - centre;
+  const b = gather(u + 2 * inward, v + 2 * inward) - centre;
+  const c = gather(u + 3 * inward, v + 3 * inward) - centre;
+  const far = gather(u + across, v + across) - centre;
   const inverses = d.inverses + (high ? SLOT * usize(d.points - 1) : 0);
   for (let at: usize = 0; at < SLOT; at += 16) {
     const k = d.ends + (high ? 64 : 0) + 2 * at;
@@ -101,70 +108,93 @@ function closeRing(d: Direction, z: usize, stride: usize): void {
   }
 }
 
+/** The forward sweep by y, two nodes at a time. An odd row runs on into the next, which overwrites it. */
 function forwardY(p: PlaneBurgers): void {
   const d = p.y;
-  const row = bytes(2 * p.x.points);
+  const row = bytes(p.x.points);
+  const slots = SLOT * usize(p.x.points);
   const last = row * usize(d.points - 1);
-  for (let at: usize = 0; at < row; at += 16)
-    eliminateEnd(d, false, p.values + at, isize(row), p.alongY + 2 * at, 2 * row);
-  let w = p.values + row;
-  let z = p.alongY + 2 * row;
-  for (let j = 1; j < d.points - 1; j++) {
-    const first = load2(d.inverses + SLOT * usize(j));
-    const second = v128.load(d.inverses + SLOT * usize(j), 16);
-    const stop = w + row;
-    do {
-      const before = load2(w - row);
-      const centre = load2(w);
-      const after = load2(w + row);
-      const above = z - 2 * row;
-      store2(z, (after - before - load2(above)) * first);
-      v128.store(z, (after - centre + (before - centre) - v128.load(above, 16)) * second, 16);
-      z += SLOT;
-      w += 16;
-    } while (w < stop);
-  }
-  for (let at = last; at < last + row; at += 16)
-    eliminateEnd(d, true, p.values + at, -isize(row), p.alongY + 2 * at, 2 * row);
-  if (d.ring) for (let at: usize = 0; at < row; at += 16) closeRing(d, p.alongY + 2 * at, 2 * row);
+  const u = p.u;
+  const v = p.v;
+  const grid = p.alongY;
+  for (let at: usize = 0; at < row; at += 8)
+    eliminateEnd(d, false, u + at, v + at, isize(row), grid + 4 * at, slots);
+  for (let j = 1; j < d.points - 1; j++) eliminateRow(p, j);
+  for (let at = last; at < last + row; at += 8)
+    eliminateEnd(d, true, u + at, v + at, -isize(row), grid + 4 * at, slots);
+  if (d.ring) for (let at: usize = 0; at < slots; at += SLOT) closeRing(d, grid + at, slots);
 }
 
-/** The backward sweep by y at one slot. @inline */
-function substitute(slot: usize, below: usize, first: v128, second: v128): void {
-  store2(slot, load2(slot) - first * load2(below));
-  v128.store(slot, v128.load(slot, 16) - second * v128.load(below, 16), 16);
+function eliminateRow(p: PlaneBurgers, j: i32): void {
+  const row = bytes(p.x.points);
+  const first = load2(p.y.inverses + SLOT * usize(j));
+  const second = v128.load(p.y.inverses + SLOT * usize(j), 16);
+  let u = p.u + row * usize(j);
+  let v = p.v + row * usize(j);
+  let z = p.alongY + 4 * row * usize(j);
+  let above = z - 4 * row;
+  const stop = u + row;
+  do {
+    const uBehind = load2(u) - load2(u - row);
+    const uAhead = load2(u + row) - load2(u);
+    const vBehind = load2(v) - load2(v - row);
+    const vAhead = load2(v + row) - load2(v);
+    const uSlope = uAhead + uBehind;
+    const vSlope = vAhead + vBehind;
+    const uBend = uAhead - uBehind;
+    const vBend = vAhead - vBehind;
+    v128.store(z, (firsts(uSlope, vSlope) - v128.load(above)) * first);
+    v128.store(z, (firsts(uBend, vBend) - v128.load(above, 16)) * second, 16);
+    v128.store(z, (seconds(uSlope, vSlope) - v128.load(above, 32)) * first, 32);
+    v128.store(z, (seconds(uBend, vBend) - v128.load(above, 48)) * second, 48);
+    z += 2 * SLOT;
+    above += 2 * SLOT;
+    u += 16;
+    v += 16;
+  } while (u < stop);
+}
+
+/** The backward sweep by y: from a slot of the grid and the row below, which `node` still holds. @inline */
+function substitute(node: usize, slot: usize, first: v128, second: v128): void {
+  v128.store(node, load2(slot) - first * v128.load(node, SLOT), SLOT);
+  v128.store(node, v128.load(slot, 16) - second * v128.load(node, SLOT + 16), SLOT + 16);
 }
 
 /** The forward sweep along row `j`. The backward one by y fills the gaps in its chains. */
 function forwardX(p: PlaneBurgers, j: i32): void {
   const d = p.x;
-  const row = SLOT * usize(d.points);
-  const z = p.alongX;
-  const inverses = d.inverses;
-  const y = p.alongY + row * usize(j);
   const yFirst = load2(p.y.inverses + SLOT * usize(j));
   const ySecond = v128.load(p.y.inverses + SLOT * usize(j), 16);
-  let w = p.values + (row >> 1) * usize(j);
-  eliminateEnd(d, false, w, 16, z, SLOT);
-  substitute(y, y + row, yFirst, ySecond);
-  let first = load2(z);
-  let second = v128.load(z, 16);
-  let at = SLOT;
+  const start = bytes(j * d.points);
+  const u = p.u + start;
+  const v = p.v + start;
+  const y = p.alongY + 4 * start;
+  const inverses = d.inverses;
+  const last = bytes(d.points - 1);
+  let node = p.alongX;
+  eliminateEnd(d, false, u, v, 8, node, NODE);
+  substitute(node, y, yFirst, ySecond);
+  let first = load2(node);
+  let second = v128.load(node, 16);
+  let centre = gather(u + 8, v + 8);
+  let behind = centre - gather(u, v);
+  let at: usize = 8;
   do {
-    const before = load2(w);
-    const centre = v128.load(w, 16);
-    const after = v128.load(w, 32);
-    first = (after - before - first) * load2(inverses + at);
-    second = (after - centre + (before - centre) - second) * v128.load(inverses + at, 16);
-    store2(z + at, first);
-    v128.store(z + at, second, 16);
-    substitute(y + at, y + at + row, yFirst, ySecond);
-    at += SLOT;
-    w += 16;
-  } while (at < row - SLOT);
-  eliminateEnd(d, true, w + 16, -16, z + at, SLOT);
-  substitute(y + at, y + at + row, yFirst, ySecond);
-  if (d.ring) closeRing(d, z, SLOT);
+    node += NODE;
+    const after = gather(u + at + 8, v + at + 8);
+    const ahead = after - centre;
+    first = (ahead + behind - first) * load2(inverses + 4 * at);
+    second = (ahead - behind - second) * v128.load(inverses + 4 * at, 16);
+    store2(node, first);
+    v128.store(node, second, 16);
+    substitute(node, y + 4 * at, yFirst, ySecond);
+    centre = after;
+    behind = ahead;
+    at += 8;
+  } while (at < last);
+  eliminateEnd(d, true, u + last, v + last, -8, node + NODE, NODE);
+  substitute(node + NODE, y + 4 * last, yFirst, ySecond);
+  if (d.ring) closeRing(d, p.alongX, NODE);
 }
 
 /**
@@ -176,28 +206,28 @@ function updateRow(p: PlaneBurgers, j: i32, dt: f64): i32 {
   const start = bytes(j * d.points);
   const u = p.u + start;
   const v = p.v + start;
-  const values = p.values + 2 * start;
-  const y = p.alongY + 4 * start;
-  const z = p.alongX;
   const inverses = d.inverses;
   const courant = pair((3 * dt) / d.spacing, (3 * dt) / p.y.spacing);
   const diffusion =
     splat(12 * dt * p.viscosity) / pair(d.spacing * d.spacing, p.y.spacing * p.y.spacing);
   const spreadX = firsts(diffusion, diffusion);
   const spreadY = seconds(diffusion, diffusion);
-  let first = load2(z + SLOT * usize(d.to + 1));
-  let second = v128.load(z + SLOT * usize(d.to + 1), 16);
+  let node = p.alongX + NODE * usize(d.to + 1);
+  let first = load2(node);
+  let second = v128.load(node, 16);
   let fallbacks = 0;
   const stop = bytes(d.from);
   let at = bytes(d.to + 1);
   do {
     at -= 8;
-    first = load2(z + 4 * at) - load2(inverses + 4 * at) * first;
-    second = v128.load(z + 4 * at, 16) - v128.load(inverses + 4 * at, 16) * second;
-    const w = load2(values + 2 * at);
+    node -= NODE;
+    first = load2(node) - load2(inverses + 4 * at) * first;
+    second = v128.load(node, 16) - v128.load(inverses + 4 * at, 16) * second;
+    const w = gather(u + at, v + at);
     const speeds = courant * w;
-    const carried = firsts(speeds, speeds) * first + seconds(speeds, speeds) * load2(y + 4 * at);
-    const spread = spreadX * second + spreadY * v128.load(y + 4 * at, 16);
+    const carried =
+      firsts(speeds, speeds) * first + seconds(speeds, speeds) * v128.load(node, SLOT);
+    const spread = spreadX * second + spreadY * v128.load(node, SLOT + 16);
     const frame = w / (w + carried);
     const sound = abs2(carried + carried) < abs2(w);
     let next = (w + spread * frame) * frame;
@@ -205,23 +235,16 @@ function updateRow(p: PlaneBurgers, j: i32, dt: f64): i32 {
       next = choose(sound, next, w + spread - carried);
       fallbacks++;
     }
-    v128.store_lane<u64>(u + at, next, 0);
-    v128.store_lane<u64>(v + at, next, 1);
+    scatter(u + at, v + at, next);
   } while (at > stop);
   return fallbacks;
 }
 
 export function stepPlaneBurgers(p: PlaneBurgers): Status {
-  const u = p.u;
-  const v = p.v;
-  const values = p.values;
-  for (let at: usize = 0, end = bytes(p.x.points * p.y.points); at < end; at += 16) {
-    const us = load2(u + at);
-    const vs = load2(v + at);
-    store2(values + 2 * at, firsts(us, vs));
-    v128.store(values + 2 * at, seconds(us, vs), 16);
-  }
   forwardY(p);
+  const below = p.alongY + SLOT * usize(p.x.points * (p.y.to + 1));
+  for (let i: usize = 0; i < usize(p.x.points); i++)
+    copy(p.alongX + NODE * i + SLOT, below + SLOT * i, 4);
   let fallbacks = 0;
   for (let j = p.y.to; j >= p.y.from; j--) {
     forwardX(p, j);
