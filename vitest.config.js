@@ -9,6 +9,7 @@ export default defineConfig({
   resolve: { alias: [{ find: /^phaseflow(\/\w+)?$/, replacement: `${source}$1/index.ts` }] },
   test: {
     isolate: false,
+    maxWorkers: "100%",
     testTimeout: 120_000,
     projects: [
       project("quick", {
