@@ -118,13 +118,14 @@ export interface Assembled {
   readonly code: readonly number[];
 }
 
-/** A module that exports `run`, a routine on the shared memory and table. */
-export function encodeModule({
-  imports,
-  integers,
-  vectors,
-  code,
-}: Assembled): Uint8Array<ArrayBuffer> {
+/**
+ * A module that exports `run`, a routine on the shared memory. It imports the table only if it
+ * calls back: V8 keeps each importer of a table alive, and visits them all whenever a slot is set.
+ */
+export function encodeModule(
+  { imports, integers, vectors, code }: Assembled,
+  callsBack: boolean,
+): Uint8Array<ArrayBuffer> {
   const linked = imports.map((f) => [
     ...name("math"),
     ...name(f.name),
@@ -141,7 +142,7 @@ export function encodeModule({
   return Uint8Array.from(
     [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
       section(1, vector(SIGNATURES)),
-      section(2, vector([...linked, memory, table])),
+      section(2, vector([...linked, memory, ...(callsBack ? [table] : [])])),
       section(3, [1, 0]),
       section(7, [1, ...name("run"), 0, ...unsigned(imports.length)]),
       section(10, [1, ...unsigned(body.length)].concat(body)),

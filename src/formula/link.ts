@@ -48,7 +48,7 @@ export function compileProgram(program: Program, layout: PortLayout): Compiled {
   const emitter = new Emitter(program);
   ({ point: emitPoint, lanes: emitLanes, rows: emitRows })[layout](emitter);
   const assembled = emitter.out.finish();
-  const bytes = encodeModule(assembled);
+  const bytes = encodeModule(assembled, emitter.sites.length > 0);
   const key = new TextDecoder("latin1").decode(bytes);
   const math = (assembled.imports.length > 0 ? kernels() : {}) as WebAssembly.ModuleImports;
   const run = modules.get(key) ?? (instantiate(bytes, { math }).run as Routine["run"]);
