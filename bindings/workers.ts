@@ -10,13 +10,25 @@ export interface WorkerPool {
   close(): Promise<void>;
 }
 
+/** In the built package the pool finds Node's modules by a function that came in Node 20.16. */
+async function loadPool(): Promise<typeof import("workerpool")> {
+  const { process } = globalThis as Partial<typeof globalThis>;
+  if (process?.versions?.node && !process.getBuiltinModule) {
+    // A computed name keeps the module out of a browser's bundle.
+    const name = ["node", "module"].join(":");
+    const { createRequire } = await import(/* @vite-ignore */ /* webpackIgnore: true */ name);
+    process.getBuiltinModule = createRequire(process.execPath);
+  }
+  return (await import("workerpool")).default;
+}
+
 /** How many workers this machine can keep busy. */
 export async function availableWorkers(): Promise<number> {
-  return Math.max(1, (await import("workerpool")).default.cpus || 1);
+  return Math.max(1, (await loadPool()).cpus || 1);
 }
 
 export async function startWorkers(source: string, count: number): Promise<WorkerPool> {
-  const { default: workerpool } = await import("workerpool");
+  const workerpool = await loadPool();
   const inNode = workerpool.platform === "node";
   const script = inNode
     ? source
