@@ -42,6 +42,9 @@ export default defineConfig([
     esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
     // Without it each CommonJS subpath would have its own error class and its own memory.
     splitting: true,
+    // Less text to read at start-up; names stay, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
     dts: true,
     clean: ["!cli/**"],
     silent: true,
