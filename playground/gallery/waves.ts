@@ -73,6 +73,7 @@ export const peakons: Entry = {
   choices: [{ label: "Euler box", scheme: { type: "eulerBox" } }],
   dt: 0.002,
   pace: 1.5,
+  until: 14,
   view: () =>
     profile({ curve: ({ u }) => evenly(u), range: [-1.15, 1.15], name: "u", rowTime: 0.06 }),
 };
