@@ -1,14 +1,11 @@
 // The two turns that make up a secular step.
 //
-// Layout: rows that are padded with zeros.
-// Lanes: spins [i, i + 1], each on its own.
-import { all, bytes, choose, load2, loadSplat, max2, splat, store2 } from "../math/lanes";
-import { poly2, poly3 } from "../math/polynomial";
+// Layout: rows that are padded with zeros to a multiple of four.
+// Lanes: spins [i, i + 1], each on its own. The series take two such pairs a pass.
+import { all, bytes, choose, dot3, load2, loadSplat, max2, splat, store2 } from "../math/lanes";
+import { SMALL_SQUARE, smallCosine, smallSinc } from "../math/small-angle";
 import { cosine, sincos } from "../math/trig";
 import { batchRow } from "./signals";
-
-/** Up to this angle the short series are exact to round-off. */
-const SMALL_ANGLE: f64 = 0.1;
 
 @unmanaged
 export class AxisRows {
@@ -23,26 +20,12 @@ export class AxisRows {
   cosine: usize;
 }
 
-/** @inline */
-function shortSine(angle: v128): v128 {
-  const z = angle * angle;
-  const series = poly2(z, -1.0 / 6, 1.0 / 120) + z * z * poly2(z, -1.0 / 5040, 1.0 / 362880);
-  return angle + angle * z * series;
-}
-
-/** @inline */
-function shortCosine(angle: v128): v128 {
-  const z = angle * angle;
-  const series = poly3(z, 0.04166666666665805, -0.0013888888733895879, 2.479745405556596e-5);
-  return splat(1) + (z * z * series - splat(0.5) * z);
-}
-
 function largeAngles(a: AxisRows, amount: f64): void {
   for (let at: usize = 0; at < bytes(a.count); at += 16) {
     const angle = splat(amount) * load2(a.strength + at) * load2(a.z + at);
-    const small = angle * angle <= splat(SMALL_ANGLE * SMALL_ANGLE);
-    store2(a.sine + at, choose(small, shortSine(angle), sincos(angle)));
-    store2(a.cosine + at, choose(small, shortCosine(angle), cosine));
+    const small = angle * angle <= splat(SMALL_SQUARE);
+    store2(a.sine + at, choose(small, load2(a.sine + at), sincos(angle)));
+    store2(a.cosine + at, choose(small, load2(a.cosine + at), cosine));
   }
 }
 
@@ -53,14 +36,22 @@ function findAngles(a: AxisRows, amount: f64): void {
   const z = a.z;
   const sines = a.sine;
   const cosines = a.cosine;
+  const factor = splat(amount);
   let largest = splat(0);
-  for (let at: usize = 0; at < end; at += 16) {
-    const angle = splat(amount) * load2(strength + at) * load2(z + at);
-    largest = max2(largest, angle * angle);
-    store2(sines + at, shortSine(angle));
-    store2(cosines + at, shortCosine(angle));
-  }
-  if (!all(largest <= splat(SMALL_ANGLE * SMALL_ANGLE))) largeAngles(a, amount);
+  let at: usize = 0;
+  do {
+    const one = factor * load2(strength + at) * load2(z + at);
+    const two = factor * v128.load(strength + at, 16) * v128.load(z + at, 16);
+    const square1 = one * one;
+    const square2 = two * two;
+    largest = max2(max2(largest, square1), square2);
+    store2(sines + at, one * smallSinc(square1));
+    v128.store(sines + at, two * smallSinc(square2), 16);
+    store2(cosines + at, smallCosine(square1));
+    v128.store(cosines + at, smallCosine(square2), 16);
+    at += 32;
+  } while (at < end);
+  if (!all(largest <= splat(SMALL_SQUARE))) largeAngles(a, amount);
 }
 
 /** Turns each spin about z by -`amount` strength z. */
@@ -91,7 +82,9 @@ export function precessAndTurn(a: AxisRows, amount: f64, turn: usize): void {
   const zx = loadSplat(batchRow(turn, 6));
   const zy = loadSplat(batchRow(turn, 7));
   const zz = loadSplat(batchRow(turn, 8));
-  for (let at: usize = 0, end = bytes(a.count); at < end; at += 16) {
+  const end = bytes(a.count);
+  let at: usize = 0;
+  do {
     const sine = load2(sines + at);
     const cos = load2(cosines + at);
     const oldX = load2(xs + at);
@@ -99,8 +92,9 @@ export function precessAndTurn(a: AxisRows, amount: f64, turn: usize): void {
     const x = cos * oldX + sine * oldY;
     const y = cos * oldY - sine * oldX;
     const z = load2(zs + at);
-    store2(xs + at, x + (xz * z + xx * x + xy * y));
-    store2(ys + at, y + (yz * z + yx * x + yy * y));
-    store2(zs + at, z + (zz * z + zx * x + zy * y));
-  }
+    store2(xs + at, x + dot3(xz, xx, xy, z, x, y));
+    store2(ys + at, y + dot3(yz, yx, yy, z, x, y));
+    store2(zs + at, z + dot3(zz, zx, zy, z, x, y));
+    at += 16;
+  } while (at < end);
 }
