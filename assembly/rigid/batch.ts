@@ -28,6 +28,7 @@ class Work {
   m3: v128;
   /** The lanes whose step is short. */
   short: v128;
+  /** Each loop of the step may reuse the fields below that later ones do not read. */
   p: v128;
   q: v128;
   a: v128;

@@ -10,10 +10,11 @@
 //
 //   |m| (h / I2 + 2 P Q (P m1^2 + Q m3^2) J),  J = integral of s^2 / (1 + P Q |m|^2 s^2).
 //
-// Lanes: one body each, whose result depends on that lane alone. The step is five short loops over
+// Lanes: one body each, whose result depends on that lane alone. The step is six short loops over
 // a batch of pairs, because the processor overlaps those where it cannot overlap one long loop.
 import { abs2, all, choose, dot3, max2, some, splat, sqrt2 } from "../math/lanes";
 import { weighRodrigues, weightA, weightB } from "../math/rotation";
+import { SMALL_SQUARE, smallCosine, smallSinc } from "../math/small-angle";
 import { Spinner, spinnerAt, Work, WORK_BYTES, workAt } from "./batch";
 import { FreeStepKind, stepElliptic } from "./elliptic-step";
 import { momentum1, momentum2, momentum3, turnW, turnX, turnY, turnZ } from "./quaternion";
@@ -46,26 +47,26 @@ function findInvariants(work: Work, body: Spinner, half: v128): v128 {
   return short;
 }
 
-/** @inline */
+/** Leaves the squares of cn and dn, and the arguments of the integral in a, b and n. @inline */
 function sumSeries(work: Work): void {
   const a = work.a;
   const b = work.b;
   const s = snRatio(a + b, a * b);
   const z = s * s;
   work.s = s;
-  work.cn = sqrt2(splat(1) - a * z);
-  work.dn = sqrt2(splat(1) - b * z);
+  work.cn = splat(1) - a * z;
+  work.dn = splat(1) - b * z;
+  work.a = (a + b) * z;
+  work.b = a * z * (b * z);
+  work.n *= z;
+  work.twist *= s * z;
 }
 
-/** @inline */
+/** The divider takes the roots while the series is summed. @inline */
 function findRate(work: Work): void {
-  const s = work.s;
-  const z = s * s;
-  const a = work.a * z;
-  const b = work.b * z;
-  const integral = s * z * integralRatio(a + b, a * b, work.n * z);
-  const rate = work.rate + work.twist * integral;
-  work.rate = rate & work.short;
+  work.cn = sqrt2(work.cn);
+  work.dn = sqrt2(work.dn);
+  work.rate = (work.rate + work.twist * integralRatio(work.a, work.b, work.n)) & work.short;
 }
 
 /** @inline */
@@ -80,37 +81,61 @@ function moveMomentum(work: Work, body: Spinner): void {
   const q = s * work.q;
   // The middle momentum, times `below`.
   const below = splat(1) + work.n2 * (s * s);
-  const mu1 = m1 * cn + q * m3 * m2 * dn;
+  const mu1 = m1 * cn + q * m2 * (m3 * dn);
   const mu2 = m2 * (cn * dn) + (p - q) * m1 * m3;
-  const mu3 = m3 * dn - p * m1 * m2 * cn;
+  const mu3 = m3 * dn - p * m2 * (m1 * cn);
   const x = p * mu1 * cn;
   const z = q * mu3 * dn;
   const weight = splat(2) / (below * below + p * mu2 * (q * mu2));
   work.x = x;
   work.z = z;
   work.w = cn * dn * below;
-  work.m1 = m1 + weight * (z * mu2);
+  work.m1 = m1 + weight * mu2 * z;
   work.m2 = m2 + weight * ((p - q) * mu1 * mu3);
-  work.m3 = m3 - weight * (x * mu2);
+  work.m3 = m3 - weight * mu2 * x;
+}
+
+/** @inline */
+function squareAngle(work: Work, body: Spinner): v128 {
+  const fx = work.rate * body.m1;
+  const fy = work.rate * body.m2;
+  const fz = work.rate * body.m3;
+  return dot3(fx, fy, fz, fx, fy, fz);
+}
+
+/**
+ * Leaves the turn about the momentum as the quaternion (a m; b). That holds only where the square
+ * of the angle, which is returned, is small.
+ * @inline
+ */
+function weighSmallTurn(work: Work, body: Spinner): v128 {
+  const square = squareAngle(work, body);
+  work.a = work.rate * smallSinc(square);
+  work.b = smallCosine(square);
+  return square;
+}
+
+function weighLargeTurn(work: Work, body: Spinner): void {
+  const square = squareAngle(work, body);
+  const small = square <= splat(SMALL_SQUARE);
+  weighRodrigues(square);
+  work.a = choose(small, work.a, work.rate * weightA);
+  work.b = choose(small, work.b, splat(1) - square * weightB);
 }
 
 /** Multiplies the turn from the left by that about the first momentum. @inline */
 function turnAboutMomentum(work: Work, body: Spinner): void {
-  const rate = work.rate;
-  const fx = rate * body.m1;
-  const fy = rate * body.m2;
-  const fz = rate * body.m3;
-  const square = dot3(fx, fy, fz, fx, fy, fz);
-  weighRodrigues(square);
-  const sinc = weightA;
-  const cos = splat(1) - square * weightB;
+  const fx = work.a * body.m1;
+  const fy = work.a * body.m2;
+  const fz = work.a * body.m3;
+  const cos = work.b;
   const x = work.x;
   const z = work.z;
   const w = work.w;
-  work.x = cos * x + sinc * (w * fx + fy * z);
-  work.y = sinc * (w * fy + (fz * x - fx * z));
-  work.z = cos * z + sinc * (w * fz - fy * x);
-  work.w = cos * w - sinc * (fx * x + fz * z);
+  work.x = cos * x + (w * fx + fy * z);
+  work.y = w * fy + (fz * x - fx * z);
+  work.z = cos * z + (w * fz - fy * x);
+  work.w = cos * w - (fx * x + fz * z);
 }
 
 function stepLongLanes(table: usize, work: Work, body: Spinner, h: f64): void {
@@ -160,6 +185,13 @@ export function stepExactly(
   if (some(anyShort)) {
     for (let at = work; at < end; at += WORK_BYTES) sumSeries(workAt(at));
     for (let at = work; at < end; at += WORK_BYTES) findRate(workAt(at));
+    let largest = splat(0);
+    for (let at = work, body = bodies; at < end; at += WORK_BYTES, body += stride)
+      largest = max2(largest, weighSmallTurn(workAt(at), spinnerAt(body)));
+    if (some(largest > splat(SMALL_SQUARE))) {
+      for (let at = work, body = bodies; at < end; at += WORK_BYTES, body += stride)
+        weighLargeTurn(workAt(at), spinnerAt(body));
+    }
     for (let at = work, body = bodies; at < end; at += WORK_BYTES, body += stride)
       moveMomentum(workAt(at), spinnerAt(body));
     for (let at = work, body = bodies; at < end; at += WORK_BYTES, body += stride)

@@ -3,6 +3,7 @@
 // Layout: x, y, z, w by quaternion; x, y, z by momentum and by body's moments. An odd count needs
 // a spare body after each array. Lanes: bodies [i, i + 1].
 import {
+  abs2,
   all,
   bytes,
   dot3,
@@ -51,7 +52,7 @@ function toBodyFrame(m: usize, quaternions: usize): void {
   v128.store(m, turnedZ, 32);
 }
 
-/** Replaces a pair's turn by its new attitude, and leaves the signed length of that in `s`. @inline */
+/** Replaces a pair's turn by its new attitude, and leaves the signed square of its length in `s`. @inline */
 function compose(work: Work, quaternions: usize): void {
   const a = part(quaternions, 0);
   const b = part(quaternions, 1);
@@ -61,13 +62,17 @@ function compose(work: Work, quaternions: usize): void {
   const y = work.y;
   const z = work.z;
   const w = work.w;
-  work.x = d * x + w * a + (b * z - c * y);
-  work.y = d * y + w * b + (c * x - a * z);
-  work.z = d * z + w * c + (a * y - b * x);
-  work.w = d * w - dot3(a, b, c, x, y, z);
+  const nx = d * x + w * a + (b * z - c * y);
+  const ny = d * y + w * b + (c * x - a * z);
+  const nz = d * z + w * c + (a * y - b * x);
+  const nw = d * w - dot3(a, b, c, x, y, z);
+  work.x = nx;
+  work.y = ny;
+  work.z = nz;
+  work.w = nw;
   // Of the two quaternions of the new attitude, this sign takes the one nearer the old.
-  const square = (dot3(a, b, c, a, b, c) + d * d) * (dot3(x, y, z, x, y, z) + w * w);
-  work.s = sqrt2(square) ^ signBit(w);
+  const square = dot3(nx, ny, nz, nx, ny, nz) + nw * nw;
+  work.s = square ^ signBit(w);
 }
 
 /**
@@ -116,7 +121,7 @@ export function rotateLooseBodies(
       compose(workAt(at), from);
     for (let at = work; at < end; at += WORK_BYTES, quaternions += 64, momenta += 48) {
       const done = workAt(at);
-      const length = done.s;
+      const length = sqrt2(abs2(done.s)) ^ signBit(done.s);
       const shrink = splat(1) / length;
       // The product is NaN for a length of 0 or one that is not finite.
       good &= length * shrink > splat(0);
