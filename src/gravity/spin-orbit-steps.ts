@@ -66,6 +66,13 @@ function build(method: SpinOrbitMethod): Flows {
 export const ORDERS = { T1: 1, T2: 2, T4: 4, T6: 6, M42: 2, M42Halves: 2, M642: 2, K2: 2 } as const;
 export type SpinOrbitMethod = keyof typeof ORDERS;
 
+/** Leaves a kick to the figures' that follows it; a free rotation may lie between. */
+const joinKicks = (flows: Flows): Flows =>
+  flows.map(([flow, size], i) => {
+    const next = flows.find(([later], k) => k > i && later !== Flow.Top);
+    return [flow === Flow.Kick && next?.[0] === Flow.Figure ? Flow.JointKick : flow, size];
+  });
+
 /** One step, without the flows that have nothing to act on. */
 export function spinOrbitFlows(method: SpinOrbitMethod, rigid: boolean, perturbed: boolean): Flows {
   const idle: number[] = [
@@ -74,12 +81,12 @@ export function spinOrbitFlows(method: SpinOrbitMethod, rigid: boolean, perturbe
   ];
   const flows = build(method).filter(([flow]) => !idle.includes(flow));
   const cut = flows.findIndex(([flow]) => flow === Flow.KickAgain);
-  if (perturbed || cut < 0) return flows;
+  if (perturbed || cut < 0) return joinKicks(flows);
   // Nothing in the cut reads the velocities, so the kick can stay whole.
   const opening = flows
     .slice(0, cut)
     .map(([flow]) => flow)
     .lastIndexOf(Flow.Kick);
   flows[opening] = [Flow.Kick, 2 * flows[cut][1]];
-  return flows.filter((_, i) => i !== cut);
+  return joinKicks(flows.filter((_, i) => i !== cut));
 }

@@ -73,6 +73,7 @@ export function layOutSpins(memory: Workspace, start: Start, physics: Physics): 
     gravity: field.accelerate(position, acceleration),
     acceleration,
     extra: memory.block(field.size),
+    factors: memory.block(field.size),
     kick:
       perturbation &&
       layOutKick(memory, start, perturbation, field, [position, velocity, velocityCarry]),

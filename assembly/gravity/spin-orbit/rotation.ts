@@ -1,12 +1,13 @@
 // The exact flows of the rotational energy, split into a symmetric top with the moments J1, J1,
 // J3 and the rest, (1 / J2 - 1 / J1) m2² / 2. Lanes: two rigid bodies.
-import { accumulateCompensated, dot3, load2, splat, store2 } from "../../math/lanes";
+import { accumulateCompensated, all, choose, dot3, load2, splat, store2 } from "../../math/lanes";
 import { weighRodrigues, weightA, weightB } from "../../math/rotation";
-import { appendTurn, setTurn, turnW, turnX, turnY, turnZ } from "../../rigid/quaternion";
+import { SMALL_SQUARE, smallCosine, smallSinc } from "../../math/small-angle";
 import { loadX, loadY, loadZ, storeXyz } from "../pairs";
 import {
   FIGURE,
   INVERSE_MOMENTS,
+  OWN_TURN,
   POLE,
   RATE,
   RIGID,
@@ -16,6 +17,7 @@ import {
   SpinSystem,
   TENSOR,
   TORQUE,
+  TURN,
 } from "./system";
 
 /** Entry (i, j) of the rotation matrix of the quaternion at `spin`. @inline */
@@ -51,35 +53,34 @@ export function spinsEnd(s: SpinSystem): usize {
   return s.spins + usize((s.rigid + 1) >> 1) * SPIN;
 }
 
+function weighLargeTurn(shape: usize, half: v128): void {
+  const square = half * half;
+  const small = square <= splat(SMALL_SQUARE);
+  weighRodrigues(square);
+  const to = shape + OWN_TURN;
+  store2(to, choose(small, loadX(to), weightA * half));
+  v128.store(to, choose(small, loadY(to), splat(1) - weightB * square), 16);
+}
+
 /**
- * Turns each body about its own second or third axis, by its momentum along that axis times the
- * excess of that inverse moment over the first.
+ * Fills `OWN_TURN`. Each body turns about its own second or third axis, by its momentum along that
+ * axis times the excess of that inverse moment over the first.
  * @inline
  */
-function turnAboutOwnAxis(s: SpinSystem, axis: usize, h: f64): void {
+function weighOwnTurns(s: SpinSystem, axis: usize, h: f64): void {
   const end = spinsEnd(s);
   for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
     const excess = load2(shape + INVERSE_MOMENTS + 16 * axis);
     const half = excess * splat(0.5 * h) * momentumAlong(spin, axis);
-    weighRodrigues(half * half);
-    const sine = weightA * half;
-    const c = splat(1) - weightB * (half * half);
-    const x = loadX(spin);
-    const y = loadY(spin);
-    const z = loadZ(spin);
-    const w = v128.load(spin, 48);
-    if (axis == 1)
-      storeUnit(spin, c * x - sine * z, c * y + sine * w, c * z + sine * x, c * w - sine * y);
-    else {
-      storeXyz(spin, c * x + sine * y, c * y - sine * x, c * z + sine * w);
-      v128.store(spin, c * w - sine * z, 48);
-    }
+    const square = half * half;
+    v128.store(shape, half * smallSinc(square), OWN_TURN);
+    v128.store(shape, smallCosine(square), OWN_TURN + 16);
+    if (!all(square <= splat(SMALL_SQUARE))) weighLargeTurn(shape, half);
   }
 }
 
 /** The top turns about its own third axis, and about its momentum at |m| / J1. */
 export function turnTops(s: SpinSystem, h: f64): void {
-  turnAboutOwnAxis(s, 2, h);
   const end = spinsEnd(s);
   for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
     const time = splat(0.5 * h) * v128.load(shape, INVERSE_MOMENTS);
@@ -88,14 +89,47 @@ export function turnTops(s: SpinSystem, h: f64): void {
     const z = time * loadZ(spin + SPIN_MOMENTUM);
     const square = dot3(x, y, z, x, y, z);
     weighRodrigues(square);
-    setTurn(weightA * x, weightA * y, weightA * z, splat(1) - weightB * square);
-    appendTurn(loadX(spin), loadY(spin), loadZ(spin), v128.load(spin, 48));
-    storeUnit(spin, turnX, turnY, turnZ, turnW);
+    storeXyz(shape + TURN, weightA * x, weightA * y, weightA * z);
+    v128.store(shape, splat(1) - weightB * square, TURN + 48);
+  }
+  weighOwnTurns(s, 2, h);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const sine = v128.load(shape, OWN_TURN);
+    const cos = v128.load(shape, OWN_TURN + 16);
+    const qx = loadX(spin);
+    const qy = loadY(spin);
+    const qz = loadZ(spin);
+    const qw = v128.load(spin, 48);
+    const x = cos * qx + sine * qy;
+    const y = cos * qy - sine * qx;
+    const z = cos * qz + sine * qw;
+    const w = cos * qw - sine * qz;
+    const a = v128.load(shape, TURN);
+    const b = v128.load(shape, TURN + 16);
+    const c = v128.load(shape, TURN + 32);
+    const d = v128.load(shape, TURN + 48);
+    storeUnit(
+      spin,
+      d * x + w * a + (b * z - c * y),
+      d * y + w * b + (c * x - a * z),
+      d * z + w * c + (a * y - b * x),
+      d * w - dot3(a, b, c, x, y, z),
+    );
   }
 }
 
 export function turnAsymmetry(s: SpinSystem, h: f64): void {
-  turnAboutOwnAxis(s, 1, h);
+  weighOwnTurns(s, 1, h);
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const sine = v128.load(shape, OWN_TURN);
+    const c = v128.load(shape, OWN_TURN + 16);
+    const x = loadX(spin);
+    const y = loadY(spin);
+    const z = loadZ(spin);
+    const w = v128.load(spin, 48);
+    storeUnit(spin, c * x - sine * z, c * y + sine * w, c * z + sine * x, c * w - sine * y);
+  }
 }
 
 /** Fills `POLE`. */

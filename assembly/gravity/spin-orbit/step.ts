@@ -2,10 +2,19 @@
 // result, so that those of neighbouring stages and steps merge.
 import { clock } from "../../core/clock";
 import { Status } from "../../core/status";
-import { first, get, getInt, put, second, splat } from "../../math/lanes";
+import {
+  accumulateCompensated,
+  first,
+  get,
+  getInt,
+  load2,
+  put,
+  second,
+  splat,
+  store2,
+} from "../../math/lanes";
 import { observePaired, PairedState } from "../direct";
 import { kickPerturbed } from "../forces/kick";
-import { PAIR, storeXyz } from "../pairs";
 import { push } from "../push";
 import { addFigures } from "./figures";
 import { driftOrbits, Heliocentric, jump } from "./heliocentric";
@@ -29,6 +38,8 @@ export enum Flow {
   Top,
   Jump,
   Kick,
+  /** A kick that the next `Figure` delivers with its own. */
+  JointKick,
   /** A kick at the positions of the last one. */
   KickAgain,
   /** The figures' forces and torques, between two halves of the triaxial rotation. */
@@ -77,21 +88,30 @@ function settleTops(p: SpinOrbit): void {
   if (h != 0) turnTops(p.system, h);
 }
 
-function applyExtra(s: SpinSystem, h: f64): void {
+/** Applies `extra` and the torques for the time h, and `acceleration` for the time `joint`. */
+function applyExtra(s: SpinSystem, h: f64, joint: f64): void {
+  const velocity = s.velocity;
+  const carry = s.velocityCarry;
+  const acceleration = s.acceleration;
   const extra = s.extra;
-  push(s.velocity, s.velocityCarry, extra, h, s.stride);
-  for (let at = extra, end = at + s.stride; at < end; at += PAIR)
-    storeXyz(at, splat(0), splat(0), splat(0));
+  const end = s.stride;
+  let at: usize = 0;
+  do {
+    const gain = splat(joint) * load2(acceleration + at) + splat(h) * load2(extra + at);
+    accumulateCompensated(velocity + at, carry + at, gain);
+    store2(extra + at, splat(0));
+    at += 16;
+  } while (at < end);
   applyTorques(s, h);
 }
 
-function kickByFigures(s: SpinSystem, h: f64): Status {
+function kickByFigures(s: SpinSystem, h: f64, joint: f64): Status {
   if (s.triaxial) turnAsymmetry(s, 0.5 * h);
   const spheroids = !s.triaxial && !s.fourthOrder;
   if (spheroids) orientPoles(s);
   else orientFigures(s);
   const status = spheroids ? addSpheroids(s) : addFigures(s);
-  applyExtra(s, h);
+  applyExtra(s, h, joint);
   if (s.triaxial) turnAsymmetry(s, 0.5 * h);
   return status;
 }
@@ -100,7 +120,7 @@ function kickByPerturbations(s: SpinSystem, time: f64, h: f64): Status {
   if (s.tidal) {
     measureRates(s);
     const status = addTides(s, h);
-    applyExtra(s, h);
+    applyExtra(s, h, 0);
     if (status) return status;
   }
   return changetype<usize>(s.kick) ? kickPerturbed(s.kick, 0, time, h) : Status.Ok;
@@ -122,6 +142,7 @@ export function advanceSpinOrbit(p: SpinOrbit): Status {
   const pending = p.pending;
   for (let step = 0, count = c.count; step < count; step++) {
     let reached: f64 = 0;
+    let joint: f64 = 0;
     for (let i = 0; i < p.length; i++) {
       const flow = getInt(p.flows, i);
       const h = c.h * get(p.sizes, i);
@@ -133,15 +154,17 @@ export function advanceSpinOrbit(p: SpinOrbit): Status {
       settleDrift(p);
       if (flow == Flow.Jump) jump(s, p.heliocentric, h);
       else if (flow <= Flow.KickAgain) {
-        if (flow == Flow.Kick) accelerate(p);
-        push(s.velocity, s.velocityCarry, s.acceleration, h, s.stride);
+        if (flow != Flow.KickAgain) accelerate(p);
+        if (flow == Flow.JointKick) joint = h;
+        else push(s.velocity, s.velocityCarry, s.acceleration, h, s.stride);
       } else {
         settleTops(p);
         const status =
           flow == Flow.Figure
-            ? kickByFigures(s, h)
+            ? kickByFigures(s, h, joint)
             : kickByPerturbations(s, c.timeAfter(step) + reached, h);
         if (status) return status;
+        joint = 0;
       }
     }
   }

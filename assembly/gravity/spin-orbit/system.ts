@@ -23,6 +23,9 @@ export const TIDE: usize = 112;
 export const TENSOR: usize = 128;
 export const POLE: usize = 128;
 export const RATE: usize = 128;
+/** The same scratch in a free rotation: a quaternion, and the sine and cosine of a turn about an axis. */
+export const TURN: usize = 128;
+export const OWN_TURN: usize = 192;
 /** Scratch: G times the torque. */
 export const TORQUE: usize = 224;
 
@@ -55,6 +58,8 @@ export class SpinSystem {
   acceleration: usize;
   /** Scratch: the acceleration by figures or by tides. */
   extra: usize;
+  /** Scratch, of the same size. */
+  factors: usize;
   /** Null without relativity and extra forces. */
   kick: PerturbedKick;
 }
