@@ -58,7 +58,9 @@ export class Vectors {
 
   /** Turns v about +f by 2 atan |f|. */
   turnByTangent(f: Vector, v: Vector): Vector {
-    const weight = this.g.maths("1 / (0.5 + square / 2)", { square: this.dot(f, f) });
+    const { g } = this;
+    // One node, or the graph would factor the 2 out and apply it to each component.
+    const weight = g.node("div", [g.constant(2), g.sum([g.one, ...this.times(f, f)])]);
     return this.add(v, this.scale(weight, this.cross(f, this.add(v, this.cross(f, v)))));
   }
 

@@ -10,6 +10,11 @@ import { AXES, type Vector, Vectors } from "../rigid/vectors.js";
 
 /** Doubles before entry 0 of a row: its ghost, and one to keep the alignment. */
 const MARGIN = 2;
+/**
+ * In doubles. A load waits for a recent store to the same place in another page, so scratch rows
+ * of nearly whole pages are lengthened until each begins `STAGGER` further into its page.
+ */
+const [PAGE, STAGGER] = [512, 40];
 /** The ports of the state, the scratch rows and the numbers that all spins share. */
 const [STATE, SCRATCH, SHARED] = [0, 1, 2];
 
@@ -17,14 +22,16 @@ interface Place {
   readonly area: number;
   /** Of entry 0 of the first row, in doubles. */
   readonly offset: number;
+  /** From one row to the next. */
+  readonly stride: number;
 }
 
 /** Gives out rows as they are first named. All lie in two blocks, so a sweep needs few pointers. */
 export class RowTable {
-  readonly stride: number;
   readonly sizes = [0, 0];
   /** With `varying`: the parameters that have a row, by the row's name. */
   readonly parameters = new Map<string, readonly [string, number]>();
+  private readonly strides: readonly number[];
   private readonly places = new Map<string, Place>();
 
   /** `kept` names the rows that are state. With `varying`, each spin has its own parameters. */
@@ -33,15 +40,18 @@ export class RowTable {
     readonly kept: readonly string[],
     readonly varying = false,
   ) {
-    this.stride = count + (count % 2) + 2 * MARGIN;
+    const tight = count + (count % 2) + 2 * MARGIN;
+    const gap = (STAGGER - tight) & (PAGE - 1);
+    this.strides = [tight, tight > STAGGER && gap < 2 * STAGGER ? tight + gap : tight];
   }
 
   place(name: string, rows: number): Place {
     let place = this.places.get(name);
     if (!place) {
       const area = this.kept.includes(name) ? STATE : SCRATCH;
-      this.places.set(name, (place = { area, offset: this.sizes[area] + MARGIN }));
-      this.sizes[area] += rows * this.stride;
+      place = { area, offset: this.sizes[area] + MARGIN, stride: this.strides[area] };
+      this.places.set(name, place);
+      this.sizes[area] += rows * place.stride;
     }
     return place;
   }
@@ -61,9 +71,9 @@ export class RowProgram extends Program {
   read(name: string, rows = 3, shift = 0): readonly Node[] {
     const own = this.written.get(name);
     if (own) return own;
-    const { area, offset } = this.table.place(name, rows);
+    const { area, offset, stride } = this.table.place(name, rows);
     return Array.from({ length: rows }, (_, row) =>
-      this.node("input", [], offset + row * this.table.stride + shift, area),
+      this.node("input", [], offset + row * stride + shift, area),
     );
   }
 
@@ -92,8 +102,8 @@ export class RowProgram extends Program {
     const stores = [...this.written]
       .filter(([name]) => !only || only.includes(name) || table.kept.includes(name))
       .flatMap(([name, nodes]) => {
-        const { area, offset } = table.place(name, nodes.length);
-        return nodes.map((node, row) => ({ area, node, offset: offset + row * table.stride }));
+        const { area, offset, stride } = table.place(name, nodes.length);
+        return nodes.map((node, row) => ({ area, node, offset: offset + row * stride }));
       });
     for (const area of [STATE, SCRATCH]) {
       const own = stores.filter((store) => store.area === area);
@@ -130,8 +140,8 @@ export class Rows {
   }
 
   row(name: string, row = 0): Block {
-    const { area, offset } = this.table.place(name, 0);
-    return this.areas[area].part(offset + row * this.table.stride, this.table.count);
+    const { area, offset, stride } = this.table.place(name, 0);
+    return this.areas[area].part(offset + row * stride, this.table.count);
   }
 
   /** Writes x, y, z by spin to a vector's rows, from spin `first` on. */

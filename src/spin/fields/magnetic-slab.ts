@@ -197,12 +197,12 @@ export function magneticSlab(options: Input<typeof magneticSlabOptions>): SpinPr
         const { v } = p;
         const { m, left, right, t } = site;
         const H = v.add(
-          v.scale(coupling(p), v.sub(v.add(left, right), v.add(m, m))),
           external(p, t),
           [p.neg(p.mul(p.parameter("permeability"), m[0])), p.zero, p.zero],
           v.scale(v.dot(m, axis(p)), v.scale(p.parameter("anisotropy"), axis(p))),
           extra ? extra.values(p, { ...siteArguments(site), x: p.row("place") }) : v.zero,
           site.nonlocal,
+          v.scale(coupling(p), v.add(v.sub(left, m), v.sub(right, m))),
         );
         return v.add(overdamped ? v.zero : H, v.scale(p.parameter("damping"), v.cross(m, H)));
       },

@@ -77,9 +77,9 @@ export class Plan {
   share(name: string): void {
     const { ends, count } = this.field;
     if (!ends) return;
-    this.table.place(name, 3);
+    const { stride } = this.table.place(name, 3);
     const [low, high] = ends[0] === End.Periodic ? [count - 1, 0] : [0, count - 1];
-    const line = { stride: 8 * this.table.stride, count, low, high };
+    const line = { stride: 8 * stride, count, low, high };
     this.sweeps.push((rows) =>
       rows.memory.routine(kernels().fillEnds, Ends, { vector: rows.row(name), ...line }),
     );

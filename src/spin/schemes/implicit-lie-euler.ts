@@ -64,7 +64,7 @@ function newtonSolve({ field, moving: { first, count }, table }: Plan, rows: Row
   return memory.routine(kernels().solveBlocks, Blocks, {
     ...bandSolver(memory, { size: 3 * count, lower: 5, upper: 5, cyclic: low === End.Periodic }),
     count,
-    stride: table.stride,
+    stride: table.place("change", 3).stride,
     low,
     high,
     slopes,
@@ -108,7 +108,7 @@ function writeStep(plan: Plan, given: Given): Sweep[] {
     return rows.memory.routine(kernels().iterate, Iteration, {
       improve: linkAll(rows, sweeps),
       change: rows.row("change"),
-      length: 2 * table.stride + table.count,
+      length: 2 * table.place("change", 3).stride + table.count,
       tolerance: TOLERANCE * Math.max(1, stiffness),
       maxIterations,
     });

@@ -1,6 +1,7 @@
 import { makeScheme } from "../../core/define.js";
 import { type Input, options } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
+import type { Vector } from "../../rigid/vectors.js";
 import type { Spinning } from "../fields/field.js";
 import type { Plan } from "../fields/plan.js";
 import {
@@ -23,6 +24,19 @@ const STAGES = [
   { fraction: 1, share: 1 / 4 },
 ];
 
+/** Replaces the last stage's half turn by that of stage k. A sweep of its own is the faster. */
+function writeHalfTurn(plan: Plan, rate: Vector, k: number): void {
+  plan.program.write("rate", rate);
+  plan.barrier();
+  const p = plan.program;
+  const { v } = p;
+  const [a, half] = [p.read("rate"), p.read("half")];
+  // The inverse of the tangent of Cayley's map, at twice `half`.
+  const slope = v.add(v.sub(a, v.cross(half, a)), v.scale(v.dot(half, a), half));
+  if (k === 1) p.write("sum", v.add(half, slope, slope));
+  p.write("half", k === 3 ? v.scale(1 / 3, v.add(p.read("sum"), half, slope)) : slope);
+}
+
 /**
  * The classical Runge-Kutta scheme, applied to the Cayley turn of each spin (RKMK4).
  *
@@ -41,16 +55,10 @@ export function muntheKaas(options: Input<typeof muntheKaasOptions>): Scheme<Spi
       const generator = generatorOf(WHERE, plan, given);
       STAGES.forEach(({ fraction, share }, k) => {
         const A = generator(plan.visit(k ? "stage" : "spin", fraction));
-        const p = plan.program;
-        const { v } = p;
-        const a = v.scale(plan.partOfStep(share), A);
-        // The inverse of the tangent of Cayley's map, at twice `half`.
-        const half = k ? p.read(`half${k - 1}`) : v.zero;
-        const slope = v.add(v.sub(a, v.cross(half, a)), v.scale(v.dot(half, a), half));
-        const last = k === 3;
-        const earlier = last ? [0, 1, 1, 2].map((stage) => p.read(`half${stage}`)) : [];
-        p.write(`half${k}`, last ? v.scale(1 / 3, v.add(...earlier, slope)) : slope);
-        turnSpins(plan, last ? "spin" : "stage", `half${k}`);
+        const rate = plan.program.v.scale(plan.partOfStep(share), A);
+        if (k === 0) plan.program.write("half", rate);
+        else writeHalfTurn(plan, rate, k);
+        turnSpins(plan, k === 3 ? "spin" : "stage", "half");
       });
     };
     const reference = "Munthe-Kaas (1999); Lewis and Nigam (2002)";
