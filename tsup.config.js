@@ -42,9 +42,8 @@ export default defineConfig([
     esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
     // Without it each CommonJS subpath would have its own error class and its own memory.
     splitting: true,
-    // Less text to read at start-up; names stay, for stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
+    // Drops bare imports between chunks, and has Rollup write the CommonJS, which keeps `?.` fast.
+    treeshake: { moduleSideEffects: false },
     dts: true,
     clean: ["!cli/**"],
     silent: true,

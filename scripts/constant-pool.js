@@ -59,5 +59,10 @@ export function poolConstants(wasm, keepNames) {
     SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals,
   );
   binaryen.setDebugInfo(keepNames);
+  // These only shorten the encoding.
+  binaryen.setOptimizeLevel(3);
+  binaryen.setGenerateStackIR(true);
+  binaryen.setOptimizeStackIR(true);
+  pooled.runPasses(["reorder-locals", "reorder-functions", "reorder-globals"]);
   return { wasm: pooled.emitBinary(), poolBytes: words.byteLength };
 }

@@ -22,6 +22,8 @@ const peakEntries = {
   period: optional(positive()),
 };
 
+const peakData = data(peakEntries);
+
 export const multipeakonOptions = options({
   ...peakEntries,
   /** Needed only where peaks coincide. Default: from the heights and positions. */
@@ -182,11 +184,11 @@ function flank(near: number, far: number): [value: number, slope: number] {
  * multipeakonProfile({ ...sim.state, period: 20 }, [0, 5, 10]).u;
  */
 export function multipeakonProfile(
-  peaks: Input<ReturnType<typeof data<typeof peakEntries>>>,
+  peaks: Input<typeof peakData>,
   x: ArrayLike<number>,
 ): CamassaHolmState {
   const where = "multipeakonProfile";
-  const { position, height, period = Infinity } = check(where, data(peakEntries), peaks);
+  const { position, height, period = Infinity } = check(where, peakData, peaks);
   requireCount(where, { position, height });
   const points = check(where, numbers(), x, "x");
   const [u, energyDensity] = [points.slice(), points.slice()];
