@@ -91,20 +91,27 @@ function runPairs(r: Recurrence, y: usize, x: usize, forward: bool, dry: bool): 
   }
 }
 
-/** The right side at two nodes; `flux` is the distance from x to g. @inline */
-function source(at: usize, flux: usize, gain: v128, driven: bool): v128 {
-  return driven ? load2(at) + (load2(at + flux) - v128.load(at + flux, 16)) : gain * load2(at);
+/** The right side is gain x; or x[i] + g[i] - g[i + 2], and a2 is 0; or y itself. */
+enum Side {
+  Scaled,
+  Driven,
+  InPlace,
 }
 
-/** Carries the states through the blocks. The flags are constants: `far` if a2 counts, `driven` if g does. @inline */
+/** The right side at two nodes; `flux` is the distance from x to g. @inline */
+function source(at: usize, flux: usize, gain: v128, side: Side): v128 {
+  if (side == Side.Driven) return load2(at) + (load2(at + flux) - v128.load(at + flux, 16));
+  return side == Side.Scaled ? gain * load2(at) : load2(at);
+}
+
+/** Carries the states through the blocks. `side` and the flags are constants. @inline */
 function runBlocks(
   r: Recurrence,
   y: usize,
   x: usize,
   g: usize,
   forward: bool,
-  far: bool,
-  driven: bool,
+  side: Side,
   dry: bool,
 ): void {
   const step: isize = forward ? 16 : -16;
@@ -120,25 +127,26 @@ function runBlocks(
   let p0 = seconds(load2(states), load2(states + 16));
   let q0 = seconds(load2(states + 32), load2(states + 48));
   let s0 = seconds(load2(states + 64), load2(states + 80));
-  const shift = y - x;
+  const far = side != Side.Driven;
+  const shift: usize = side == Side.InPlace ? 0 : y - x;
   const flux = g - x;
   let at = x + originOf(r, forward, count);
   const end = at + step * count;
   do {
-    let a = source(at, flux, gain, driven);
-    let b = source(at + apart, flux, gain, driven);
+    let a = source(at, flux, gain, side);
+    let b = source(at + apart, flux, gain, side);
     p0 = recur(take(a, b, !forward), a1, p, a2, p0, far);
     p = recur(take(a, b, forward), a1, p0, a2, p, far);
     if (!dry) give(at + shift, apart, forward, p0, p);
     const middle = at + 2 * apart;
-    a = source(middle, flux, gain, driven);
-    b = source(middle + apart, flux, gain, driven);
+    a = source(middle, flux, gain, side);
+    b = source(middle + apart, flux, gain, side);
     q0 = recur(take(a, b, !forward), a1, q, a2, q0, far);
     q = recur(take(a, b, forward), a1, q0, a2, q, far);
     if (!dry) give(middle + shift, apart, forward, q0, q);
     const last = middle + 2 * apart;
-    a = source(last, flux, gain, driven);
-    b = source(last + apart, flux, gain, driven);
+    a = source(last, flux, gain, side);
+    b = source(last + apart, flux, gain, side);
     s0 = recur(take(a, b, !forward), a1, s, a2, s0, far);
     s = recur(take(a, b, forward), a1, s0, a2, s, far);
     if (!dry) give(last + shift, apart, forward, s0, s);
@@ -186,12 +194,19 @@ function closeRing(r: Recurrence): void {
   }
 }
 
-/** @inline */
+/**
+ * No case is the `else` of another, here or in `solveRecurrence`: the optimiser would merge them,
+ * and test their constants inside the loops.
+ * @inline
+ */
 function run(r: Recurrence, y: usize, x: usize, g: usize, forward: bool, dry: bool): void {
   if (r.length) {
-    if (g) runBlocks(r, y, x, g, forward, false, true, dry);
-    else if (r.a1 == 0) runPairs(r, y, x, forward, dry);
-    else runBlocks(r, y, x, g, forward, true, false, dry);
+    const coupled = !g && r.a1 != 0;
+    const inPlace = y == x && r.gain == 1;
+    if (g) runBlocks(r, y, x, g, forward, Side.Driven, dry);
+    if (coupled && inPlace) runBlocks(r, y, x, g, forward, Side.InPlace, dry);
+    if (coupled && !inPlace) runBlocks(r, y, x, g, forward, Side.Scaled, dry);
+    if (!g && !coupled) runPairs(r, y, x, forward, dry);
   }
   runRest(r, dry ? 0 : y, x, g);
 }
@@ -204,20 +219,11 @@ function solve(r: Recurrence, y: usize, x: usize, g: usize, forward: bool): void
   run(r, y, x, g, forward, false);
 }
 
-// Two functions, or the optimiser merges the directions and tests the flag in every loop.
-function solveForward(r: Recurrence, y: usize, x: usize, g: usize): void {
-  solve(r, y, x, g, true);
-}
-
-function solveBackward(r: Recurrence, y: usize, x: usize, g: usize): void {
-  solve(r, y, x, g, false);
-}
-
 /**
  * `y` may be `x`, but may not overlap it otherwise. Unless `g` is null, the right side is
  * x[i] + g[i] - g[i + 2]; a2 must then be 0, and the gain 1.
  */
 export function solveRecurrence(r: Recurrence, y: usize, x: usize, g: usize): void {
-  if (r.direction > 0) solveForward(r, y, x, g);
-  else solveBackward(r, y, x, g);
+  if (r.direction > 0) solve(r, y, x, g, true);
+  if (r.direction < 0) solve(r, y, x, g, false);
 }

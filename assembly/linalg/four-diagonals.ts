@@ -24,8 +24,9 @@ export class FourDiagonals {
   size: i32;
   /** The length of a segment: size / 4, or 0 if that is below 3. */
   length: i32;
-  /** Four diagonals of `size` doubles; entry i is the one in equation i. */
+  /** Four diagonals, `stride` doubles apart; entry i is the one in equation i. */
   diagonals: usize;
+  stride: i32;
   /** Of size - 4 length unknowns, and 12 more if there are segments; and its right side. */
   joints: Dense;
   jointValues: usize;
@@ -100,11 +101,11 @@ function condense(
   store2(row, inverse * reflect(chain, next, second, v0, v1, v2, v3, scale));
   store2(row + 16, inverse * reflect(next, next + COLUMN, third, v0, v1, v2, v3, scale));
   const last = gather(entry + 3 * n, apart);
-  const w = -last * inverse;
+  const w = (splat(0) - last) * inverse;
   store2(chain + 2 * COLUMN, w * v1);
   store2(chain + 2 * COLUMN + 16, w * v2);
   store2(chain + 2 * COLUMN + 32, w * v3);
-  store2(row + 32, -inverse * (w * v0 + last));
+  store2(row + 32, w - w * (inverse * v0));
   store2(row + 48, reflectBorder(chain + BORDER, v1, v2, v3, scale) * (inverse * v0));
   store2(row + 64, reflectBorder(chain + BORDER + COLUMN, v1, v2, v3, scale) * (inverse * v0));
   store2(row + 80, reflectBorder(chain + BORDER + 2 * COLUMN, v1, v2, v3, scale) * (inverse * v0));
@@ -130,6 +131,11 @@ function entryOf(s: FourDiagonals, segment: i32, row: i32, offset: i32): usize {
   return s.chains + CHAIN * (segment >> 1) + COLUMN * column + bytes(2 * row + (segment & 1));
 }
 
+/** @inline */
+function flushed(value: v128): v128 {
+  return value & (abs2(value) > splat(1e-100));
+}
+
 function condenseSegments(s: FourDiagonals, x: usize): void {
   const chains = s.chains;
   const diagonals = s.diagonals;
@@ -137,11 +143,11 @@ function condenseSegments(s: FourDiagonals, x: usize): void {
   for (let segment = 0; segment < 4; segment++) {
     for (let row = 0, i = segment * s.length; row < 3; row++, i++) {
       for (let k = 0; k < 4; k++)
-        store<f64>(entryOf(s, segment, row, row + k), get(diagonals, k * s.size + i));
+        store<f64>(entryOf(s, segment, row, row + k), get(diagonals, k * s.stride + i));
       store<f64>(entryOf(s, segment, row, 6), get(x, i));
     }
   }
-  const n = bytes(s.size);
+  const n = bytes(s.stride);
   const apart = bytes(s.length);
   // Each chain's root and division run while the other chain is reflected.
   aim(s.rows, chains, gather(diagonals + 24, apart));
@@ -153,9 +159,9 @@ function condenseSegments(s: FourDiagonals, x: usize): void {
     condense(chains + CHAIN, row + ROW, diagonals + far, x + far, n, apart);
     if (at & 255) continue;
     // Border and front decouple exponentially, into slow subnormal numbers.
-    for (let entry = chains; entry < chains + 2 * CHAIN; entry += 16) {
-      const value = load2(entry);
-      if ((entry - chains) % CHAIN < RIGHT) store2(entry, value & (abs2(value) > splat(1e-100)));
+    for (let entry = chains; entry < chains + RIGHT; entry += 16) {
+      store2(entry, flushed(load2(entry)));
+      v128.store(entry, flushed(v128.load(entry, CHAIN)), CHAIN);
     }
   }
 }
@@ -186,7 +192,8 @@ function solveJoints(s: FourDiagonals, x: usize): Status {
     put(values, equation, load<f64>(entryOf(s, segment, equation % 3, 6)));
   }
   for (let i = 4 * length; i < s.size; i++) {
-    for (let k = 0; k < 4; k++) addEntry(s, jointOf(s, i), i + k, get(s.diagonals, k * s.size + i));
+    for (let k = 0; k < 4; k++)
+      addEntry(s, jointOf(s, i), i + k, get(s.diagonals, k * s.stride + i));
     put(values, jointOf(s, i), get(x, i));
   }
   const status = factorDense(s.joints);

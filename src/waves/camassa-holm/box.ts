@@ -17,10 +17,13 @@ const MIXED_SIGNS = "The box scheme is ill conditioned where u changes sign: use
 function layOutSolver({ memory, size }: Line): Block {
   const length = size < 12 ? 0 : Math.floor(size / 4);
   const joints = length ? 12 + (size % 4) : size;
+  // Spare doubles for an odd end, which also keep the diagonals out of each other's cache sets.
+  const stride = size + (size % 2) + 24;
   return memory.record(FourDiagonals, {
     size,
     length,
-    diagonals: memory.block(4 * size),
+    diagonals: memory.block(4 * stride),
+    stride,
     joints: denseSolver(memory, joints).solver,
     jointValues: memory.block(joints),
     chains: memory.block(84),

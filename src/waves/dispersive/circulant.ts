@@ -14,8 +14,8 @@ export interface Factor {
 export interface FactoredOperator {
   readonly factors: readonly Factor[];
   readonly shift: number;
-  /** What it makes of the constant 1. */
-  readonly ofConstant: number;
+  /** What it makes of the constant 1. Left out if the multiple is 1. */
+  readonly ofConstant?: number;
 }
 
 /** An impulse has died when its echo is this weak. */
@@ -66,13 +66,17 @@ function layOutFactor(
   });
 }
 
+/** 1 over the multiple of the factors that makes `ofConstant` of the constant 1. */
+export const gainOf = (factors: readonly Factor[], ofConstant: number): number =>
+  factors.reduce((product, { a1, a2 }) => product * (1 - a1 - a2), 1 / ofConstant);
+
 /** The list of recurrences that inverts an operator, or nothing if it is singular. */
 export function layOutInverse(
   memory: Workspace,
   size: number,
   { factors, ofConstant }: FactoredOperator,
 ): Block | undefined {
-  const gain = factors.reduce((product, { a1, a2 }) => product * (1 - a1 - a2), 1 / ofConstant);
+  const gain = ofConstant === undefined ? 1 : gainOf(factors, ofConstant);
   const records = factors.map((factor, k) =>
     layOutFactor(memory, size, factor, k === factors.length - 1 ? gain : 1),
   );

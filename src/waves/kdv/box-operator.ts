@@ -1,7 +1,7 @@
 // Every form of the box scheme for KdV inverts one operator, K = A³ + (4 h delta² / dx³) B³.
 import type { Routine } from "../../../bindings/record.js";
 import { portable } from "../../formula/library.js";
-import type { FactoredOperator } from "../dispersive/circulant.js";
+import { type FactoredOperator, gainOf } from "../dispersive/circulant.js";
 import type { Field, Line, Names } from "../dispersive/line.js";
 import type { BoxOptions } from "../dispersive/preissman.js";
 
@@ -13,7 +13,7 @@ export function dispersion({ start, dx }: Line): number {
 
 /**
  * A³ + c³ B³ is the product of A + c w B over the cube roots w of 1. The real factor decays in
- * the direction of time, and the two complex ones against it.
+ * the direction of time, and the two complex ones against it. A constant factor is left out.
  */
 function boxOperator(line: Line, h: number): FactoredOperator {
   const c = portable("cbrt", 4 * Math.abs(h) * dispersion(line));
@@ -25,17 +25,17 @@ function boxOperator(line: Line, h: number): FactoredOperator {
       { direction: -direction, a1: (2 * (c * c - 1)) / norm, a2: -(1 - c + c * c) / norm },
     ],
     shift: h > 0 ? 1 : 2,
-    ofConstant: 8,
   };
 }
 
-/** K x = fixed - A(B(flux)), where `flux` is a formula of x. */
+/** K x = fixed - scale A(B(flux)), where `flux` is a formula of x. */
 export interface BoxSystem {
   readonly x: Field;
   /** The field that x will change, and by how much for each unit. */
   readonly reference: Field;
   readonly weight: number;
   readonly fixed: string;
+  readonly scale: number;
   readonly flux: string;
   readonly names: Names;
 }
@@ -44,12 +44,15 @@ export interface BoxSystem {
 export function solveBox(line: Line, box: BoxOptions, h: number, system: BoxSystem): Routine[] {
   const { x, names } = system;
   const [fixed, f] = [line.scratch("fixed"), line.scratch("flux")];
+  const operator = boxOperator(line, h);
+  // The constant factor goes into the right side, where a sweep has it for nothing.
+  const gain = gainOf(operator.factors, 8);
   const sweep = (to: Field): Routine[] => [
-    line.assign(f, system.flux, { ...names, x }),
-    line.solve(to, fixed, boxOperator(line, h), f),
+    line.assign(f, `scale * (${system.flux})`, { ...names, x, scale: gain * system.scale }),
+    line.solve(to, fixed, operator, f),
   ];
   return [
-    line.assign(fixed, system.fixed, names),
+    line.assign(fixed, `gain * (${system.fixed})`, { ...names, gain }),
     ...(box.flux === "implicit" ? [line.iterate(system, box, sweep)] : sweep(x)),
   ];
 }
