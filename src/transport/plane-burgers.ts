@@ -60,7 +60,7 @@ function direction({ memory, grid, state }: Stages, axis: number): Block {
 
 export function planeBurgersRoutine(stages: Stages, fallbacks: Block): Routine {
   const { memory, grid, state } = stages;
-  const row = 4 * grid.axes[0].points;
+  const row = 4 * (grid.axes[0].points + 1);
   return memory.routine(kernels().stepPlaneBurgers, PlaneBurgers, {
     viscosity: stages.terms.nu as number,
     fallbacks,
@@ -68,7 +68,7 @@ export function planeBurgersRoutine(stages: Stages, fallbacks: Block): Routine {
     v: state.v,
     x: direction(stages, 0),
     y: direction(stages, 1),
-    alongX: memory.block(2 * row + 16).part(8),
-    alongY: memory.block(4 * grid.count + 2 * row).part(row),
+    alongX: memory.block(3 * row + 12).part(12),
+    alongY: memory.block(row * (grid.axes[1].points + 2)).part(row),
   });
 }
