@@ -86,7 +86,7 @@ function pullByCentreAndPartner(s: JacobiSystem, end: usize): void {
 }
 
 /** mu / r^3 of a pair's Jacobi vectors. @inline */
-function keplerPull(chain: usize, orbit: usize): v128 {
+export function keplerPull(chain: usize, orbit: usize): v128 {
   const inverse = v128.load(orbit, INVERSE_RADIUS);
   return v128.load(chain, KEPLER_GM) * inverse * (inverse * inverse);
 }

@@ -3,9 +3,10 @@
 import { clock } from "../core/clock";
 import { Status } from "../core/status";
 import { copy } from "../math/arrays";
-import { get, getInt, put } from "../math/lanes";
+import { get, getInt, put, splat } from "../math/lanes";
 import { kickInteraction } from "./interaction";
 import { measureRadii } from "./kepler";
+import { kickLonePair, measureLonePair } from "./lone-pair";
 import { advanceWisdomHolman, driftPairs, Timing, WisdomHolman } from "./wisdom-holman";
 
 @unmanaged
@@ -24,6 +25,18 @@ function mapAt(maps: Maps, i: i32): WisdomHolman {
   return changetype<WisdomHolman>(usize(getInt(maps.list, i)));
 }
 
+/** Two short loops, so that the roots and divisions of several systems overlap. */
+function kickLonePairs(maps: Maps, h: f64): void {
+  const count = maps.count;
+  const step = splat(h);
+  let i = 0;
+  do measureLonePair(mapAt(maps, i).system);
+  while (++i < count);
+  i = 0;
+  do kickLonePair(mapAt(maps, i).system, step);
+  while (++i < count);
+}
+
 export function advanceMaps(maps: Maps): Status {
   const c = clock();
   const h = c.h;
@@ -33,9 +46,15 @@ export function advanceMaps(maps: Maps): Status {
   }
   measureRadii(maps.phase, maps.orbits, maps.pairs);
   const timing = mapAt(maps, 0).timing;
+  let lone = true;
+  for (let i = 0; i < maps.count; i++) {
+    const s = mapAt(maps, i).system;
+    if (s.pairs != 1 || s.groupCount) lone = false;
+  }
   for (let left = c.count; left > 0; left--) {
     driftPairs(maps.phase, maps.orbits, maps.pairs, get(timing, Timing.PendingDrift) + 0.5 * h);
-    for (let i = 0; i < maps.count; i++) kickInteraction(mapAt(maps, i).system, h);
+    if (lone) kickLonePairs(maps, h);
+    else for (let i = 0; i < maps.count; i++) kickInteraction(mapAt(maps, i).system, h);
     put(timing, Timing.PendingDrift, 0.5 * h);
     const elapsed = get(timing, Timing.Elapsed);
     const added = h + get(timing, Timing.ElapsedCarry);
