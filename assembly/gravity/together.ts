@@ -4,10 +4,9 @@ import { clock } from "../core/clock";
 import { Status } from "../core/status";
 import { copy } from "../math/arrays";
 import { get, getInt, put, splat } from "../math/lanes";
-import { kickInteraction } from "./interaction";
 import { measureRadii } from "./kepler";
 import { kickLonePair, measureLonePair } from "./lone-pair";
-import { advanceWisdomHolman, driftPairs, Timing, WisdomHolman } from "./wisdom-holman";
+import { advanceWisdomHolman, driftPairs, kickSystem, Timing, WisdomHolman } from "./wisdom-holman";
 
 @unmanaged
 export class Maps {
@@ -54,7 +53,7 @@ export function advanceMaps(maps: Maps): Status {
   for (let left = c.count; left > 0; left--) {
     driftPairs(maps.phase, maps.orbits, maps.pairs, get(timing, Timing.PendingDrift) + 0.5 * h);
     if (lone) kickLonePairs(maps, h);
-    else for (let i = 0; i < maps.count; i++) kickInteraction(mapAt(maps, i).system, h);
+    else for (let i = 0; i < maps.count; i++) kickSystem(mapAt(maps, i).system, h);
     put(timing, Timing.PendingDrift, 0.5 * h);
     const elapsed = get(timing, Timing.Elapsed);
     const added = h + get(timing, Timing.ElapsedCarry);

@@ -35,6 +35,11 @@ export function driftPairs(phase: usize, orbits: usize, pairs: i32, h: f64): voi
   if (h != 0) driftKepler(phase, orbits, pairs, h);
 }
 
+/** And one of the kick. */
+export function kickSystem(s: JacobiSystem, h: f64): void {
+  kickInteraction(s, h);
+}
+
 /** @inline */
 function drift(s: JacobiSystem, h: f64): void {
   driftPairs(s.phase, s.orbits, s.pairs, h);
@@ -72,7 +77,7 @@ function driftAndKick(map: WisdomHolman, time: f64, h: f64, elapsed: f64, correc
   tell(map, Stage.BeforeDrift);
   drift(map.system, time);
   tell(map, Stage.BeforeKick);
-  kickInteraction(map.system, h);
+  kickSystem(map.system, h);
   tell(map, Stage.AfterKick);
 }
 
