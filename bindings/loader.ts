@@ -4,6 +4,9 @@ import { heap } from "./heap.js";
 
 /** Modules are embedded in hexadecimal, which gzips a fifth smaller than base64. */
 function decode(hex: string): Uint8Array<ArrayBuffer> {
+  // Node's own decoder saves milliseconds at start-up.
+  const { Buffer } = globalThis as Partial<typeof globalThis>;
+  if (Buffer) return Buffer.from(hex, "hex");
   const digit = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
   const bytes = new Uint8Array(hex.length / 2);
   for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
