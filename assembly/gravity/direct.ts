@@ -12,7 +12,8 @@ import {
   SOURCE_SOFTENING,
   storeXyz,
 } from "./pairs";
-import { addCrossPulls, addLongRow, LONG_ROW } from "./rows";
+import { addLongRow, LONG_ROW } from "./long-row";
+import { addCrossPulls } from "./rows";
 
 /** Bodies in pairs: those with mass first, then the massless from a fresh pair. */
 @unmanaged
