@@ -2,8 +2,8 @@
 // results are finite. An odd count needs a vector of zeros after both arrays.
 //
 // Lanes: [x0 y0] [z0 x1] [y1 z1] are shuffled to [x0 x1] [y0 y1] [z0 z1], and back.
-import { bytes, load2, splat, store2 } from "../math/lanes";
-import { turnCayley, turnedX, turnedY, turnedZ, turnRodrigues } from "../math/rotation";
+import { bytes, dot3, load2, splat, store2 } from "../math/lanes";
+import { turnedX, turnedY, turnedZ, turnRodrigues } from "../math/rotation";
 
 /** @inline */
 function rotate(vectors: usize, generators: usize, count: i32, cayley: bool): bool {
@@ -21,11 +21,22 @@ function rotate(vectors: usize, generators: usize, count: i32, cayley: bool): bo
     const fx = v128.shuffle<f64>(p, q, 0, 3);
     const fy = v128.shuffle<f64>(p, r, 1, 2);
     const fz = v128.shuffle<f64>(q, r, 0, 3);
-    if (cayley) turnCayley(x, y, z, fx, fy, fz);
-    else turnRodrigues(x, y, z, fx, fy, fz);
-    const nx = turnedX;
-    const ny = turnedY;
-    const nz = turnedZ;
+    let nx: v128, ny: v128, nz: v128;
+    if (cayley) {
+      // In locals: the globals of `turn` would cost this short loop a tenth of its time.
+      const weight = splat(4) / (splat(4) + dot3(fx, fy, fz, fx, fy, fz));
+      const cx = fy * z - fz * y;
+      const cy = fz * x - fx * z;
+      const cz = fx * y - fy * x;
+      nx = x + weight * (cx + splat(0.5) * (fy * cz - fz * cy));
+      ny = y + weight * (cy + splat(0.5) * (fz * cx - fx * cz));
+      nz = z + weight * (cz + splat(0.5) * (fx * cy - fy * cx));
+    } else {
+      turnRodrigues(x, y, z, fx, fy, fz);
+      nx = turnedX;
+      ny = turnedY;
+      nz = turnedZ;
+    }
     // Every input reaches x, so one component shows a bad one.
     poison |= nx - nx;
     store2(vectors, v128.shuffle<f64>(nx, ny, 0, 2));

@@ -8,15 +8,9 @@ export let turnedX = splat(0);
 export let turnedY = splat(0);
 export let turnedZ = splat(0);
 
-/** The weights a and b, as the last `weigh...` left them. One pair serves any number of vectors. */
+/** The weights a and b, as `weighRodrigues` last left them. One pair serves any number of vectors. */
 export let weightA = splat(0);
 export let weightB = splat(0);
-
-/** For the Cayley rotation, about +f by 2 atan(|f| / 2), given |f|^2. @inline */
-export function weighCayley(square: v128): void {
-  weightA = splat(1) / (splat(1) + splat(0.25) * square);
-  weightB = splat(0.5) * weightA;
-}
 
 function weighLargeAngles(square: v128, small: v128): void {
   const angle = sqrt2(square);
@@ -50,17 +44,6 @@ export function turn(
   turnedX = x + (a * cx + b * (fy * cz - fz * cy));
   turnedY = y + (a * cy + b * (fz * cx - fx * cz));
   turnedZ = z + (a * cz + b * (fx * cy - fy * cx));
-}
-
-/** @inline */
-export function turnCayley(x: v128, y: v128, z: v128, fx: v128, fy: v128, fz: v128): void {
-  const a = splat(4) / (splat(4) + dot3(fx, fy, fz, fx, fy, fz));
-  const cx = fy * z - fz * y;
-  const cy = fz * x - fx * z;
-  const cz = fx * y - fy * x;
-  turnedX = x + a * (cx + splat(0.5) * (fy * cz - fz * cy));
-  turnedY = y + a * (cy + splat(0.5) * (fz * cx - fx * cz));
-  turnedZ = z + a * (cz + splat(0.5) * (fx * cy - fy * cx));
 }
 
 /** @inline */
