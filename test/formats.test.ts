@@ -1,0 +1,85 @@
+// What users stored keeps opening. The fixtures were written by the first release of each
+// format: add to them, and never write them anew.
+import { copyFileSync, readFileSync } from "node:fs";
+import { readSweep, sweep } from "phaseflow/ensemble";
+import { readScenario, simulateScenario } from "phaseflow/scenario";
+import { expect, test } from "vitest";
+import { unpackRun } from "../src/io/run-file.js";
+import { schemes } from "../src/scenario/registry.js";
+import { workshop } from "./support/command.js";
+import { fuzzReader } from "./support/fuzz.js";
+import { expectClose, gap } from "./support/index.js";
+
+const fixture = (name) => readFileSync(`test/fixtures/${name}`);
+const checkpoints = String(fixture("checkpoints-v1.jsonl"))
+  .trim()
+  .split("\n")
+  .map((line) => JSON.parse(line));
+
+/** A later release may round differently. */
+function expectSameState(actual, stored) {
+  for (const [name, values] of Object.entries(stored)) {
+    expectClose(
+      actual[name],
+      values,
+      1e-9 *
+        gap(
+          values,
+          values.map(() => 0),
+        ),
+    );
+  }
+}
+
+test("every scheme has a stored checkpoint: run `npm run generate`", () => {
+  const stored = new Set(checkpoints.map(({ scenario }) => scenario.scheme.type));
+  expect(Object.keys(schemes).filter((type) => !stored.has(type))).toEqual([]);
+});
+
+test.each(
+  checkpoints.map((entry) => [entry.scenario.problem.type, entry.scenario.scheme.type, entry]),
+)("a checkpoint of version 1 carries on: %s under %s", (_, __, { scenario, checkpoint, state }) => {
+  const sim = simulateScenario(scenario, { resume: Buffer.from(checkpoint, "base64") });
+  expect(sim.steps).toBe(3);
+  expectSameState(sim.step(3).state, state);
+});
+
+test("a scenario of version 1 gives the sweep results of version 1", async () => {
+  const stored = readSweep(fixture("sweep-v1.jsonl"));
+  const fresh = await sweep(readScenario(fixture("scenario-v1.json")), { workers: 0 });
+  const outline = ({ index, variation, t, steps, error, events }) => [
+    index,
+    variation,
+    t,
+    steps,
+    error?.code,
+    events?.length,
+  ];
+  expect(fresh.map(outline)).toEqual(stored.map(outline));
+  expect(stored.map(({ error }) => Boolean(error))).toEqual([false, false, true]);
+  for (const i of [0, 1]) expectSameState(fresh[i].state, stored[i].state);
+});
+
+test("the command resumes its checkpoint of version 1", async () => {
+  const { path, run } = workshop();
+  copyFileSync("test/fixtures/run-v1.checkpoint", path("run.checkpoint"));
+  const { code, stdout } = await run("resume", "run.checkpoint", "--json");
+  const { scenario, samples } = unpackRun(fixture("run-v1.checkpoint"));
+  expect([code, samples > 0]).toEqual([0, true]);
+  expectSameState(
+    JSON.parse(stdout).state,
+    simulateScenario(scenario).advanceTo(scenario.until).state,
+  );
+});
+
+test("only a PhaseflowError comes out of damaged files", () => {
+  const [{ scenario, checkpoint }] = checkpoints;
+  fuzzReader(
+    (resume) => simulateScenario(scenario, { resume }),
+    Buffer.from(checkpoint, "base64"),
+    300,
+  );
+  fuzzReader(unpackRun, fixture("run-v1.checkpoint"), 300);
+  fuzzReader(readSweep, fixture("sweep-v1.jsonl"), 500);
+  fuzzReader(readScenario, fixture("scenario-v1.json"), 500);
+});
