@@ -9,7 +9,11 @@ import type { SelfTimedRow } from "../row.js";
 type Pair = Pick<(typeof pairs)[number], "problem" | "scheme" | "t0">;
 
 /** Runs `body` in a new process, after the imports that `start()` needs, and returns what it prints. */
-function inFreshProcess({ problem, scheme, t0 = 0 }: Pair, body: string): number[] {
+function inFreshProcess(
+  { problem, scheme, t0 = 0 }: Pair,
+  body: string,
+  flags: string[] = [],
+): number[] {
   const call = ({ type, ...options }: Pair["problem"]): string => {
     const [family] = Object.entries(families).find(([, catalogs]) =>
       catalogs.some(({ problems, schemes }) => type in problems || type in schemes),
@@ -20,7 +24,7 @@ function inFreshProcess({ problem, scheme, t0 = 0 }: Pair, body: string): number
     const { simulate } = await import("phaseflow");
     const sim = simulate(${call(problem)}, ${call(scheme)}, { t0: ${t0} }).step(1);
     ${body}`;
-  return String(execFileSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", code]))
+  return String(execFileSync(process.execPath, [...flags, "--input-type=module", "-e", code]))
     .split(" ")
     .map(Number);
 }
@@ -54,7 +58,9 @@ const scale = (what: string, steps: number, sized: (factor: 1 | 10) => Pair): Se
   unit: "step",
   time() {
     const [small, large] = ([1, 10] as const).map((factor) =>
-      inFreshProcess(sized(factor), STEP_AND_WEIGH.replaceAll("STEPS", `${steps}`)),
+      inFreshProcess(sized(factor), STEP_AND_WEIGH.replaceAll("STEPS", `${steps}`), [
+        "--expose-gc",
+      ]),
     );
     const times = (k: number): string => (large[k] / small[k]).toFixed(1);
     const growth = (100 * (large[2] / large[1] - 1)).toFixed(0);
