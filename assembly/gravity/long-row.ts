@@ -1,18 +1,13 @@
 // The pulls of rows.ts as a pipeline, for long rows: distances two stages ahead and their roots
 // one stage ahead, through the scratch `factors`, so that the divider never waits.
-import { load2, splat, store2, swap } from "../math/lanes";
-import { addXyz, loadX, loadY, loadZ, PAIR, SOURCE_GM, SOURCE_SOFTENING, storeXyz } from "./pairs";
-import { inverseCube, sharedInverse } from "./rows";
+import { load2, store2, swap } from "../math/lanes";
+import { loadX, loadY, loadZ, PAIR, SOURCE_GM, SOURCE_SOFTENING } from "./pairs";
+import { exchange, inverseCube, sharedInverse, squared } from "./rows";
 
 /** From this many pairs on, `addLongRow` is the faster. */
 export const LONG_ROW: usize = 16;
 /** The distance, in bytes, between the three stages. */
 const STAGE: usize = 3 * PAIR;
-
-/** @inline */
-function squared(dx: v128, dy: v128, dz: v128, softening: v128): v128 {
-  return dx * dx + dy * dy + (dz * dz + softening);
-}
 
 /** The squared distances from our pair, straight and crossed, to another. @inline */
 function storeDistances(
@@ -43,7 +38,7 @@ function finishFactors(at: usize): void {
   v128.store(at, inverseCube(e2, d2, shared), 16);
 }
 
-/** It reads past the last pair. Our own sum lies at the start of `factors`, as registers are short. */
+/** It reads past the last pair. */
 export function addLongRow(
   position: usize,
   acceleration: usize,
@@ -61,7 +56,7 @@ export function addLongRow(
   const zc = swap(z);
   const gmc = swap(gm);
   const first = own + PAIR;
-  storeXyz(factors, splat(0), splat(0), splat(0));
+  const ours = acceleration + own;
   for (let at = first; at < first + 2 * STAGE; at += PAIR)
     storeDistances(factors + at, position + at, sources + at, x, y, z, xc, yc, zc);
   for (let at = first; at < first + STAGE; at += PAIR) finishFactors(factors + at);
@@ -74,20 +69,16 @@ export function addLongRow(
     const crossPull = crossed * other;
     const push = straight * gm;
     const crossPush = crossed * gmc;
-    const to = acceleration + at;
+    const theirs = acceleration + at;
     const ox = loadX(position + at);
-    v128.store(factors, loadX(factors) + (pull * (ox - x) + swap(crossPull * (ox - xc))), 0);
-    v128.store(to, loadX(to) - (push * (ox - x) + crossPush * (ox - xc)), 0);
+    exchange(ours, theirs, ox - x, ox - xc, pull, crossPull, push, crossPush);
     const oy = loadY(position + at);
-    v128.store(factors, loadY(factors) + (pull * (oy - y) + swap(crossPull * (oy - yc))), 16);
-    v128.store(to, loadY(to) - (push * (oy - y) + crossPush * (oy - yc)), 16);
+    exchange(ours + 16, theirs + 16, oy - y, oy - yc, pull, crossPull, push, crossPush);
     const oz = loadZ(position + at);
-    v128.store(factors, loadZ(factors) + (pull * (oz - z) + swap(crossPull * (oz - zc))), 32);
-    v128.store(to, loadZ(to) - (push * (oz - z) + crossPush * (oz - zc)), 32);
+    exchange(ours + 32, theirs + 32, oz - z, oz - zc, pull, crossPull, push, crossPush);
     finishFactors(factors + at + STAGE);
     const ahead = at + 2 * STAGE;
     storeDistances(factors + ahead, position + ahead, sources + ahead, x, y, z, xc, yc, zc);
     at += PAIR;
   } while (at < end);
-  addXyz(acceleration + own, loadX(factors), loadY(factors), loadZ(factors));
 }

@@ -4,15 +4,12 @@
 // Lanes: the other pair [2 3] meets ours straight, [0 1], and crossed, [1 0].
 // 1 / r^3 is sqrt(r^2) / r^4, so that root and division run side by side, and straight and
 // crossed share the division. That forms r^8: distances must lie between 1e-38 and 1e38.
-import { splat, sqrt2, swap } from "../math/lanes";
-import { addXyz, loadX, loadY, loadZ, PAIR, SOURCE_GM, SOURCE_SOFTENING } from "./pairs";
+import { load2, splat, sqrt2, store2, swap } from "../math/lanes";
+import { loadX, loadY, loadZ, PAIR, SOURCE_GM, SOURCE_SOFTENING } from "./pairs";
 
-/** @inline */
-function distance2(other: usize, source: usize, x: v128, y: v128, z: v128): v128 {
-  const dx = loadX(other) - x;
-  const dy = loadY(other) - y;
-  const dz = loadZ(other) - z;
-  return dx * dx + dy * dy + (dz * dz + v128.load(source, SOURCE_SOFTENING));
+/** The square of a softened distance. @inline */
+export function squared(dx: v128, dy: v128, dz: v128, softening: v128): v128 {
+  return dx * dx + dy * dy + (dz * dz + softening);
 }
 
 /** 1 / (a^2 b^2) @inline */
@@ -25,7 +22,27 @@ export function inverseCube(a: v128, b: v128, shared: v128): v128 {
   return shared * (b * b * sqrt2(a));
 }
 
-/** @inline */
+/**
+ * Along one axis, adds to the accelerations `ours` and `theirs`, given the offsets `straight` and
+ * `crossed` of their pair from ours and the weight of each. The sums stay in memory, as
+ * registers are short.
+ * @inline
+ */
+export function exchange(
+  ours: usize,
+  theirs: usize,
+  straight: v128,
+  crossed: v128,
+  pull: v128,
+  crossPull: v128,
+  push: v128,
+  crossPush: v128,
+): void {
+  store2(ours, load2(ours) + (pull * straight + swap(crossPull * crossed)));
+  store2(theirs, load2(theirs) - (push * straight + crossPush * crossed));
+}
+
+/** There must be a pair after `own`. @inline */
 export function addCrossPulls(
   position: usize,
   acceleration: usize,
@@ -41,35 +58,27 @@ export function addCrossPulls(
   const yc = swap(y);
   const zc = swap(z);
   const gmc = swap(gm);
-  let ax = splat(0);
-  let ay = splat(0);
-  let az = splat(0);
-  let bx = splat(0);
-  let by = splat(0);
-  let bz = splat(0);
-  for (let at = own + PAIR; at < end; at += PAIR) {
-    const d2 = distance2(position + at, sources + at, x, y, z);
-    const e2 = distance2(position + at, sources + at, xc, yc, zc);
+  const ours = acceleration + own;
+  let at = own + PAIR;
+  do {
+    const ox = loadX(position + at);
+    const oy = loadY(position + at);
+    const oz = loadZ(position + at);
+    const softening = v128.load(sources + at, SOURCE_SOFTENING);
+    const d2 = squared(ox - x, oy - y, oz - z, softening);
+    const e2 = squared(ox - xc, oy - yc, oz - zc, softening);
     const shared = sharedInverse(d2, e2);
     const straight = inverseCube(d2, e2, shared);
     const crossed = inverseCube(e2, d2, shared);
     const other = v128.load(sources + at, SOURCE_GM);
-    const to = acceleration + at;
-    const sx = straight * (loadX(position + at) - x);
-    const cx = crossed * (loadX(position + at) - xc);
-    ax += other * sx;
-    bx += other * cx;
-    v128.store(to, loadX(to) - (gm * sx + gmc * cx), 0);
-    const sy = straight * (loadY(position + at) - y);
-    const cy = crossed * (loadY(position + at) - yc);
-    ay += other * sy;
-    by += other * cy;
-    v128.store(to, loadY(to) - (gm * sy + gmc * cy), 16);
-    const sz = straight * (loadZ(position + at) - z);
-    const cz = crossed * (loadZ(position + at) - zc);
-    az += other * sz;
-    bz += other * cz;
-    v128.store(to, loadZ(to) - (gm * sz + gmc * cz), 32);
-  }
-  addXyz(acceleration + own, ax + swap(bx), ay + swap(by), az + swap(bz));
+    const pull = straight * other;
+    const crossPull = crossed * other;
+    const push = straight * gm;
+    const crossPush = crossed * gmc;
+    const theirs = acceleration + at;
+    exchange(ours, theirs, ox - x, ox - xc, pull, crossPull, push, crossPush);
+    exchange(ours + 16, theirs + 16, oy - y, oy - yc, pull, crossPull, push, crossPush);
+    exchange(ours + 32, theirs + 32, oz - z, oz - zc, pull, crossPull, push, crossPush);
+    at += PAIR;
+  } while (at < end);
 }

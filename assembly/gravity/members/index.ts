@@ -6,7 +6,7 @@
 import { Status } from "../../core/status";
 import { dot3, getInt, load2, splat, sqrt2 } from "../../math/lanes";
 import { addXyz, loadX, loadY, loadZ, PAIR, SOURCE_GM, SOURCE_SOFTENING, storeXyz } from "../pairs";
-import { inverseCube, sharedInverse } from "../rows";
+import { inverseCube, sharedInverse, squared } from "../rows";
 
 @unmanaged
 export class MemberField {
@@ -50,50 +50,43 @@ function addLaterPulls(f: MemberField, q: usize, out: usize, sources: usize, slo
   const softening = load2(sources + a + SOURCE_SOFTENING);
   const gmA = -load2(sources + a + SOURCE_GM);
   const gmB = -load2(sources + b + SOURCE_GM);
-  // The bodies in even slots have one sum, and those in odd slots another.
-  for (let first = slot + 2, last = min(slot + 3, massive - 1); first <= last; first++) {
-    let ax = splat(0);
-    let ay = splat(0);
-    let az = splat(0);
-    let bx = splat(0);
-    let by = splat(0);
-    let bz = splat(0);
-    for (let later = first; later < massive; later += 2) {
-      const c = offsetOf(f, later);
-      const dx = loadX(q + c) - loadX(q + a);
-      const dy = loadY(q + c) - loadY(q + a);
-      const dz = loadZ(q + c) - loadZ(q + a);
-      const ex = loadX(q + c) - loadX(q + b);
-      const ey = loadY(q + c) - loadY(q + b);
-      const ez = loadZ(q + c) - loadZ(q + b);
-      const d2 = dx * dx + dy * dy + (dz * dz + softening);
-      const e2 = ex * ex + ey * ey + (ez * ez + softening);
-      const shared = sharedInverse(d2, e2);
-      const d = inverseCube(d2, e2, shared);
-      const e = inverseCube(e2, d2, shared);
-      const gm = load2(sources + c + SOURCE_GM);
-      ax += gm * (d * dx);
-      ay += gm * (d * dy);
-      az += gm * (d * dz);
-      bx += gm * (e * ex);
-      by += gm * (e * ey);
-      bz += gm * (e * ez);
+  for (let later = slot + 2; later < massive; later++) {
+    const c = offsetOf(f, later);
+    const x = loadX(q + c);
+    const y = loadY(q + c);
+    const z = loadZ(q + c);
+    const dx = x - loadX(q + a);
+    const dy = y - loadY(q + a);
+    const dz = z - loadZ(q + a);
+    const ex = x - loadX(q + b);
+    const ey = y - loadY(q + b);
+    const ez = z - loadZ(q + b);
+    const d2 = squared(dx, dy, dz, softening);
+    const e2 = squared(ex, ey, ez, softening);
+    const shared = sharedInverse(d2, e2);
+    const d = inverseCube(d2, e2, shared);
+    const e = inverseCube(e2, d2, shared);
+    const byA = d * gmA;
+    const byB = e * gmB;
+    addXyz(out + c, byA * dx + byB * ex, byA * dy + byB * ey, byA * dz + byB * ez);
+    const gm = load2(sources + c + SOURCE_GM);
+    const onA = d * gm;
+    const onB = e * gm;
+    // The pulls of a pair's two bodies are added to each other first.
+    if (later & 1) {
+      addXyz(out + a, onA * dx + loadX(sums), onA * dy + loadY(sums), onA * dz + loadZ(sums));
       addXyz(
-        out + c,
-        gmA * (d * dx) + gmB * (e * ex),
-        gmA * (d * dy) + gmB * (e * ey),
-        gmA * (d * dz) + gmB * (e * ez),
+        out + b,
+        onB * ex + loadX(sums + PAIR),
+        onB * ey + loadY(sums + PAIR),
+        onB * ez + loadZ(sums + PAIR),
       );
-    }
-    if (first < last) {
-      storeXyz(sums, ax, ay, az);
-      storeXyz(sums + PAIR, bx, by, bz);
-    } else if (first & 1) {
-      addXyz(out + a, ax + loadX(sums), ay + loadY(sums), az + loadZ(sums));
-      addXyz(out + b, bx + loadX(sums + PAIR), by + loadY(sums + PAIR), bz + loadZ(sums + PAIR));
+    } else if (later + 1 < massive) {
+      storeXyz(sums, onA * dx, onA * dy, onA * dz);
+      storeXyz(sums + PAIR, onB * ex, onB * ey, onB * ez);
     } else {
-      addXyz(out + a, ax, ay, az);
-      addXyz(out + b, bx, by, bz);
+      addXyz(out + a, onA * dx, onA * dy, onA * dz);
+      addXyz(out + b, onB * ex, onB * ey, onB * ez);
     }
   }
 }
