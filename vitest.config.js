@@ -10,6 +10,8 @@ export default defineConfig({
   test: {
     isolate: false,
     maxWorkers: "100%",
+    // The readers are fuzzed under this cap.
+    execArgv: ["--max-old-space-size=1024"],
     testTimeout: 120_000,
     projects: [
       project("quick", {

@@ -7,7 +7,8 @@ import type { Row, SelfTimedRow, Timing, Work } from "./row.js";
 
 // Node reads an imported CommonJS file with a wasm lexer, whose memory may grow.
 const benny: typeof import("benny") = createRequire(import.meta.url)("benny");
-const ROUNDS = 5;
+/** Enough to outlast the slow spells of a shared machine. */
+const ROUNDS = 15;
 
 /** The best sample of each side, in nanoseconds. */
 async function round(sides: readonly Work[]): Promise<number[]> {

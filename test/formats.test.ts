@@ -8,7 +8,7 @@ import { unpackRun } from "../src/io/run-file.js";
 import { schemes } from "../src/scenario/registry.js";
 import { workshop } from "./support/command.js";
 import { fuzzReader } from "./support/fuzz.js";
-import { expectClose, gap } from "./support/index.js";
+import { expectClose, expectRelative, gap } from "./support/index.js";
 
 const fixture = (name) => readFileSync(`test/fixtures/${name}`);
 const checkpoints = String(fixture("checkpoints-v1.jsonl"))
@@ -64,12 +64,11 @@ test("the command resumes its checkpoint of version 1", async () => {
   const { path, run } = workshop();
   copyFileSync("test/fixtures/run-v1.checkpoint", path("run.checkpoint"));
   const { code, stdout } = await run("resume", "run.checkpoint", "--json");
-  const { scenario, samples } = unpackRun(fixture("run-v1.checkpoint"));
+  const { scenario, samples, simulation } = unpackRun(fixture("run-v1.checkpoint"));
   expect([code, samples > 0]).toEqual([0, true]);
-  expectSameState(
-    JSON.parse(stdout).state,
-    simulateScenario(scenario).advanceTo(scenario.until).state,
-  );
+  const { state, invariants } = JSON.parse(stdout);
+  expectSameState(simulateScenario(scenario, { resume: simulation }).advanceTo(scenario.until).state, state);
+  expectRelative(invariants.energy, simulateScenario(scenario).invariants().energy, 1e-6);
 });
 
 test("only a PhaseflowError comes out of damaged files", () => {

@@ -38,7 +38,7 @@ const startUp = (family: string): SelfTimedRow => ({
         families[family][0].pairs[0],
         "process.stdout.write(`${performance.now() - began}`)",
       )[0];
-    return { time: 1e6 * Math.min(...Array.from({ length: 7 }, once)), peers: [] };
+    return { time: 1e6 * Math.min(...Array.from({ length: 21 }, once)), peers: [] };
   },
 });
 
@@ -46,7 +46,7 @@ const STEP_AND_WEIGH = `
   const weigh = () => (gc(), gc(), process.memoryUsage().rss - bare);
   let best = Infinity;
   const before = (sim.step(20), weigh());
-  for (let i = 0; i < 8; i++) {
+  for (let i = 0; i < 24; i++) {
     const from = performance.now();
     sim.step(STEPS);
     best = Math.min(best, (performance.now() - from) / STEPS);
