@@ -67,7 +67,10 @@ test("the command resumes its checkpoint of version 1", async () => {
   const { scenario, samples, simulation } = unpackRun(fixture("run-v1.checkpoint"));
   expect([code, samples > 0]).toEqual([0, true]);
   const { state, invariants } = JSON.parse(stdout);
-  expectSameState(simulateScenario(scenario, { resume: simulation }).advanceTo(scenario.until).state, state);
+  expectSameState(
+    simulateScenario(scenario, { resume: simulation }).advanceTo(scenario.until).state,
+    state,
+  );
   expectRelative(invariants.energy, simulateScenario(scenario).invariants().energy, 1e-6);
 });
 
