@@ -22,6 +22,19 @@ export class Clock {
   @inline timeAfter(steps: i32): f64 {
     return this.origin + (this.index + f64(steps)) * this.h;
   }
+
+  /**
+   * Adaptive schemes: the signed step of about `size` that `elapsed` can hold exactly, so that
+   * time needs no carry; or the side step.
+   */
+  @inline adaptiveStep(elapsed: f64, size: f64): f64 {
+    return this.side ? this.h : elapsed + this.h * size - elapsed;
+  }
+
+  /** Adaptive schemes: whether a step that ends at `elapsed` must not be taken. */
+  @inline passesLimit(elapsed: f64): bool {
+    return !this.side && this.h * (elapsed - this.limit) > 0;
+  }
 }
 
 /** @inline */

@@ -125,8 +125,7 @@ export function advanceGaussRadau(p: GaussRadau): Status {
     let h: f64;
     let rejected: f64 = 0;
     for (; ; rejected++) {
-      // A step that the elapsed time can hold exactly, so that time needs no carry.
-      h = c.side ? c.h : elapsed + c.h * max(size, least) - elapsed;
+      h = c.adaptiveStep(elapsed, max(size, least));
       const ratio = h / get(control, Control.LastStep);
       predict(s, abs(ratio) <= 2 * GROWTH ? ratio : 0);
       weigh(s, max(abs(h), LEAST_STEP));
@@ -139,7 +138,7 @@ export function advanceGaussRadau(p: GaussRadau): Status {
       if (factor >= REJECT_BELOW) break;
       if (shortest) return fail(Status.StepTooSmall);
     }
-    if (!c.side && c.h * (elapsed + h - c.limit) > 0) {
+    if (c.passesLimit(elapsed + h)) {
       c.taken = step;
       break;
     }

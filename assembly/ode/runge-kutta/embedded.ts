@@ -140,8 +140,7 @@ export function advanceEmbedded(p: Embedded): Status {
     let h: f64;
     let rejected: f64 = 0;
     for (; ; rejected++) {
-      // A step that the elapsed time can hold exactly, so that time needs no carry.
-      h = c.side ? c.h : elapsed + c.h * max(size, least) - elapsed;
+      h = c.adaptiveStep(elapsed, max(size, least));
       status = laterStages(p.method, c.origin + elapsed, h);
       if (status) return status;
       if (c.side) break;
@@ -151,7 +150,7 @@ export function advanceEmbedded(p: Embedded): Status {
       if (ratio <= 1) break;
       if (shortest) return fail(Status.StepTooSmall);
     }
-    if (!c.side && c.h * (elapsed + h - c.limit) > 0) {
+    if (c.passesLimit(elapsed + h)) {
       c.taken = step;
       break;
     }
