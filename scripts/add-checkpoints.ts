@@ -2,7 +2,7 @@
 import { appendFileSync, readFileSync } from "node:fs";
 import { simulateScenario } from "../src/scenario/index.js";
 import { toJson } from "../src/scenario/json.js";
-import { pairs } from "../src/scenario/registry.js";
+import { pairs } from "../test/samples/index.js";
 
 const FIXTURE = "test/fixtures/checkpoints-v1.jsonl";
 const stored = readFileSync(FIXTURE, { encoding: "utf8", flag: "a+" });

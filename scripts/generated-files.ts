@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { format, resolveConfig } from "prettier";
 import { scenarioJsonSchema } from "../src/scenario/json-schema.js";
-import { listing } from "../src/scenario/listing.js";
+import { listing } from "./listing.js";
 
 function schemeTables(): string {
   const { schemes } = listing();
@@ -10,13 +10,9 @@ function schemeTables(): string {
     const rows = schemes
       .filter((scheme) => scheme.family === family)
       .map(({ type, problems, order, preserves, reference }) =>
-        [
-          `\`${type}\``,
-          problems.join(", "),
-          order === Infinity ? "exact" : order,
-          preserves.join(", "),
-          reference,
-        ].map((cell) => String(cell).replaceAll("|", "\\|")),
+        [`\`${type}\``, problems.join(", "), order, preserves.join(", "), reference].map((cell) =>
+          String(cell).replaceAll("|", "\\|"),
+        ),
       );
     const lines = [
       ["Scheme", "Problems", "Order", "Preserves", "Reference"],
@@ -34,6 +30,7 @@ function schemeTables(): string {
 export async function generatedFiles(): Promise<Record<string, string>> {
   const files = {
     "scenario.schema.json": JSON.stringify(scenarioJsonSchema()),
+    "src/cli/listing.json": JSON.stringify(listing()),
     "docs/schemes.md": schemeTables(),
   };
   const formatted = Object.entries(files).map(async ([filepath, text]) => [

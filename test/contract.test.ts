@@ -2,6 +2,7 @@
 import { PhaseflowError, simulate } from "phaseflow";
 import { describe, expect, test } from "vitest";
 import { internals } from "../src/core/types.js";
+import { pairs } from "./samples/index.js";
 import { expectError, gap } from "./support/index.js";
 
 const catalogs = Object.values(
@@ -11,7 +12,6 @@ const makers = Object.assign(
   {},
   ...catalogs.flatMap(({ problems, schemes }) => [problems, schemes]),
 );
-const pairs = catalogs.flatMap(({ pairs }) => pairs);
 const make = ({ type, ...options }) => makers[type][0](options);
 const snapshot = (sim) => ({
   t: sim.t,

@@ -11,10 +11,12 @@ import { fuzzReader } from "./support/fuzz.js";
 import { expectClose, expectRelative, gap } from "./support/index.js";
 
 const fixture = (name) => readFileSync(`test/fixtures/${name}`);
-const checkpoints = String(fixture("checkpoints-v1.jsonl"))
-  .trim()
-  .split("\n")
-  .map((line) => JSON.parse(line));
+const lines = (name) =>
+  String(fixture(name))
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+const checkpoints = lines("checkpoints-v1.jsonl");
 
 /** A later release may round differently. */
 function expectSameState(actual, stored) {
@@ -42,6 +44,22 @@ test.each(
   const sim = simulateScenario(scenario, { resume: Buffer.from(checkpoint, "base64") });
   expect(sim.steps).toBe(3);
   expectSameState(sim.step(3).state, state);
+});
+
+test.each(
+  lines("release-5764b7e/checkpoints.jsonl").map((entry) => [
+    entry.made,
+    entry.scenario.problem.type,
+    entry.scenario.scheme.type,
+    entry,
+  ]),
+)("a checkpoint of version 1, made %s, carries on: %s under %s", (_, __, ___, stored) => {
+  const sim = simulateScenario(stored.scenario, {
+    resume: Buffer.from(stored.checkpoint, "base64"),
+  });
+  const events = sim.events.map(({ name, t }) => ({ name, t }));
+  expect([sim.t, sim.steps, events]).toEqual([stored.t, stored.steps, stored.events]);
+  expectSameState(sim.step(3).state, stored.state);
 });
 
 test("a scenario of version 1 gives the sweep results of version 1", async () => {

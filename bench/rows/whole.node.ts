@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { sweep } from "phaseflow/ensemble";
 import { toJson } from "../../src/scenario/json.js";
-import { families, pairs } from "../../src/scenario/registry.js";
+import { families } from "../../src/scenario/registry.js";
+import { pairs } from "../../test/samples/index.js";
 import { requireSame } from "../agreement.js";
 import type { SelfTimedRow } from "../row.js";
 
@@ -15,8 +16,8 @@ function inFreshProcess(
   flags: string[] = [],
 ): number[] {
   const call = ({ type, ...options }: Pair["problem"]): string => {
-    const [family] = Object.entries(families).find(([, catalogs]) =>
-      catalogs.some(({ problems, schemes }) => type in problems || type in schemes),
+    const [family] = Object.entries(families).find(
+      ([, { problems, schemes }]) => type in problems || type in schemes,
     ) as [string, unknown];
     return `(await import("phaseflow/${family}")).${type}(${toJson(options)})`;
   };
@@ -35,7 +36,7 @@ const startUp = (family: string): SelfTimedRow => ({
   time() {
     const once = (): number =>
       inFreshProcess(
-        families[family][0].pairs[0],
+        pairs.find(({ problem }) => problem.type in families[family].problems),
         "process.stdout.write(`${performance.now() - began}`)",
       )[0];
     return { time: 1e6 * Math.min(...Array.from({ length: 21 }, once)), peers: [] };

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { PhaseflowError, suggest } from "../core/errors.js";
-import { listing } from "../scenario/listing.js";
+import listing from "./listing.json";
 import { say, table } from "./terminal.js";
 
 /** The folder of the package, whether this runs from its source or its build. */
@@ -14,7 +14,7 @@ export function packageRoot(): string {
 }
 
 export function list(): void {
-  const { problems, schemes } = listing();
+  const { problems, schemes } = listing;
   say(
     table([
       ["PROBLEM", "FAMILY", "SCHEMES"],

@@ -56,10 +56,4 @@ export interface Catalog {
   readonly schemes: Readonly<
     Record<string, readonly [(options: never) => Scheme<never, Quantities>, Schema]>
   >;
-  /** A small, well-behaved case for every pair that fits, good for 40 steps at least. */
-  readonly pairs: readonly {
-    readonly problem: Spec;
-    readonly scheme: Spec;
-    readonly t0?: number;
-  }[];
 }

@@ -1,34 +1,73 @@
 import type { Catalog } from "../core/define.js";
 import { composition, compositionOptions } from "./composition.js";
+import { denkBulirsch, denkBulirschOptions } from "./equations/denk-bulirsch.js";
+import { dormandPrince, dormandPrinceOptions } from "./equations/dormand-prince.js";
+import { fittedRungeKutta, fittedRungeKuttaOptions } from "./equations/fitted.js";
+import {
+  gaussLegendre,
+  gaussLegendreOptions,
+  implicitMidpoint,
+} from "./equations/gauss-legendre.js";
+import { implicitOptions } from "./equations/implicit.js";
+import { linearisedOptions, linearlyImplicit, secondOrderTaylor } from "./equations/linearised.js";
+import { ode, odeOptions } from "./equations/ode.js";
+import {
+  coherentDifference,
+  coherentDifferenceOptions,
+  harmonicOscillator,
+  harmonicOscillatorOptions,
+} from "./equations/oscillators.js";
+import { rungeKutta, rungeKuttaOptions } from "./equations/runge-kutta.js";
+import { semilinearOde, semilinearOdeOptions } from "./equations/semilinear.js";
 import { hamiltonian, hamiltonianOptions } from "./hamiltonian/hamiltonian.js";
+import { discreteLagrangian, discreteLagrangianOptions } from "./lagrangian/discrete-lagrangian.js";
+import {
+  fixedChordElastica,
+  fixedChordElasticaOptions,
+  freeChordElastica,
+  freeChordElasticaOptions,
+} from "./lagrangian/elastica-schemes.js";
+import { elastica, elasticaOptions } from "./lagrangian/elastica.js";
+import { eulerLagrange, eulerLagrangeOptions } from "./lagrangian/euler-lagrange.js";
+import {
+  centralInverseCube,
+  invariantInverseCube,
+  inverseCubeSchemeOptions,
+} from "./lagrangian/inverse-cube-schemes.js";
+import { inverseCube, inverseCubeOptions } from "./lagrangian/inverse-cube.js";
 import { sqqOptions } from "./sqq/options.js";
 import { sqq } from "./sqq/sqq.js";
 import { symplecticEuler, symplecticEulerOptions } from "./symplectic-euler.js";
 import { verlet, verletOptions } from "./verlet.js";
 
-const drivenChain = {
-  type: "hamiltonian",
-  H: "sum(i, 0, 2, v[i]^2/(2*m) - cos(u[i])) + (u[1] - u[0])^2 + (u[2] - u[1])^4 + u[0]*sin(t)",
-  q: { u: [0.3, -0.2, 0.1] },
-  p: { v: [0, 0.4, -0.1] },
-  parameters: { m: 2 },
-};
-
 export const catalog: Catalog = {
-  problems: { hamiltonian: [hamiltonian, hamiltonianOptions] },
+  problems: {
+    hamiltonian: [hamiltonian, hamiltonianOptions],
+    ode: [ode, odeOptions],
+    semilinearOde: [semilinearOde, semilinearOdeOptions],
+    harmonicOscillator: [harmonicOscillator, harmonicOscillatorOptions],
+    discreteLagrangian: [discreteLagrangian, discreteLagrangianOptions],
+    elastica: [elastica, elasticaOptions],
+    inverseCube: [inverseCube, inverseCubeOptions],
+  },
   schemes: {
     verlet: [verlet, verletOptions],
     composition: [composition, compositionOptions],
     symplecticEuler: [symplecticEuler, symplecticEulerOptions],
     sqq: [sqq, sqqOptions],
+    gaussLegendre: [gaussLegendre, gaussLegendreOptions],
+    implicitMidpoint: [implicitMidpoint, implicitOptions],
+    rungeKutta: [rungeKutta, rungeKuttaOptions],
+    dormandPrince: [dormandPrince, dormandPrinceOptions],
+    linearlyImplicit: [linearlyImplicit, linearisedOptions],
+    secondOrderTaylor: [secondOrderTaylor, linearisedOptions],
+    fittedRungeKutta: [fittedRungeKutta, fittedRungeKuttaOptions],
+    denkBulirsch: [denkBulirsch, denkBulirschOptions],
+    coherentDifference: [coherentDifference, coherentDifferenceOptions],
+    eulerLagrange: [eulerLagrange, eulerLagrangeOptions],
+    fixedChordElastica: [fixedChordElastica, fixedChordElasticaOptions],
+    freeChordElastica: [freeChordElastica, freeChordElasticaOptions],
+    invariantInverseCube: [invariantInverseCube, inverseCubeSchemeOptions],
+    centralInverseCube: [centralInverseCube, inverseCubeSchemeOptions],
   },
-  pairs: [
-    { type: "verlet", dt: 0.05 },
-    { type: "composition", dt: 0.2, order: 4 },
-    { type: "composition", dt: 0.2, order: 8 },
-    { type: "symplecticEuler", dt: 0.01 },
-    { type: "sqq", dt: 0.2 },
-    { type: "sqq", dt: 0.1, adaptive: true },
-    { type: "sqq", dt: 0.1, adaptive: "1/(1 + u[0]^2)", solver: "broyden" },
-  ].map((scheme) => ({ problem: drivenChain, scheme, t0: 1.5 })),
 };

@@ -6,32 +6,25 @@ import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity, events as gravityEvents } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
-import { catalog as lagrangian } from "../ode/lagrangian/catalog.js";
-import { catalog as equations } from "../ode/equations/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
 import { catalog as spin } from "../spin/catalog.js";
 import { catalog as transport } from "../transport/catalog.js";
-import { catalog as boussinesq } from "../waves/boussinesq/catalog.js";
-import { catalog as camassaHolm } from "../waves/camassa-holm/catalog.js";
-import { catalog as kdv } from "../waves/kdv/catalog.js";
-import { catalog as rod } from "../waves/rod/catalog.js";
-import { catalog as diamond } from "../waves/diamond/catalog.js";
-import { catalog as wave } from "../waves/wave/catalog.js";
+import { catalog as waves } from "../waves/catalog.js";
 
 export type Makers<Made> = Readonly<Record<string, readonly [(options: never) => Made, Schema]>>;
 
 /** By the subpath that exports them. */
-export const families: Readonly<Record<string, readonly Catalog[]>> = {
-  ode: [ode, equations, lagrangian],
-  rigid: [rigid],
-  spin: [spin],
-  gravity: [gravity],
-  atoms: [atoms],
-  waves: [wave, diamond, rod, kdv, boussinesq, camassaHolm],
-  transport: [transport],
+export const families: Readonly<Record<string, Catalog>> = {
+  ode,
+  rigid,
+  spin,
+  gravity,
+  atoms,
+  waves,
+  transport,
 };
 
-const catalogs = Object.values(families).flat();
+const catalogs = Object.values(families);
 
 export const problems: Catalog["problems"] = Object.fromEntries(
   catalogs.flatMap((catalog) => Object.entries(catalog.problems)),
@@ -39,5 +32,4 @@ export const problems: Catalog["problems"] = Object.fromEntries(
 export const schemes: Catalog["schemes"] = Object.fromEntries(
   catalogs.flatMap((catalog) => Object.entries(catalog.schemes)),
 );
-export const pairs: Catalog["pairs"] = catalogs.flatMap((catalog) => catalog.pairs);
 export const events: Makers<Event> = { event: [event, eventOptions], ...gravityEvents };

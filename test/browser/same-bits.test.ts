@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { simulateScenario } from "../../dist/scenario/index.js";
 import { toJson } from "../../src/scenario/json.js";
-import { pairs } from "../../src/scenario/registry.js";
+import { pairs } from "../samples/index.js";
 import { launchChromium, postedByFirefox, serve } from "../support/browser.js";
 
 /** Runs in Node and, from its source, in the page. */

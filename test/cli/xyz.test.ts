@@ -1,7 +1,7 @@
 import { readXyz, writeXyz } from "phaseflow/atoms";
 import { readScenario, simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
-import { pairs } from "../../src/scenario/registry.js";
+import { pairs } from "../samples/index.js";
 import { ARGON, cubic } from "../atoms/crystals.js";
 import { planets, workshop } from "../support/command.js";
 import { expectClose, expectError } from "../support/index.js";

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { internals } from "../../src/core/types.js";
 import { vary } from "../../src/ensemble/variations.js";
 import { build } from "../../src/scenario/build.js";
-import { pairs } from "../../src/scenario/registry.js";
+import { pairs } from "../samples/index.js";
 import { expectError } from "../support/index.js";
 
 const oscillator = {

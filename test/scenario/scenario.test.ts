@@ -7,7 +7,8 @@ import { expect, test } from "vitest";
 import { build } from "../../src/scenario/build.js";
 import { toJson } from "../../src/scenario/json.js";
 import { scenarioJsonSchema } from "../../src/scenario/json-schema.js";
-import { families, pairs } from "../../src/scenario/registry.js";
+import { families } from "../../src/scenario/registry.js";
+import { pairs } from "../samples/index.js";
 import { expectError, seeded } from "../support/index.js";
 
 const validate = new Ajv({ strict: false }).compile(scenarioJsonSchema());
@@ -25,7 +26,7 @@ test("the registry has every catalog", () => {
   const catalogs = Object.values(
     import.meta.glob("../../src/**/catalog.ts", { eager: true, import: "catalog" }),
   );
-  expect(new Set(Object.values(families).flat())).toEqual(new Set(catalogs));
+  expect(new Set(Object.values(families))).toEqual(new Set(catalogs));
 });
 
 test("every pair survives the trip through JSON, and fits the JSON Schema", () => {

@@ -1,28 +1,14 @@
-import { internals, type SchemeFacts } from "../core/types.js";
-import { make } from "./build.js";
-import { families, pairs, problems, schemes } from "./registry.js";
+// What every problem and scheme says of itself, read from the samples.
+import { internals } from "../src/core/types.js";
+import { make } from "../src/scenario/build.js";
+import { families, problems, schemes } from "../src/scenario/registry.js";
+import { pairs } from "../test/samples/index.js";
 
-export interface SchemeListing extends SchemeFacts {
-  readonly type: string;
-  readonly family: string;
-  /** The problems that it fits. Order and invariants are those of the first of its sample set-ups. */
-  readonly problems: readonly string[];
-}
-
-export interface Listing {
-  readonly problems: readonly {
-    readonly type: string;
-    readonly family: string;
-    readonly schemes: readonly string[];
-  }[];
-  readonly schemes: readonly SchemeListing[];
-}
-
-/** What every problem and scheme says of itself. */
-export function listing(): Listing {
+/** A scheme's order and invariants are those of its first sample. */
+export function listing() {
   const types = (kind: "problems" | "schemes"): { type: string; family: string }[] =>
-    Object.entries(families).flatMap(([family, catalogs]) =>
-      catalogs.flatMap((catalog) => Object.keys(catalog[kind]).map((type) => ({ type, family }))),
+    Object.entries(families).flatMap(([family, catalog]) =>
+      Object.keys(catalog[kind]).map((type) => ({ type, family })),
     );
   const listed = types("problems").map((entry) => {
     const samples = pairs.filter(({ problem }) => problem.type === entry.type);
@@ -44,7 +30,7 @@ export function listing(): Listing {
       const { order, preserves, reference } = make("scheme", schemes, sample.scheme);
       return {
         ...entry,
-        order,
+        order: order === Infinity ? "exact" : order,
         preserves,
         reference,
         problems: listed

@@ -1,0 +1,56 @@
+const planets = {
+  type: "nbody",
+  G: 1,
+  bodies: [
+    { mass: 1, position: [0, 0, 0], velocity: [0, 0, 0.01] },
+    { mass: 1e-3, position: [1, 0, 0], velocity: [0, 1.1, 0.1] },
+    { mass: 0, position: [0, -2, 0.1], velocity: [0.7, 0, 0] },
+    { mass: 5e-4, position: [-3, 0, 0], velocity: [0, -0.6, 0] },
+  ],
+};
+
+const perturbed = {
+  ...planets,
+  relativity: { speedOfLight: 100 },
+  acceleration: ["-drag * vx", "-drag * vy", "1e-3 * sin(t)"],
+  parameters: { drag: [0, 1e-3, 2e-3, 0] },
+};
+
+const figures = [
+  { radius: 0.1, flattening: 0.1, attitude: [0.1, 0, 0, 1], angularVelocity: [0, 0, 2] },
+  {
+    semiAxes: [0.05, 0.04, 0.03],
+    angularVelocity: [0.1, 0.2, 1],
+    tides: { loveNumber: 0.3, timeLag: 0.01 },
+  },
+];
+const spinning = {
+  ...planets,
+  potentialOrder: 4,
+  bodies: planets.bodies.map((body, i) => (i < 2 ? { ...body, rigid: figures[i] } : body)),
+};
+
+const under = (problem, schemes) => schemes.map((scheme) => ({ problem, scheme }));
+
+export const pairs = [
+  ...under(planets, [
+    { type: "wisdomHolman", dt: 0.1 },
+    { type: "wisdomHolman", dt: 0.1, corrector: 5 },
+    { type: "wisdomHolman", dt: 0.1, corrector: 3, megno: true },
+    { type: "gaussRadau" },
+    { type: "verlet", dt: 0.05 },
+    { type: "composition", dt: 0.1, order: 6 },
+    { type: "sqq", dt: 0.1 },
+    { type: "sqq", dt: 0.1, adaptive: true },
+  ]),
+  ...under(perturbed, [
+    { type: "wisdomHolman", dt: 0.1, corrector: 3 },
+    { type: "gaussRadau" },
+    { type: "verlet", dt: 0.05 },
+    { type: "spinOrbit", dt: 0.1, method: "T4" },
+  ]),
+  ...under(spinning, [
+    { type: "spinOrbit", dt: 0.1 },
+    { type: "spinOrbit", dt: 0.1, method: "K2" },
+  ]),
+];
