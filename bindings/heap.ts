@@ -45,22 +45,27 @@ export function heap(): Heap {
   return (shared = { memory, table, ...views(memory) });
 }
 
+const refusal = (bytes: number, why: string): PhaseflowError =>
+  new PhaseflowError(
+    "LIMIT_EXCEEDED",
+    `This needs ${Math.ceil(bytes / 2 ** 20)} MiB of working memory, ${why}. Use a smaller size.`,
+    { bytes },
+  );
+
+export function requireWithinLimit(bytes: number): void {
+  if (!(bytes <= MAX_BYTES)) throw refusal(bytes, "and the limit is 2047 MiB");
+}
+
 /** Makes the first `bytes` bytes of the memory usable. */
 export function reserve(bytes: number): Heap {
   const current = heap();
   const missing = bytes + SLACK - current.u8.length;
   if (missing <= 0) return current;
-  const refusal = (why: string): PhaseflowError =>
-    new PhaseflowError(
-      "LIMIT_EXCEEDED",
-      `This needs ${Math.ceil(bytes / 2 ** 20)} MiB of working memory, ${why}. Use a smaller size.`,
-      { bytes },
-    );
-  if (!(bytes <= MAX_BYTES)) throw refusal("and the limit is 2047 MiB");
+  requireWithinLimit(bytes);
   try {
     current.memory.grow(Math.ceil(missing / PAGE));
   } catch {
-    throw refusal("which the system refused");
+    throw refusal(bytes, "which the system refused");
   }
   return Object.assign(current, views(current.memory));
 }

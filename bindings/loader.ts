@@ -33,7 +33,7 @@ export function instantiate(
     .exports;
 }
 
-/** The room for constants: from `Address.Constants` to `Address.Workspace` of the core module. */
+/** The room for constants: from `Address.Constants` to `Address.Records` of the core module. */
 const pools = { next: 16, end: 65536 };
 
 /** An embedded module with `poolBytes` of constants, compiled when first asked for. */

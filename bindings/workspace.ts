@@ -1,9 +1,9 @@
-// Memory without chores. JavaScript owns every workspace; wasm memory is a workbench that
-// holds one of them at a time, always at the same place, so addresses are constants. Using
-// another moves the present one out, and the garbage collector frees it like any array.
+// The memory of one simulation or one call: blocks, records and linked routines. JavaScript owns
+// a workspace, so it needs no clean-up, and its addresses are constants.
+import { Allocation } from "./allocation.js";
 import { Block } from "./block.js";
 import { Address } from "./generated/core.js";
-import { type Heap, heap, reserve } from "./heap.js";
+import { type Heap, heap } from "./heap.js";
 import { asWasmFunction } from "./loader.js";
 import { addressOf, type Layout, type Pointer, type Routine, type Values } from "./record.js";
 
@@ -19,42 +19,36 @@ type Contents = number | ArrayLike<number>;
 
 const padded = (bytes: number): number => 16 * Math.ceil(bytes / 16) + 16;
 
-let resident: Workspace | undefined;
+const CLOCK = Address.Clock / 8;
+const callbacks = new WeakSet<Routine["run"]>();
 
 export class Workspace {
   /** What a checkpoint stores and a failed step rolls back. */
   readonly stateBlocks: StateBlock[] = [];
-  /** The first free address. */
-  top: number = Address.FirstFree;
-  private stored = new Uint8Array(0);
-  private readonly functions: Routine["run"][] = [];
+  /** Whether any of its routines is JavaScript. */
+  callsBack = false;
+  private readonly allocation = new Allocation();
 
-  enter(): Heap {
-    if (resident === this) return heap();
-    const current = reserve(this.top);
-    resident?.moveOut(current);
-    current.u8.set(this.stored, Address.Workspace);
-    this.functions.forEach((run, slot) => current.table.set(slot, run));
-    // eslint-disable-next-line @typescript-eslint/no-this-alias
-    resident = this;
-    return current;
+  /** The bytes that it holds. */
+  get bytes(): number {
+    return this.allocation.bytes;
   }
 
-  private moveOut({ u8 }: Heap): void {
-    const contents = u8.subarray(Address.Workspace, this.top);
-    if (this.stored.length === contents.length) this.stored.set(contents);
-    else this.stored = contents.slice();
+  /** Makes sure that it lies in wasm memory, until another workspace is used. */
+  enter(): Heap {
+    this.allocation.enter();
+    return heap();
+  }
+
+  /** Hands its memory back at once. Nothing in it may be used again. */
+  release(): void {
+    this.allocation.release();
   }
 
   /** Tables and scratch space: anything that is constant, or that each step writes anew. */
   block(contents: Contents): Block {
     const length = typeof contents === "number" ? contents : contents.length;
-    this.enter();
-    const address = this.top;
-    const end = address + padded(8 * length);
-    reserve(end).u8.fill(0, address, end);
-    this.top = end;
-    const block = new Block(this, address, length);
+    const block = new Block(this, this.allocation.take(padded(8 * length)), length);
     return typeof contents === "number" ? block : block.write(contents);
   }
 
@@ -67,8 +61,8 @@ export class Workspace {
   }
 
   /**
-   * Doubles that one step hands to the next. Names and layouts of state blocks are part of
-   * the checkpoint format. They hold no addresses.
+   * Doubles that one step hands to the next. They hold no addresses, and are declared in
+   * `src/core/declarations.ts`.
    */
   state(name: string, contents: Contents): Block {
     const block = this.block(contents);
@@ -117,11 +111,28 @@ export class Workspace {
   /** JavaScript as a routine. It may throw, and may use the library itself. */
   callback(run: Routine["run"], argument: Pointer = 0): Routine {
     const reentrant = (address: number): number => {
+      // A simulation that it runs sets the one clock, which the waiting kernel still reads.
+      let { f64 } = heap();
+      const origin = f64[CLOCK],
+        index = f64[CLOCK + 1],
+        h = f64[CLOCK + 2],
+        limit = f64[CLOCK + 3],
+        counts = f64[CLOCK + 4],
+        side = f64[CLOCK + 5];
       const status = run(address);
-      this.enter();
+      ({ f64 } = this.enter());
+      f64[CLOCK] = origin;
+      f64[CLOCK + 1] = index;
+      f64[CLOCK + 2] = h;
+      f64[CLOCK + 3] = limit;
+      f64[CLOCK + 4] = counts;
+      f64[CLOCK + 5] = side;
       return status;
     };
-    return { run: asWasmFunction(reentrant), argument: addressOf(argument) };
+    const wrapped = asWasmFunction(reentrant);
+    callbacks.add(wrapped);
+    this.callsBack = true;
+    return { run: wrapped, argument: addressOf(argument) };
   }
 
   /** Runs a routine from JavaScript and returns its status. */
@@ -132,30 +143,45 @@ export class Workspace {
 
   /** Puts a routine in the function table and returns the address of its `Routine` record. */
   link({ run, argument }: Routine): number {
-    const { table } = this.enter();
-    const slot = this.functions.push(run) - 1;
-    if (slot === table.length) table.grow(slot);
-    table.set(slot, run);
-    return this.integers([slot, argument]).address;
+    const { address } = this.integers([0, argument]);
+    this.linkSlot(address, run);
+    return address;
+  }
+
+  /** Keeps the table slot of a function in the i32 at `address`. A slot may change: never copy it. */
+  linkSlot(address: number, run: Routine["run"]): void {
+    this.allocation.link(address, run, !callbacks.has(run));
+  }
+
+  /** Points a port of a formula, or of a kernel that stands in for one, somewhere else. */
+  bind({ argument }: Routine, port: number, to: Pointer): void {
+    this.enter().i32[argument / 4 + 1 + port] = addressOf(to);
   }
 }
 
-/** Lends a workspace for one computation; it is dropped without being copied out. */
+/** Lends a workspace for one computation. */
 export function withWorkspace<Result>(use: (memory: Workspace) => Result): Result {
   const memory = new Workspace();
   try {
     return use(memory);
   } finally {
-    if (resident === memory) resident = undefined;
+    memory.release();
   }
 }
 
+const spare = /* @__PURE__ */ new Allocation(true);
+let spareAddress = 0;
+
 /**
- * The address of `doubles` uninitialised doubles above the resident workspace, which stays in
- * place. They are valid until the next call into the library, so no callback may run.
+ * The address of `doubles` uninitialised doubles. The workspace in use stays in place. They are
+ * valid until the next call into the library, so no callback may run.
  */
 export function scratch(doubles: number): number {
-  const address = resident?.top ?? Address.FirstFree;
-  reserve(address + 8 * doubles);
-  return address;
+  const bytes = padded(8 * doubles);
+  if (Address.Scratch + bytes <= Address.FirstFree) return Address.Scratch;
+  if (!spare.resident || spare.bytes < bytes) {
+    spare.release();
+    spareAddress = spare.borrow(bytes);
+  }
+  return spareAddress;
 }

@@ -4,7 +4,7 @@ import { simulateScenario } from "../src/scenario/index.js";
 import { toJson } from "../src/scenario/json.js";
 import { pairs } from "../test/samples/index.js";
 
-const FIXTURE = "test/fixtures/checkpoints-v1.jsonl";
+const FIXTURE = "test/fixtures/checkpoints-v2.jsonl";
 const stored = readFileSync(FIXTURE, { encoding: "utf8", flag: "a+" });
 
 for (const pair of pairs) {

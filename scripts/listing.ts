@@ -1,5 +1,5 @@
 // What every problem and scheme says of itself, read from the samples.
-import { internals } from "../src/core/types.js";
+import { schemesFor } from "../src/core/fit.js";
 import { make } from "../src/scenario/build.js";
 import { families, problems, schemes } from "../src/scenario/registry.js";
 import { pairs } from "../test/samples/index.js";
@@ -16,9 +16,7 @@ export function listing() {
       ...entry,
       schemes: [
         ...new Set(
-          samples.flatMap(
-            ({ problem }) => make("problem", problems, problem)[internals].model.schemes,
-          ),
+          samples.flatMap(({ problem }) => schemesFor(make("problem", problems, problem))),
         ),
       ],
     };

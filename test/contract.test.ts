@@ -1,6 +1,9 @@
 // Every pair of a problem and a scheme keeps the promises of the core.
 import { PhaseflowError, simulate } from "phaseflow";
 import { describe, expect, test } from "vitest";
+import { declarationOf } from "../src/core/declarations.js";
+import { readCheckpoint, writeCheckpoint } from "../src/core/checkpoint/contents.js";
+import { schemesFor } from "../src/core/fit.js";
 import { internals } from "../src/core/types.js";
 import { pairs } from "./samples/index.js";
 import { expectError, gap } from "./support/index.js";
@@ -36,7 +39,7 @@ test("each problem names the schemes that run on it, and no other", () => {
   const [named, running] = [new Set(), new Set()];
   for (const pair of samples.values()) {
     const problem = make(pair.problem);
-    const listed = problem[internals].model.schemes;
+    const listed = schemesFor(problem);
     for (const type of listed) named.add(`${problem.type} under ${type}`);
     for (const spec of schemes) {
       const name = `${problem.type} under ${spec.type}`;
@@ -70,8 +73,25 @@ describe.each(
     expect([make(pair.problem).type, scheme.type]).toEqual([pair.problem.type, pair.scheme.type]);
     expect(scheme.order).toBeGreaterThan(0);
     expect(scheme.reference).toMatch(/\d{4}|preprint/);
-    expect(make(pair.problem)[internals].model.schemes).toContain(scheme.type);
+    expect(schemesFor(make(pair.problem))).toContain(scheme.type);
     expect(start().backend).toBe("wasm");
+  });
+
+  test("declares its state blocks", () => {
+    const { blocks } = readCheckpoint(start().checkpoint());
+    const declared = [pair.problem, pair.scheme].flatMap(({ type }) => declarationOf(type).blocks);
+    expect(Object.keys(blocks).filter((name) => !declared.includes(name))).toEqual([]);
+  });
+
+  test("restarts from the visible state of another revision, with a warning", () => {
+    const sim = start().advanceTo((timeOf(3) + timeOf(4)) / 2);
+    const saved = readCheckpoint(sim.checkpoint());
+    const resumed = start({
+      resume: writeCheckpoint({ ...saved, scheme: { ...saved.scheme, revision: 99 }, blocks: {} }),
+    });
+    expect([resumed.t, resumed.steps, resumed.state]).toEqual([sim.t, sim.steps, sim.state]);
+    expect(resumed.warnings[0]).toMatch(/revision 99.*restarts/);
+    expect(resumed.step(2).steps).toBe(sim.steps + 2);
   });
 
   test("looking changes nothing", () => {

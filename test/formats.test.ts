@@ -16,7 +16,9 @@ const lines = (name) =>
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-const checkpoints = lines("checkpoints-v1.jsonl");
+const checkpoints = [1, 2].flatMap((version) =>
+  lines(`checkpoints-v${version}.jsonl`).map((entry) => ({ ...entry, version })),
+);
 
 /** A later release may round differently. */
 function expectSameState(actual, stored) {
@@ -39,12 +41,20 @@ test("every scheme has a stored checkpoint: run `npm run generate`", () => {
 });
 
 test.each(
-  checkpoints.map((entry) => [entry.scenario.problem.type, entry.scenario.scheme.type, entry]),
-)("a checkpoint of version 1 carries on: %s under %s", (_, __, { scenario, checkpoint, state }) => {
-  const sim = simulateScenario(scenario, { resume: Buffer.from(checkpoint, "base64") });
-  expect(sim.steps).toBe(3);
-  expectSameState(sim.step(3).state, state);
-});
+  checkpoints.map((entry) => [
+    entry.version,
+    entry.scenario.problem.type,
+    entry.scenario.scheme.type,
+    entry,
+  ]),
+)(
+  "a checkpoint of version %i carries on: %s under %s",
+  (_, __, ___, { scenario, checkpoint, state }) => {
+    const sim = simulateScenario(scenario, { resume: Buffer.from(checkpoint, "base64") });
+    expect(sim.steps).toBe(3);
+    expectSameState(sim.step(3).state, state);
+  },
+);
 
 test.each(
   lines("release-5764b7e/checkpoints.jsonl").map((entry) => [
@@ -85,6 +95,8 @@ test("the command resumes its checkpoint of version 1", async () => {
   const { scenario, samples, simulation } = unpackRun(fixture("run-v1.checkpoint"));
   expect([code, samples > 0]).toEqual([0, true]);
   const { state, invariants } = JSON.parse(stdout);
+  const direct = simulateScenario(scenario, { resume: fixture("run-v1.checkpoint") });
+  expect(direct.state).toEqual(simulateScenario(scenario, { resume: simulation }).state);
   expectSameState(
     simulateScenario(scenario, { resume: simulation }).advanceTo(scenario.until).state,
     state,

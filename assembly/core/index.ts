@@ -1,4 +1,5 @@
 import "./clock";
 import "./routine";
 
+export { allFinite, maxNorm } from "../math/arrays";
 export { isFiniteState, restore, save } from "./snapshot";

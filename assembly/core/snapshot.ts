@@ -2,8 +2,8 @@
 //
 // Layout: `ranges` is [n, then n times (address, bytes, doubles to check)] as i32, with
 // bytes a multiple of 16; a shadow holds the blocks end to end.
+import { allFinite } from "../math/arrays";
 import { getInt, load2, store2 } from "../math/lanes";
-import { maxNorm } from "../math/arrays";
 
 /** Above this size the engine's own copy wins despite its call. */
 const LARGE: usize = 512;
@@ -32,7 +32,7 @@ export function restore(ranges: usize, shadow: usize): void {
 
 export function isFiniteState(ranges: usize): bool {
   for (let i = 0, n = getInt(ranges, 0); i < n; i++) {
-    if (isNaN(maxNorm(getInt(ranges, 3 * i + 1), getInt(ranges, 3 * i + 3)))) return false;
+    if (!allFinite(getInt(ranges, 3 * i + 1), getInt(ranges, 3 * i + 3))) return false;
   }
   return true;
 }

@@ -19,13 +19,14 @@ export class Failure {
   value: f64;
 }
 
-/** The map of memory: the modules' constants, then the workspace, which opens with two records. */
+/** The map of memory: the modules' constants, two records, short-lived arrays, then workspaces. */
 export enum Address {
   Constants = 16,
-  Workspace = 65536,
+  Records = 65536,
   Failure = 65552,
   Clock = 65568,
-  FirstFree = 65664,
+  Scratch = 65664,
+  FirstFree = 131072,
 }
 
 /** Notes the place of a failure and hands back its status: `return fail(...)`. */

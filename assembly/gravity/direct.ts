@@ -1,6 +1,7 @@
 // Direct summation of Newtonian gravity with Plummer softening.
 import { Status } from "../core/status";
 import { dot3, firsts, getInt, loadSplat, max2, splat, sqrt2, sumLanes, swap } from "../math/lanes";
+import { addLongRow, LONG_ROW } from "./long-row";
 import {
   addXyz,
   loadX,
@@ -12,7 +13,6 @@ import {
   SOURCE_SOFTENING,
   storeXyz,
 } from "./pairs";
-import { addLongRow, LONG_ROW } from "./long-row";
 import { addCrossPulls } from "./rows";
 
 /** Bodies in pairs: those with mass first, then the massless from a fresh pair. */
@@ -63,13 +63,13 @@ export function addPullsOnTracers(
   addXyz(acceleration, ax, ay, az);
 }
 
-/** Clears the ghost in a pair's second lane. Whole vectors, so that the next load need not wait. @inline */
-function clearGhost(pair: usize): void {
+/** Clears the padding body in a pair's second lane. Whole vectors, so that the next load need not wait. @inline */
+function clearPadding(pair: usize): void {
   const zero = splat(0);
   storeXyz(pair, firsts(loadX(pair), zero), firsts(loadY(pair), zero), firsts(loadZ(pair), zero));
 }
 
-/** The acceleration of every body; ghosts get none. */
+/** The acceleration of every body; padding bodies get none. */
 export function accelerate(field: Field): Status {
   const position = field.position;
   const acceleration = field.acceleration;
@@ -89,7 +89,7 @@ export function accelerate(field: Field): Status {
       addLongRow(position, acceleration, sources, field.factors, own, massiveEnd);
     else addCrossPulls(position, acceleration, sources, own, massiveEnd);
   }
-  if (massive & 1) clearGhost(acceleration + massiveEnd - PAIR);
+  if (massive & 1) clearPadding(acceleration + massiveEnd - PAIR);
 
   const tracers = field.bodies - massive;
   const end = massiveEnd + usize((tracers + 1) >> 1) * PAIR;
@@ -98,7 +98,7 @@ export function accelerate(field: Field): Status {
     const softening = v128.load(sources + at, SOURCE_SOFTENING);
     addPullsOnTracers(position + at, acceleration + at, softening, position, sources, massive);
   }
-  if (tracers & 1) clearGhost(acceleration + end - PAIR);
+  if (tracers & 1) clearPadding(acceleration + end - PAIR);
   return Status.Ok;
 }
 

@@ -16,7 +16,7 @@ export const INVERSE_INTERIOR: usize = 16;
 /** G m of the centre, and the Kepler mu. Both are 0 where the two pulls cancel exactly. */
 export const CENTRAL_GM: usize = 32;
 export const KEPLER_GM: usize = 48;
-/** 1 for a body, 0 for a ghost. */
+/** 1 for a body, 0 for a padding body. */
 export const REAL: usize = 64;
 
 @unmanaged

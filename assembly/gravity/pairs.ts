@@ -1,5 +1,5 @@
 // Bodies lie two to a "pair": [x0 x1 | y0 y1 | z0 z1], so that lanes run across bodies.
-// A body's "slot" is 2 * pair + lane. A spare lane holds a ghost: massless, and softened by 1
+// A body's "slot" is 2 * pair + lane. A spare lane holds a padding body: massless, and softened by 1
 // so that it can stand anywhere.
 import { load2, store2 } from "../math/lanes";
 

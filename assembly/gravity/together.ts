@@ -11,7 +11,7 @@ import { advanceWisdomHolman, driftPairs, kickSystem, Timing, WisdomHolman } fro
 @unmanaged
 export class Maps {
   count: i32;
-  /** As i32, the address of each `WisdomHolman`. None has a companion. */
+  /** As i32, the address of each `WisdomHolman`. None has a hook. */
   list: usize;
   /** The pairs of all the systems, end to end. */
   pairs: i32;

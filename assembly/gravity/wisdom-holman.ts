@@ -2,10 +2,10 @@ import { clock } from "../core/clock";
 import { Routine } from "../core/routine";
 import { Status } from "../core/status";
 import { get, put } from "../math/lanes";
-import { Moment, Stage } from "./companion";
 import { kickInteraction } from "./interaction";
 import { fromJacobi, JacobiSystem, toJacobi } from "./jacobi";
 import { driftKepler, measureRadii } from "./kepler";
+import { Stage, StepPosition } from "./step-hook";
 
 /** Entries of the state block `timing`. */
 export enum Timing {
@@ -25,9 +25,9 @@ export class WisdomHolman {
   /** The corrector: kicks at times away from the present, as (time, size) in steps. */
   corrector: usize;
   correctorKicks: i32;
-  /** Null, or what is to be called at each `Stage` of a step, with `moment` filled in. */
-  companion: Routine;
-  moment: Moment;
+  /** Null, or what is to be called at each `Stage` of a step, with `place` filled in. */
+  hook: Routine;
+  place: StepPosition;
 }
 
 /** One copy of the drift, for all but the plain map's own loop. */
@@ -62,18 +62,18 @@ export function followKepler(k: KeplerDrift): Status {
 
 /** @inline */
 function tell(map: WisdomHolman, stage: Stage): void {
-  if (!changetype<usize>(map.companion)) return;
-  map.moment.stage = stage;
-  map.companion.run();
+  if (!changetype<usize>(map.hook)) return;
+  map.place.stage = stage;
+  map.hook.run();
 }
 
-/** A drift and a kick, at `elapsed` since the start, with the companion in attendance. */
+/** A drift and a kick, at `elapsed` since the start, with the hook called around them. */
 function driftAndKick(map: WisdomHolman, time: f64, h: f64, elapsed: f64, correcting: bool): void {
-  const moment = map.moment;
-  moment.correcting = i32(correcting);
-  moment.drift = time;
-  moment.kick = h;
-  moment.elapsed = elapsed;
+  const place = map.place;
+  place.correcting = i32(correcting);
+  place.drift = time;
+  place.kick = h;
+  place.elapsed = elapsed;
   tell(map, Stage.BeforeDrift);
   drift(map.system, time);
   tell(map, Stage.BeforeKick);
@@ -124,9 +124,9 @@ export function advanceWisdomHolman(map: WisdomHolman): Status {
   let pending = get(map.timing, Timing.PendingDrift);
   let elapsed = get(map.timing, Timing.Elapsed);
   let carry = get(map.timing, Timing.ElapsedCarry);
-  const accompanied = changetype<usize>(map.companion) != 0;
+  const hooked = changetype<usize>(map.hook) != 0;
   for (let left = c.count; left > 0; left--) {
-    if (accompanied) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
+    if (hooked) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
     else {
       driftKepler(s.phase, s.orbits, s.pairs, pending + 0.5 * h);
       kickInteraction(s, h);

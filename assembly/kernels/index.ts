@@ -1,4 +1,3 @@
 export { maxNorm } from "../math/arrays";
 export { completeRow, incompleteRow, jacobiRows } from "./elliptic";
 export { rotateCayley, rotateRodrigues } from "./rotate";
-export { sweepStencil } from "./stencil";

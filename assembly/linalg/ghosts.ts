@@ -7,11 +7,13 @@ export enum End {
   Dirichlet,
   /** Even about the end node: no slope. */
   Neumann,
+  /** The ghosts repeat the end node: no slope half a spacing beyond it. */
+  Free,
 }
 
 /** The ghost `k` nodes beyond `end`; `inward` is the signed stride towards `other`, the far end. @inline */
 function ghost(kind: End, end: usize, other: usize, inward: isize, k: i32): f64 {
-  if (end == other) return load<f64>(end);
+  if (end == other || kind == End.Free) return load<f64>(end);
   if (kind == End.Periodic) return load<f64>(other - inward * (k - 1));
   const mirrored = load<f64>(end + inward * k);
   return kind == End.Neumann ? mirrored : 2 * load<f64>(end) - mirrored;

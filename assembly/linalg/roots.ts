@@ -3,6 +3,7 @@ import { Routine } from "../core/routine";
 import { fail, Status } from "../core/status";
 import { addScaled, copy, dot, fill, maxNorm } from "../math/arrays";
 import { bytes, get, put } from "../math/lanes";
+import { NEWTON_NOISE } from "./convergence";
 import { Dense, factorDense, invertDense, multiply, solveDense } from "./dense";
 
 @unmanaged
@@ -29,8 +30,6 @@ export class RootFinder {
 
 /** A step this small, relative to x, leaves an error below round-off. */
 const CONVERGED: f64 = 1e-13;
-/** A Newton step this small that does not help has met the noise in the residual. */
-const NOISE: f64 = 1e-7;
 
 /** The size of the residual at `trial`; NaN where there is none. @inline */
 function probe(r: RootFinder, n: i32): f64 {
@@ -142,17 +141,17 @@ export function findRoot(r: RootFinder, reuse: bool): Status {
       addScaled(r.trial, r.x, -length, step, n);
       next = probe(r, n);
       after = norm(r.value, next, n);
-      if (relative <= NOISE) break;
+      if (relative <= NEWTON_NOISE) break;
     }
     stale = !(after < before);
     gaining = after <= 0.7 * before;
     if (stale) {
       if (!fresh) continue;
-      if (r.tolerance == 0 && relative <= NOISE) break;
+      if (r.tolerance == 0 && relative <= NEWTON_NOISE) break;
       return fail(Status.NoConvergence, -1, size);
     }
     // At a multiple root the error of a difference Jacobian leaves only such crumbs to gain.
-    const crawling = fresh && after > 0.9 * before && relative <= NOISE;
+    const crawling = fresh && after > 0.9 * before && relative <= NEWTON_NOISE;
     if (r.inverse) {
       addScaled(step, r.trial, -1, r.x, n);
       addScaled(change, r.value, -1, f, n);
@@ -202,7 +201,7 @@ export function refineRoot(r: RootFinder): void {
     for (let j = 0; j < n; j++)
       if (get(r.x, j) != 0) relative = max(relative, abs(get(step, j) / get(r.x, j)));
     addScaled(r.x, r.x, -1, step, n);
-    if (relative <= CONVERGED || (relative <= NOISE && relative > 0.5 * last)) return;
+    if (relative <= CONVERGED || (relative <= NEWTON_NOISE && relative > 0.5 * last)) return;
     if (relative >= last) break;
     last = relative;
   }

@@ -66,3 +66,21 @@ export function maxNorm(x: usize, count: i32): f64 {
   }
   return v128.any_true(poison) ? NaN : max(first(largest), second(largest));
 }
+
+/** x - x is 0 for a finite number, and NaN for any other. */
+export function allFinite(x: usize, count: i32): bool {
+  const end = x + bytes(count & ~7);
+  let poison = splat(0);
+  for (; x < end; x += 64) {
+    const a = load2(x);
+    const b = v128.load(x, 16);
+    const c = v128.load(x, 32);
+    const d = v128.load(x, 48);
+    poison |= (a - a) | (b - b) | ((c - c) | (d - d));
+  }
+  for (let i = 0; i < (count & 7); i++) {
+    const value = v128.load64_splat(x + bytes(i));
+    poison |= value - value;
+  }
+  return !v128.any_true(poison);
+}

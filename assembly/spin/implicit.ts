@@ -1,32 +1,9 @@
-// The solvers of the implicit Euler step, whose unknown is the turn of each spin.
-import { Routine } from "../core/routine";
+// Newton's method in the implicit Euler step, whose unknown is the turn of each spin.
 import { fail, Status } from "../core/status";
 import { BandSolver, factorBand, solveBand } from "../linalg/band-solver";
 import { End } from "../linalg/ghosts";
-import { fill, maxNorm } from "../math/arrays";
+import { fill } from "../math/arrays";
 import { bytes, get, put } from "../math/lanes";
-
-@unmanaged
-export class Iteration {
-  /** Improves the turns, and leaves how far they moved in `change`. */
-  improve: Routine;
-  change: usize;
-  length: i32;
-  tolerance: f64;
-  maxIterations: i32;
-}
-
-/** A failure's value is the last change. */
-export function iterate(s: Iteration): Status {
-  let change: f64 = 0;
-  for (let i = 0; i < s.maxIterations && !isNaN(change); i++) {
-    const status = s.improve.run();
-    if (status) return status;
-    change = maxNorm(s.change, s.length);
-    if (change <= s.tolerance) return Status.Ok;
-  }
-  return fail(Status.NoConvergence, -1, change);
-}
 
 /** Newton's equations for a chain: tridiagonal in blocks of 3 by 3, so a band of 11 diagonals. */
 @unmanaged
@@ -62,7 +39,7 @@ export function solveBlocks(s: Blocks): Status {
       for (let i = 0; i < count; i++) {
         const inside = i != end || kind == End.Periodic;
         const to = inside ? diagonal : diagonal - bytes(3 * side * size);
-        if (inside || kind == End.Neumann) put(to, 3 * i, get(to, 3 * i) + get(slopes, i));
+        if (inside || kind == End.Free) put(to, 3 * i, get(to, 3 * i) + get(slopes, i));
       }
     }
     for (let i = 0; i < count; i++) put(s.work, 3 * i + a, get(s.change, a * s.stride + i));

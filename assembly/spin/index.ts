@@ -1,4 +1,4 @@
-export { iterate, solveBlocks } from "./implicit";
+export { solveBlocks } from "./implicit";
 export { advanceSecular, observeSecular } from "./secular";
 export { sampleSignals, sampleSpline } from "./signals";
-export { advanceSweeps, fillEnds, gather, rateOfRows, runSequence } from "./sweeps";
+export { gather, rateOfRows } from "./sweeps";

@@ -3,11 +3,12 @@
 import { clock } from "../core/clock";
 import { Routine } from "../core/routine";
 import { fail, Status } from "../core/status";
+import { Timing } from "../fields/steps";
 import { bytes, get, put } from "../math/lanes";
 import { AxisRows, precess, precessAndTurn } from "./axis-turns";
 import { changeFrames, freezeFrames } from "./frame-turns";
 import { BATCH, batchRow, sampleSignals, Signal, Signals, Trouble } from "./signals";
-import { gather, Scattered, Timing } from "./sweeps";
+import { gather, Scattered } from "./sweeps";
 
 @unmanaged
 export class Secular {

@@ -1,6 +1,7 @@
 import { simulate } from "phaseflow";
 import { nbody, solarSystem, spinOrbit } from "phaseflow/gravity";
-import { attitudeQuaternion, transform } from "../../src/rigid/attitude.js";
+import { transform } from "../../src/numerics/matrices.js";
+import { attitudeQuaternion } from "../../src/rigid/attitude.js";
 import { accelerate } from "../plain/gravity.js";
 import { plainM42 } from "../plain/spin-orbit.js";
 import type { Row } from "../row.js";

@@ -1,6 +1,6 @@
 import { simulate } from "phaseflow";
 import { diamond, leapfrog, wave } from "phaseflow/waves";
-import { originalStart } from "../../src/core/simulate.js";
+import { originalStart } from "../../src/core/changes.js";
 import { internals } from "../../src/core/types.js";
 import { planDiamonds } from "../../src/waves/diamond/plan.js";
 import { sineGordon } from "../plain/stencil.js";

@@ -15,7 +15,8 @@ import {
 } from "../core/options.js";
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
-import { type Splittable, splittingRoutine, splitSchemes } from "../ode/splitting.js";
+import { sum } from "../numerics/sums.js";
+import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
 import { isOpen, makeCell, tiled } from "./cell.js";
 import { atomicWeight } from "./elements.js";
@@ -27,13 +28,12 @@ import {
   type Atomistic,
   kineticEnergies,
   orbitalMomentum,
-  sum,
   type System,
   weightedSum,
 } from "./system.js";
-import { type Bathed, seedOption, thermalVelocities } from "./thermal.js";
+import { type HasThermostat, seedOption, thermalVelocities } from "./thermal.js";
 import { UNITS, unitsOption } from "./units.js";
-import type { Depicted } from "./xyz/frame-of.js";
+import type { HasFrame } from "./xyz/frame-of.js";
 
 export const atomsOptions = options({
   ...arrangementEntries,
@@ -70,7 +70,7 @@ export type AtomsInvariants = {
 export type AtomsProblem = Problem<
   AtomsState,
   AtomsInvariants,
-  Atomistic & Splittable & Bathed & Depicted
+  Atomistic & Splittable & HasThermostat & HasFrame
 >;
 
 type Given = Checked<typeof atomsOptions>;
@@ -160,11 +160,11 @@ export function atoms(options: AtomsOptions): AtomsProblem {
       const motion = layOutMotion(memory, systemAt(start));
       const { position: q, velocity: p, acceleration: force, accelerate: computeForce } = motion;
       const advance = splittingRoutine(memory, table, { q, p, force, computeForce }, start.t);
-      return { ...motion.stepper, grid: { dt }, advance };
+      return { ...motion.stepper, clock: { dt }, advance };
     };
-    const bathe: Bathed["bathe"] = (bath, dt, memory, start) =>
+    const thermostat: HasThermostat["thermostat"] = (bath, dt, memory, start) =>
       batheAtoms(memory, systemAt(start), bath, dt);
-    const depict: Depicted["depict"] = (state, { mass }) => ({
+    const toFrame: HasFrame["toFrame"] = (state, { mass }) => ({
       species: Array.from(base.kinds, (kind) => base.names[kind]),
       position: state.position,
       velocity: state.velocity,
@@ -174,7 +174,6 @@ export function atoms(options: AtomsOptions): AtomsProblem {
     return {
       initial: (): AtomsState => ({ position, velocity }),
       parameters: { ...base.parameters, mass: base.mass, cell: cell.vectors },
-      schemes: [...splitSchemes, "langevin"],
       accept: (start) => (requirePositiveMasses("set", systemAt(start).mass), start.state),
       bracket: (start) => {
         const { mass } = systemAt(start);
@@ -195,7 +194,7 @@ export function atoms(options: AtomsOptions): AtomsProblem {
           };
         };
       },
-      abilities: { atoms: systemAt, split, bathe, depict },
+      abilities: { atoms: systemAt, split, thermostat, toFrame },
     };
   });
 }

@@ -1,5 +1,6 @@
 import { invalid } from "../core/errors.js";
 import { either, flag, list, numbers, optional } from "../core/options.js";
+import { cross, dot, length as lengthOf } from "../numerics/vectors.js";
 
 export const cellEntries = {
   /** The three edges of a box, or three vectors one after another. Left out for open space. */
@@ -27,16 +28,9 @@ const FLAT = 1e-10;
 
 export const AXES = [0, 1, 2] as const;
 
-export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-
-export const cross = (a: Vector, b: Vector): number[] =>
-  AXES.map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
-
 /** Entry `i` of an array of vectors. */
 export const vectorAt = (array: Float64Array, i: number): Float64Array =>
   array.subarray(3 * i, 3 * i + 3);
-
-const lengthOf = (a: Vector): number => Math.sqrt(dot(a, a));
 
 function signedVolume([a, b, c]: readonly Vector[]): number | undefined {
   const volume = dot(a, cross(b, c));

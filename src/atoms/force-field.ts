@@ -8,13 +8,14 @@ import {
   ROW,
 } from "../../bindings/generated/atoms-forces.js";
 import type { Routine } from "../../bindings/record.js";
-import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
+import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import { PhaseflowError } from "../core/errors.js";
 import type { Program } from "../formula/program.js";
+import { sum } from "../numerics/sums.js";
 import { makeCell } from "./cell.js";
 import { Layers } from "./layers.js";
 import { NeighbourList, runOrThrow } from "./neighbour-list.js";
-import { sum, type System } from "./system.js";
+import type { System } from "./system.js";
 
 /** What one pass forwards and one backwards give. */
 export interface Reading {

@@ -1,5 +1,6 @@
 // The heat flux of Langer, Frank and Knoop (2023), equations 17 to 22. It is not divided by the volume.
-import { AXES, dot, latticeVector, nearestImage, vectorAt } from "./cell.js";
+import { dot } from "../numerics/vectors.js";
+import { AXES, latticeVector, nearestImage, vectorAt } from "./cell.js";
 import { type Reading, withLayers, withUnfolded } from "./force-field.js";
 import { kineticEnergies, type System, weightedSum } from "./system.js";
 

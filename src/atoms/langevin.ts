@@ -1,7 +1,7 @@
 import { makeScheme } from "../core/define.js";
 import { type Input, nonNegative, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
-import { type Bathed, GENERATOR, seedOption } from "./thermal.js";
+import { GENERATOR, type HasThermostat, seedOption } from "./thermal.js";
 
 export const langevinOptions = options({
   dt: positive(),
@@ -24,15 +24,14 @@ export const langevinOptions = options({
  *
  * @see Leimkuhler and Matthews (2013).
  */
-export function langevin(options: Input<typeof langevinOptions>): Scheme<Bathed> {
+export function langevin(options: Input<typeof langevinOptions>): Scheme<HasThermostat> {
   return makeScheme("langevin", langevinOptions, options, ({ dt, ...bath }) => ({
     order: 2,
     preserves: [],
     reference: "Leimkuhler and Matthews (2013)",
-    needs: "bathe",
     backwards: false,
-    start: ({ bathe }: Bathed, memory, start) => ({
-      ...bathe(bath, dt, memory, start),
+    start: ({ thermostat }: HasThermostat, memory, start) => ({
+      ...thermostat(bath, dt, memory, start),
       keep: [GENERATOR],
     }),
   }));

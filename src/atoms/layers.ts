@@ -118,9 +118,7 @@ export class Layers {
   private overAtoms(program: Program, depth: number, rest: Arrays): Routine {
     const { memory, system } = this;
     const ports = [...this.tables, ...this.features[depth], ...this.sums[depth], ...rest];
-    const routine = program.link(memory, "rows", ports, system.parameters);
-    memory.enter().i32[routine.argument / 4] = system.kinds.length;
-    return routine;
+    return program.linkRows(memory, ports, system.kinds.length, system.parameters);
   }
 
   private overEdges(program: Program, traffic: Traffic): Routine {
@@ -129,8 +127,8 @@ export class Layers {
     const addresses = (arrays: Arrays): Block =>
       memory.integers([arrays.length, ...arrays.map(({ address }) => address)]);
     const uniform = memory.block(own.length);
-    const rows = memory.block((program.ports.length - 2) * ROW);
-    const ports = program.ports.slice(2).map((_, k) => rows.part(k * ROW, ROW));
+    const rows = memory.block((program.portCount - 2) * ROW);
+    const ports = Array.from({ length: program.portCount - 2 }, (_, k) => rows.part(k * ROW, ROW));
     return memory.routine(kernels().sweepEdges, EdgeSweep, {
       field: this.field,
       cutoff: system.potential.cutoff,

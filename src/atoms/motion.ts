@@ -3,11 +3,12 @@ import { kernels, Langevin } from "../../bindings/generated/atoms-langevin.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Quantities, Stepper } from "../core/types.js";
+import { sum } from "../numerics/sums.js";
 import { ForceField, type Reading } from "./force-field.js";
 import { heatFluxOf } from "./heat-flux.js";
 import { explainOverlap } from "./neighbour-list.js";
 import { voigt } from "./stress.js";
-import { kineticEnergies, sum, type System } from "./system.js";
+import { kineticEnergies, type System } from "./system.js";
 import { freedoms, type HeatBath, layOutGenerator } from "./thermal.js";
 
 export interface Motion {
@@ -80,5 +81,5 @@ export function batheAtoms(memory: Workspace, system: System, bath: HeatBath, dt
     generator: layOutGenerator(memory, bath),
     friction: bath.friction,
   });
-  return { ...stepper, grid: { dt }, advance };
+  return { ...stepper, clock: { dt }, advance };
 }

@@ -1,8 +1,9 @@
 // The derivative of the energy by a symmetric strain, V σ, in the six forms of Langer, Frank and
 // Knoop (2023), equations 10 to 15. Components are in Voigt's order: xx, yy, zz, yz, xz, xy.
+import { sum } from "../numerics/sums.js";
 import { AXES, latticeVector, nearestImage, transformed, vectorAt } from "./cell.js";
 import { measureOnce, withLayers, withUnfolded } from "./force-field.js";
-import { deformed, sum, type System } from "./system.js";
+import { deformed, type System } from "./system.js";
 
 const ROWS = [0, 1, 2, 1, 0, 0];
 const COLUMNS = [0, 1, 2, 2, 2, 1];

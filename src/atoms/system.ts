@@ -1,4 +1,5 @@
 import type { Quantities } from "../core/types.js";
+import { sum } from "../numerics/sums.js";
 import { type Cell, makeCell, transformed } from "./cell.js";
 import type { Potential } from "./potentials/programs.js";
 import type { Units } from "./units.js";
@@ -31,18 +32,6 @@ export const deformed = (where: string, system: System, matrix: ArrayLike<number
   position: transformed(matrix, system.position),
   cell: makeCell(where, transformed(matrix, system.cell.vectors), system.cell.periodic),
 });
-
-export const sum = (values: Float64Array): number => {
-  let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i];
-  return total;
-};
-
-export function inner(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
 
 /** The sum of x, y, z by atom, each times its weight. */
 export function weightedSum(weights: Float64Array, vectors: Float64Array): Float64Array {

@@ -3,7 +3,8 @@ import { kernels } from "../../bindings/generated/atoms-langevin.js";
 import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import { integer, optional } from "../core/options.js";
 import type { Start, Stepper } from "../core/types.js";
-import { kineticEnergies, sum, withoutDrift } from "./system.js";
+import { sum } from "../numerics/sums.js";
+import { kineticEnergies, withoutDrift } from "./system.js";
 
 export const seedOption = optional(integer(0, 2 ** 32 - 1), 1);
 
@@ -17,8 +18,8 @@ export interface HeatBath {
 }
 
 /** The ability of a problem that can be put in a heat bath. */
-export interface Bathed {
-  readonly bathe: (bath: HeatBath, dt: number, memory: Workspace, start: Start) => Stepper;
+export interface HasThermostat {
+  readonly thermostat: (bath: HeatBath, dt: number, memory: Workspace, start: Start) => Stepper;
 }
 
 /** The name of the state block that holds a bath's generator. */

@@ -2,7 +2,7 @@
 import { dirname, relative, resolve } from "node:path";
 import type { EventRecord, Simulation } from "../core/api.js";
 import { PhaseflowError } from "../core/errors.js";
-import { sampleTimes } from "../core/sampling.js";
+import { sampleTimes } from "../core/stepping/sampling.js";
 import type { Quantities } from "../core/types.js";
 import { type Drift, DriftMeter } from "../diagnostics/drift.js";
 import { writeAtomically } from "../io/files.js";

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import type { Progress } from "../core/api.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { nextTurn } from "../core/pacing.js";
+import { nextTurn } from "../core/stepping/pacing.js";
 import { fileError, readBytes, requireWritable, writeAtomically } from "../io/files.js";
 import { unpackRun } from "../io/run-file.js";
 import { resolveScenario } from "../scenario/build.js";

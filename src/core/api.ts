@@ -1,5 +1,5 @@
 // The public face of a simulation.
-import type { Event } from "./events.js";
+import type { Event } from "./events/event.js";
 import type { Fields, Quantities } from "./types.js";
 
 /** A `Float64Array` that the type checker will not let you assign to. */

@@ -35,3 +35,10 @@ export function applyChanges(model: Model, present: Start, changes: unknown): St
   };
   return { ...start, state: model.accept?.(start, Object.keys(changed)) ?? start.state };
 }
+
+export const originalStart = (model: Model, t: number): Start => ({
+  state: model.initial(t),
+  parameters: model.parameters,
+  t,
+  original: true,
+});

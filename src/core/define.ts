@@ -19,10 +19,12 @@ export function makeProblem<O extends Schema, S extends Fields, I extends Quanti
   input: unknown,
   build: (options: Checked<O>) => Model<S, I> & { readonly abilities: Abilities },
 ): Problem<S, I, Abilities> {
-  const options = check(type, schema, input);
-  const model = build(options);
-  const recipe = { schema, options: options as Recipe["options"] };
-  return Object.freeze({ type, [internals]: { ...recipe, model, abilities: model.abilities } });
+  const remake = (options: Checked<O>): Problem<S, I, Abilities> => {
+    const model = build(options);
+    const recipe = { schema, options, remake } as Recipe;
+    return Object.freeze({ type, [internals]: { ...recipe, model, abilities: model.abilities } });
+  };
+  return remake(check(type, schema, input));
 }
 
 /** Checks a user's options and makes the scheme that `build` describes. */
@@ -32,15 +34,17 @@ export function makeScheme<O extends Schema, Needs, J extends Quantities = Nothi
   input: unknown,
   build: (options: Checked<O>) => SchemeFacts & Method<Needs, J>,
 ): Scheme<Needs, J> {
-  const options = check(type, schema, input);
-  const method = build(options);
-  return Object.freeze({
-    type,
-    order: method.order,
-    preserves: Object.freeze([...method.preserves]),
-    reference: method.reference,
-    [internals]: { schema, options: options as Recipe["options"], method },
-  });
+  const remake = (options: Checked<O>): Scheme<Needs, J> => {
+    const method = build(options);
+    return Object.freeze({
+      type,
+      order: method.order,
+      preserves: Object.freeze([...method.preserves]),
+      reference: method.reference,
+      [internals]: { ...({ schema, options, remake } as Recipe), method },
+    });
+  };
+  return remake(check(type, schema, input));
 }
 
 /** A problem or scheme as data: the name of its function, and that function's options. */

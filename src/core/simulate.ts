@@ -1,22 +1,15 @@
 import type { SimulateOptions, Simulation } from "./api.js";
-import { applyChanges } from "./changes.js";
-import { type Checkpoint, readCheckpoint } from "./checkpoint.js";
-import { bytesOf } from "./checksum.js";
-import { badCheckpoint } from "./container.js";
+import { originalStart } from "./changes.js";
+import { bytesOf } from "./checkpoint/checksum.js";
+import { readCheckpoint } from "./checkpoint/contents.js";
+import { matching } from "./checkpoint/fingerprint.js";
+import { planResumption } from "./checkpoint/resume.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
-import type { Event } from "./events.js";
-import { requireMatch } from "./fingerprint.js";
+import type { Event } from "./events/event.js";
+import { fits, schemesFor } from "./fit.js";
 import { check, finite, leaf, list, optional, options } from "./options.js";
 import { Driver } from "./simulation.js";
-import {
-  type Fields,
-  internals,
-  type Model,
-  type Problem,
-  type Quantities,
-  type Scheme,
-  type Start,
-} from "./types.js";
+import { type Fields, internals, type Problem, type Quantities, type Scheme } from "./types.js";
 
 export const simulateOptions = options({
   t0: optional(finite()),
@@ -51,34 +44,31 @@ function requireKind(value: unknown, kind: "problem" | "scheme", example: string
 export function requireFit(problem: Problem, scheme: Scheme<never, Quantities>): void {
   requireKind(problem, "problem", "nbody({ ... })");
   requireKind(scheme, "scheme", "verlet({ dt })");
-  const { model, abilities } = problem[internals];
-  const able = abilities as Readonly<Record<string, unknown>>;
-  if ([scheme[internals].method.needs].flat().some((key) => able[key] !== undefined)) return;
+  if (fits(problem, scheme.type)) return;
+  const schemes = schemesFor(problem);
   throw new PhaseflowError(
     "INCOMPATIBLE_SCHEME",
-    `simulate: ${scheme.type} does not work on this ${problem.type}. Use one of: ${model.schemes.join(", ")}.`,
-    { schemes: model.schemes },
+    `simulate: ${scheme.type} does not work on this ${problem.type}. Use one of: ${schemes.join(", ")}.`,
+    { schemes },
   );
 }
 
-export const originalStart = (model: Model, t: number): Start => ({
-  state: model.initial(t),
-  parameters: model.parameters,
-  t,
-  original: true,
-});
-
-export function savedStart(model: Model, { origin, state, parameters }: Checkpoint): Start {
-  const start = originalStart(model, origin);
-  if (Object.keys(state).length === 0) return start;
-  try {
-    const checked = applyChanges(model, start, { ...state, parameters });
-    // The stored fields were accepted once already, and must not be rounded again.
-    return { ...checked, state: { ...checked.state, ...(state as Fields) } };
-  } catch (error) {
-    if (!(error instanceof PhaseflowError)) throw error;
-    throw badCheckpoint("the state in the checkpoint does not fit this problem");
-  }
+function resumeFrom(
+  bytes: Uint8Array | ArrayBuffer,
+  givenProblem: Problem,
+  givenScheme: Scheme<unknown, Quantities>,
+  t0: number | undefined,
+  events: readonly Event[] | undefined,
+): Driver {
+  const saved = readCheckpoint(ArrayBuffer.isView(bytes) ? bytesOf(bytes) : new Uint8Array(bytes));
+  const problem = matching("problem", saved.problem, givenProblem);
+  const scheme = matching("scheme", saved.scheme, givenScheme);
+  // After `set`, the checkpoint no longer shows when the run began.
+  const isOriginal = Object.keys(saved.state).length === 0;
+  if (t0 !== undefined && isOriginal && t0 !== saved.origin)
+    throw invalid("simulate", "a checkpoint carries its own time. Leave out t0.");
+  const resumption = planResumption(problem, scheme, saved);
+  return new Driver(problem, scheme, resumption.start, events, resumption);
 }
 
 /**
@@ -98,21 +88,13 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
   const anyScheme = scheme as Scheme<unknown, Quantities>;
   requireFit(anyProblem, anyScheme);
   const { t0, resume, events } = check("simulate", simulateOptions, options);
-  const { model } = anyProblem[internals];
-  let saved: Checkpoint | undefined;
-  if (resume) {
-    saved = readCheckpoint(ArrayBuffer.isView(resume) ? bytesOf(resume) : new Uint8Array(resume));
-    requireMatch("problem", saved.problem, problem);
-    requireMatch("scheme", saved.scheme, scheme);
-    // After `set`, the checkpoint no longer shows when the run began.
-    const isOriginal = Object.keys(saved.state).length === 0;
-    if (t0 !== undefined && isOriginal && t0 !== saved.origin) {
-      throw invalid("simulate", "a checkpoint carries its own time. Leave out t0.");
-    }
-  }
-  const start = saved ? savedStart(model, saved) : originalStart(model, t0 ?? 0);
-  return new Driver(anyProblem, anyScheme, start, saved, events) as Simulation as Simulation<
-    S,
-    I & J
-  >;
+  const driver = resume
+    ? resumeFrom(resume, anyProblem, anyScheme, t0, events)
+    : new Driver(
+        anyProblem,
+        anyScheme,
+        originalStart(anyProblem[internals].model, t0 ?? 0),
+        events,
+      );
+  return driver as Simulation as Simulation<S, I & J>;
 }

@@ -1,19 +1,19 @@
 import { Workspace } from "../../bindings/workspace.js";
 import type { Changes, EventRecord, RunOptions, Sample, Simulation, State } from "./api.js";
 import { applyChanges } from "./changes.js";
-import { type Checkpoint, writeCheckpoint } from "./checkpoint.js";
-import { badCheckpoint } from "./container.js";
-import { Cursor, EventStop } from "./cursor.js";
+import { writeCheckpoint } from "./checkpoint/contents.js";
+import { fingerprint } from "./checkpoint/fingerprint.js";
+import { readBlocks, type Resumption, writeBlocks } from "./checkpoint/resume.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
-import { packEvents, unpackEvents } from "./event-log.js";
-import type { Event } from "./events.js";
-import { stepError, stockExplanation } from "./failures.js";
-import { fingerprint } from "./fingerprint.js";
-import { Grid, StepFailure } from "./grid.js";
-import { look } from "./look.js";
+import type { Event } from "./events/event.js";
+import { packEvents, unpackEvents } from "./events/log.js";
 import { callable, check, finite, leaf, optional, options, positive } from "./options.js";
-import { nextTurn } from "./pacing.js";
-import { ROUNDING, sampleTimes } from "./sampling.js";
+import { Cursor, EventStop } from "./stepping/cursor.js";
+import { stepError, stockExplanation } from "./stepping/failures.js";
+import { look } from "./stepping/look.js";
+import { nextTurn } from "./stepping/pacing.js";
+import { StepFailure, StepRunner } from "./stepping/runner.js";
+import { ROUNDING, sampleTimes } from "./stepping/sampling.js";
 import {
   type Fields,
   internals,
@@ -47,6 +47,8 @@ export class Driver implements Simulation {
   #cursor: Cursor;
   #meter: ((state: Fields, t: number) => Quantities) | undefined;
   #stepsBefore = 0;
+  /** Warnings that are not the stepper's. */
+  readonly #warnings: string[] = [];
   #stopped: Simulation["stopped"];
   #busy = false;
   #running = false;
@@ -55,14 +57,14 @@ export class Driver implements Simulation {
     problem: Problem,
     scheme: Scheme<unknown, Quantities>,
     start: Start,
-    saved?: Checkpoint,
     events: readonly Event[] = [],
+    resumption?: Resumption,
   ) {
     this.#problem = problem;
     this.#scheme = scheme;
     this.#watched = events;
     this.#cursor = this.#begin(start);
-    if (saved) this.#resume(saved);
+    if (resumption) this.#resume(resumption);
   }
 
   get [internals](): Model {
@@ -74,7 +76,7 @@ export class Driver implements Simulation {
   }
 
   get steps(): number {
-    return this.#stepsBefore + this.#cursor.grid.index;
+    return this.#stepsBefore + this.#cursor.runner.index;
   }
 
   get state(): State {
@@ -82,16 +84,16 @@ export class Driver implements Simulation {
   }
 
   get parameters(): Quantities {
-    return copyOf(this.#cursor.grid.start.parameters);
+    return copyOf(this.#cursor.runner.start.parameters);
   }
 
   get backend(): string {
-    const callback = this.#cursor.grid.stepper.callback ?? this.#cursor.watcher?.callback;
+    const callback = this.#cursor.runner.stepper.callback ?? this.#cursor.watcher?.callback;
     return callback === undefined ? "wasm" : `callback: ${callback}`;
   }
 
   get warnings(): readonly string[] {
-    return [...(this.#cursor.grid.stepper.warnings ?? [])];
+    return [...this.#warnings, ...(this.#cursor.runner.stepper.warnings ?? [])];
   }
 
   get stopped(): Simulation["stopped"] {
@@ -162,45 +164,56 @@ export class Driver implements Simulation {
   }
 
   set(changes: Changes): this {
-    const { grid } = this.#cursor;
+    const { runner } = this.#cursor;
     this.#guard(() => {
-      const present = { ...grid.start, state: this.#cursor.freshState(), t: this.t };
+      const present = { ...runner.start, state: this.#cursor.freshState(), t: this.t };
       const cursor = this.#begin(applyChanges(this.#problem[internals].model, present, changes));
-      const kept = grid.memory.stateBlocks.filter(({ name }) => grid.stepper.keep?.includes(name));
+      const kept = runner.memory.stateBlocks.filter(({ name }) =>
+        runner.stepper.keep?.includes(name),
+      );
       for (const { name, block } of kept) {
         const values = block.read();
-        cursor.grid.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
+        cursor.runner.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
       }
       this.#stepsBefore = this.steps;
       this.#cursor = cursor;
       this.#meter = this.#stopped = undefined;
+      runner.memory.release();
     });
     return this;
   }
 
   invariants(): Quantities {
-    const { grid, offset, t } = this.#cursor;
-    const { stepper } = grid;
+    const { runner, offset, t } = this.#cursor;
+    const { stepper } = runner;
     return this.#guard(() => {
-      const meter = (this.#meter ??= this.#problem[internals].model.meter(grid.memory, grid.start));
-      const own = stepper.invariants && look(grid, offset, t, stepper.invariants.bind(stepper));
-      return { ...meter(this.#cursor.freshState(), t), ...own };
+      if (stepper.measure && offset === 0 && runner.moved) {
+        runner.fillOutput(runner.index);
+        return stepper.measure();
+      }
+      const meter = (this.#meter ??= this.#problem[internals].model.meter(
+        runner.memory,
+        runner.start,
+      ));
+      const state = runner.moved || offset !== 0 ? this.#cursor.freshState() : runner.start.state;
+      const own = stepper.invariants && look(runner, offset, t, stepper.invariants.bind(stepper));
+      return { ...meter(state, t), ...own };
     });
   }
 
   diagnostics(): Quantities {
-    const { grid, offset, t } = this.#cursor;
-    const read = grid.stepper.diagnostics?.bind(grid.stepper);
+    const { runner, offset, t } = this.#cursor;
+    const read = runner.stepper.diagnostics?.bind(runner.stepper);
     // Counts must not be interpolated, so a multi-level scheme reports its last grid point.
-    const onGrid = grid.stepper.interpolation !== undefined;
+    const onGrid = runner.stepper.interpolation !== undefined;
     return read
-      ? this.#guard(() => look(grid, onGrid ? 0 : offset, onGrid ? grid.time : t, read))
+      ? this.#guard(() => look(runner, onGrid ? 0 : offset, onGrid ? runner.time : t, read))
       : {};
   }
 
   checkpoint(): Uint8Array {
-    const { grid, t, offset } = this.#cursor;
-    const { start, index, moved } = grid;
+    const { runner, t, offset } = this.#cursor;
+    const { start, index, moved } = runner;
     return this.#guard(() =>
       writeCheckpoint({
         problem: fingerprint(this.#problem),
@@ -213,34 +226,38 @@ export class Driver implements Simulation {
         offset,
         stopped: this.#stopped,
         state: start.original ? {} : start.state,
-        parameters: start.original ? {} : start.parameters,
-        blocks: Object.fromEntries(
-          grid.memory.stateBlocks.map(({ name, block }) => [name, block.read()]),
-        ),
+        parameters: start.parameters,
+        visible: this.#visibleState(),
+        blocks: readBlocks(runner),
         eventNames: this.#records.map(({ name }) => name),
         events: packEvents(this.#records),
       }),
     );
   }
 
-  #resume(saved: Checkpoint): void {
-    const { grid } = this.#cursor;
-    for (const { name, block } of grid.memory.stateBlocks) {
-      const values = saved.blocks[name];
-      if (typeof values !== "object" || values.length !== block.length) {
-        throw badCheckpoint(`its "${name}" does not fit this problem and scheme`);
-      }
-      block.write(values);
+  /** Nothing if it overflows, as it may just before a blow-up. The state blocks still resume. */
+  #visibleState(): Fields {
+    try {
+      return this.#cursor.freshState();
+    } catch (error) {
+      if (error instanceof StepFailure) return {};
+      throw error;
     }
-    if (!grid.snapshots.isFinite())
-      throw badCheckpoint("the state in the checkpoint is not finite");
-    grid.index = saved.index;
-    grid.moved = saved.moved;
-    this.#cursor.t = saved.t;
-    this.#cursor.offset = saved.offset;
-    this.#stepsBefore = saved.stepsBefore;
+  }
+
+  #resume({ saved, blocks, warning }: Resumption): void {
+    const { runner } = this.#cursor;
+    if (blocks) {
+      writeBlocks(runner, blocks);
+      runner.index = saved.index;
+      runner.moved = saved.moved;
+      this.#cursor.t = saved.t;
+      this.#cursor.offset = saved.offset;
+    }
+    if (warning) this.#warnings.push(warning);
+    this.#stepsBefore = saved.stepsBefore + (blocks ? 0 : saved.index);
     this.#stopped = saved.stopped;
-    this.#records = unpackEvents(saved.eventNames, saved.events, grid.start.state);
+    this.#records = unpackEvents(saved.eventNames, saved.events, runner.start.state);
   }
 
   #begin(start: Start): Cursor {
@@ -250,16 +267,16 @@ export class Driver implements Simulation {
       memory,
       start,
     );
-    const grid = new Grid(memory, stepper, start);
-    if (grid.dt && start.t + grid.dt === start.t) {
+    const runner = new StepRunner(memory, stepper, start);
+    if (runner.dt && start.t + runner.dt === start.t) {
       throw invalid(
         this.#scheme.type,
-        `dt = ${grid.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`,
+        `dt = ${runner.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`,
       );
     }
     const conditions = this.#watched.map((event) => event[internals].condition);
-    const watcher = this.#watched.at(0)?.[internals].watch(grid, this.#problem, conditions);
-    return new Cursor(grid, watcher, (record) => {
+    const watcher = this.#watched.at(0)?.[internals].watch(runner, this.#problem, conditions);
+    return new Cursor(runner, watcher, (record) => {
       this.#records.push(record);
       this.#shownRecords = undefined;
     });
@@ -268,8 +285,8 @@ export class Driver implements Simulation {
   #requireReachable(where: string, t: number): void {
     if (!Number.isFinite(t))
       throw invalid(where, `the time must be a finite number; got ${show(t)}.`);
-    const { grid } = this.#cursor;
-    const index = grid.dt ? this.#cursor.locate(t).index : 0;
+    const { runner } = this.#cursor;
+    const index = runner.dt ? this.#cursor.locate(t).index : 0;
     if (!Number.isSafeInteger(index)) {
       throw new PhaseflowError(
         "LIMIT_EXCEEDED",
@@ -277,14 +294,15 @@ export class Driver implements Simulation {
         { t },
       );
     }
-    if (grid.dt ? index < grid.index : t < Math.min(grid.time, this.t)) this.#requireBackwards();
+    if (runner.dt ? index < runner.index : t < Math.min(runner.time, this.t))
+      this.#requireBackwards();
   }
 
   #requireBackwards(): void {
     if (this.#scheme[internals].method.backwards) return;
     throw new PhaseflowError(
       "IRREVERSIBLE",
-      `${this.#scheme.type} cannot run backwards from t = ${this.#cursor.grid.time}. ` +
+      `${this.#scheme.type} cannot run backwards from t = ${this.#cursor.runner.time}. ` +
         "Resume from an earlier checkpoint, or start again.",
       { t: this.t },
     );
@@ -299,7 +317,7 @@ export class Driver implements Simulation {
       } catch (error) {
         let reason = error instanceof EventStop ? error.crossing.condition.name : undefined;
         if (error instanceof StepFailure)
-          reason = this.#cursor.grid.stepper.explain?.(error.failure)?.stop;
+          reason = this.#cursor.runner.stepper.explain?.(error.failure)?.stop;
         if (reason === undefined) throw error;
         this.#stopped = Object.freeze({ reason, t: this.t });
         return undefined;
@@ -321,7 +339,8 @@ export class Driver implements Simulation {
     } catch (error) {
       if (!(error instanceof StepFailure)) throw error;
       const { failure } = error;
-      const explanation = this.#cursor.grid.stepper.explain?.(failure) ?? stockExplanation(failure);
+      const explanation =
+        this.#cursor.runner.stepper.explain?.(failure) ?? stockExplanation(failure);
       throw stepError(this.#scheme.type, failure, explanation, this.steps, this.t);
     } finally {
       this.#busy = false;

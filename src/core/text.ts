@@ -1,4 +1,4 @@
-import { bytesOf } from "./checksum.js";
+import { bytesOf } from "./checkpoint/checksum.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
 
 /** The contents of a file: already text, or its bytes. */

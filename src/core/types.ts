@@ -22,14 +22,25 @@ export interface Start<S extends Fields = Fields> {
   readonly original: boolean;
 }
 
+/**
+ * Turns the state blocks of an earlier `revision`, at grid point `index`, into today's. It gives
+ * nothing if it cannot. Every revision 1 needs one, because its checkpoints hold no visible state.
+ */
+export type Upgrade = (
+  blocks: Quantities,
+  revision: number,
+  index: number,
+) => Quantities | undefined;
+
 /** The physics, as the core sees it. A problem adds the abilities that schemes ask for. */
 export interface Model<S extends Fields = Fields, I extends Quantities = Quantities> {
   /** The state at the starting time `t`. Its fields and their lengths never change. */
   initial(t: number): S;
   /** What `set({ parameters })` may change. */
   readonly parameters: Quantities;
-  /** Schemes that fit, to be named when one does not. */
-  readonly schemes: readonly string[];
+  /** Schemes that it has the ability for, but that refuse it. No message suggests them. */
+  readonly unsuited?: readonly string[];
+  readonly upgrade?: Upgrade;
   /** Names by which formulas know parts of the state; a part without `length` is a number. */
   readonly coordinates?: Readonly<
     Record<string, { field: string; index: number; length?: number }>
@@ -53,7 +64,7 @@ export interface Bracket {
   readonly matrix: ArrayLike<number>;
 }
 
-/** Measures the invariants. Declared as a method, so that any problem is a `Problem`. */
+/** Measures the invariants, and leaves `state` as it is. Declared as a method, so that any problem is a `Problem`. */
 export type Meter<S, I> = { measure(state: S, t: number): I }["measure"];
 
 /** A stepper's words for one of its failures. */
@@ -79,13 +90,15 @@ export interface Stepper<J extends Quantities = Nothing> {
   readonly advance: Routine;
   /** Fills `output`. It runs on a copy, so it may synchronise the state in place. */
   readonly observe?: Routine;
+  /** Set where `observe`, `invariants` and `diagnostics` change no state block, so need no copy. */
+  readonly readOnly?: true;
   /** One block for each field of the state. */
   readonly output: Readonly<Record<string, Block>>;
   /**
    * How time passes. `dt`: a fixed step. `elapsed`: an adaptive scheme's state block with the
    * time since the start, as a value and optionally the carry of its compensated sum.
    */
-  readonly grid: { readonly dt: number } | { readonly elapsed: Block };
+  readonly clock: { readonly dt: number } | { readonly elapsed: Block };
   /**
    * For a scheme that cannot take a side step: the degree, at least its order, of the
    * polynomial through the following grid points that gives output between steps.
@@ -98,6 +111,8 @@ export interface Stepper<J extends Quantities = Nothing> {
   readonly warnings?: readonly string[];
   /** The scheme's own discrete invariants; they replace the problem's of the same name. */
   invariants?(state: Fields, t: number): J;
+  /** For a `readOnly` stepper: what the problem's meter would give, taken from the filled output. */
+  measure?(): Quantities;
   /** Figures that are not conserved: counts, residuals, chaos indicators. */
   diagnostics?(state: Fields, t: number): Quantities;
   /** Called with the last good state in place. A non-finite state has `index` -1. */
@@ -106,8 +121,7 @@ export interface Stepper<J extends Quantities = Nothing> {
 
 /** The method, as the core sees it. `Needs` is the ability it asks of a problem. */
 export interface Method<Needs, J extends Quantities> {
-  /** The key by which that ability is recognised at run time, or several if any will do. */
-  readonly needs: string | readonly string[];
+  readonly upgrade?: Upgrade;
   /** Whether it can run towards earlier times. */
   readonly backwards: boolean;
   readonly start: (model: Needs, memory: Workspace, start: Start) => Stepper<J>;
@@ -127,6 +141,8 @@ export interface Method<Needs, J extends Quantities> {
 export interface Recipe {
   readonly schema: Schema;
   readonly options: Readonly<Record<string, unknown>>;
+  /** Makes the same kind of thing from other options, which are checked already. */
+  readonly remake: (options: Readonly<Record<string, unknown>>) => unknown;
 }
 
 /** The key of all that is not public in a problem or a scheme. */

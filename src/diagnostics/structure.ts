@@ -1,3 +1,4 @@
+import { originalStart } from "../core/changes.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
 import {
   check,
@@ -11,7 +12,7 @@ import {
   positive,
   text,
 } from "../core/options.js";
-import { originalStart, requireFit, simulate } from "../core/simulate.js";
+import { requireFit, simulate } from "../core/simulate.js";
 import { Driver } from "../core/simulation.js";
 import {
   type Bracket,

@@ -1,9 +1,10 @@
 // Runs some members of a sweep on this thread, across SIMD lanes where their scheme can.
 import { Workspace } from "../../bindings/workspace.js";
-import { Cursor } from "../core/cursor.js";
+import { originalStart } from "../core/changes.js";
 import { PhaseflowError } from "../core/errors.js";
-import { Grid, StepFailure } from "../core/grid.js";
-import { originalStart, simulate } from "../core/simulate.js";
+import { simulate } from "../core/simulate.js";
+import { Cursor } from "../core/stepping/cursor.js";
+import { StepFailure, StepRunner } from "../core/stepping/runner.js";
 import { internals } from "../core/types.js";
 import { build, type Built } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
@@ -53,10 +54,10 @@ function together(runs: readonly Run[]): Outcome[] | undefined {
       starts,
     );
     if (!stepper) return undefined;
-    const cursor = new Cursor(new Grid(memory, stepper, starts[0]), undefined, () => {});
-    if (!Number.isSafeInteger(Math.round((until - t0) / cursor.grid.dt))) return undefined;
+    const cursor = new Cursor(new StepRunner(memory, stepper, starts[0]), undefined, () => {});
+    if (!Number.isSafeInteger(Math.round((until - t0) / cursor.runner.dt))) return undefined;
     cursor.moveTo(until);
-    if (!cursor.grid.moved) return undefined;
+    if (!cursor.runner.moved) return undefined;
     return parts.map(({ model }, k) => {
       const state = Object.fromEntries(
         Object.entries(cursor.state).map(([name, all]) => [
@@ -65,7 +66,14 @@ function together(runs: readonly Run[]): Outcome[] | undefined {
         ]),
       );
       const invariants = model.meter(new Workspace(), starts[k])(state, until);
-      return { t: until, steps: cursor.grid.index, state, invariants, diagnostics: {}, events: [] };
+      return {
+        t: until,
+        steps: cursor.runner.index,
+        state,
+        invariants,
+        diagnostics: {},
+        events: [],
+      };
     });
   } catch (error) {
     if (error instanceof StepFailure || error instanceof PhaseflowError) return undefined;

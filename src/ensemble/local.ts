@@ -1,6 +1,6 @@
 import { availableWorkers, startWorkers, type WorkerPool } from "../../bindings/workers.js";
 import { PhaseflowError } from "../core/errors.js";
-import { nextTurn } from "../core/pacing.js";
+import { nextTurn } from "../core/stepping/pacing.js";
 import { runBatch } from "./batch.js";
 import type { Member, MemberResult } from "./member.js";
 import { batches, type Plan } from "./plan.js";

@@ -1,5 +1,5 @@
 // Sweep results as JSON Lines, version 1: a header, and then one member a line.
-import { crc32 } from "../core/checksum.js";
+import { crc32 } from "../core/checkpoint/checksum.js";
 import { PhaseflowError } from "../core/errors.js";
 import { decodeText, type FileContents } from "../core/text.js";
 import type { Scenario } from "../scenario/format.js";

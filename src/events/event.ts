@@ -1,7 +1,7 @@
-import { type Event, makeEvent } from "../core/events.js";
+import { type Event, makeEvent } from "../core/events/event.js";
 import { choice, flag, type Input, optional, options, text } from "../core/options.js";
 import { internals } from "../core/types.js";
-import type { Node } from "../formula/graph.js";
+import type { Node } from "../formula/graph/node.js";
 import { formula, parameterValues } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { UserFormula } from "../formula/user-formula.js";

@@ -1,2 +1,2 @@
-export type { Event } from "../core/events.js";
+export type { Event } from "../core/events/event.js";
 export { event } from "./event.js";

@@ -13,20 +13,20 @@ import {
   size,
   text,
 } from "../core/options.js";
-import { textConstants } from "./builtins.js";
-import { gradient, jacobian } from "./derivatives.js";
-import type { Node } from "./graph.js";
+import { textConstants } from "./graph/builtins.js";
+import { gradient, jacobian } from "./graph/derivatives.js";
+import type { Node } from "./graph/node.js";
 import {
   type AnnotatedFunction,
-  formula as formulaSchema,
   type Formula,
+  formula as formulaSchema,
   type OfNumber,
   parameterValues,
 } from "./options.js";
-import { descendants, parseFunction } from "./parse-function.js";
-import { parseText } from "./parse-text.js";
+import { descendants, parseFunction } from "./parse/function.js";
+import { FormulaFault, Source } from "./parse/source.js";
+import { parseText } from "./parse/text.js";
 import { Program } from "./program.js";
-import { FormulaFault, Source } from "./source.js";
 import { functionSource, UserFormula } from "./user-formula.js";
 
 const compileOptions = options({

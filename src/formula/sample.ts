@@ -1,7 +1,7 @@
 import { withWorkspace } from "../../bindings/workspace.js";
 import { invalid } from "../core/errors.js";
 import type { Quantities } from "../core/types.js";
-import type { Node } from "./graph.js";
+import type { Node } from "./graph/node.js";
 import { type AnyFormula, isValues } from "./options.js";
 import { Program } from "./program.js";
 import { UserFormula } from "./user-formula.js";

@@ -1,27 +1,15 @@
 // What schemes can do with an `nbody`. One that would ignore a spin or a force is not offered.
-import type { Gravity } from "../kernels/gravity-field.js";
-import { type Splittable, splitSchemes } from "../ode/splitting.js";
-import type { Stationary } from "../ode/sqq/ability.js";
-import { type Flowing, flowSchemes } from "../ode/vector-field.js";
-import { splitGravity } from "./split.js";
-import { splitGravityTogether } from "./split-together.js";
-import { gravityAction } from "./sqq-ability.js";
+import type { Splittable } from "../ode/splitting.js";
+import type { HasAction } from "../ode/sqq/ability.js";
+import type { HasVectorField } from "../ode/vector-field.js";
+import type { Gravity } from "./forces/direct.js";
+import { splitGravityTogether } from "./schemes/split-together.js";
+import { splitGravity } from "./schemes/split.js";
+import { gravityAction } from "./schemes/sqq-ability.js";
+import { gravityField } from "./schemes/vector-field.js";
 import type { Gravitating, Physics, SpinOrbiting } from "./types.js";
-import { gravityField } from "./vector-field.js";
 
-export type NbodyAbilities = Gravitating & SpinOrbiting & Splittable & Flowing & Stationary;
-
-export function schemesFor({ shapes, perturbation }: Physics): string[] {
-  if (shapes.length > 0) return ["spinOrbit"];
-  return [
-    "wisdomHolman",
-    "gaussRadau",
-    ...splitSchemes,
-    "spinOrbit",
-    ...(perturbation ? [] : ["sqq"]),
-    ...flowSchemes,
-  ];
-}
+export type NbodyAbilities = Gravitating & SpinOrbiting & Splittable & HasVectorField & HasAction;
 
 export function abilitiesOf(physics: Physics, gravity: Gravity): NbodyAbilities {
   const points: Partial<NbodyAbilities> = {

@@ -12,9 +12,9 @@ import {
   type Schema,
   text,
 } from "../core/options.js";
-import type { BodyLabel } from "../kernels/encounters.js";
-import { orbitEntries } from "./elements.js";
-import { rigidOptions } from "./shape.js";
+import { orbitEntries } from "./elements/elements.js";
+import type { BodyLabel } from "./forces/encounters.js";
+import { rigidOptions } from "./spin-orbit/shape.js";
 
 export const MAX_BODIES = 1_000_000;
 

@@ -6,11 +6,11 @@ import {
   escapeOptions,
   transit,
   transitOptions,
-} from "./events.js";
-import { gaussRadau, gaussRadauOptions } from "./gauss-radau.js";
+} from "./events/events.js";
 import { nbody, nbodyOptions } from "./nbody.js";
-import { spinOrbit, spinOrbitOptions } from "./spin-orbit.js";
-import { wisdomHolman, wisdomHolmanOptions } from "./wisdom-holman.js";
+import { gaussRadau, gaussRadauOptions } from "./schemes/gauss-radau.js";
+import { wisdomHolman, wisdomHolmanOptions } from "./schemes/wisdom-holman.js";
+import { spinOrbit, spinOrbitOptions } from "./spin-orbit/spin-orbit.js";
 
 export const catalog: Catalog = {
   problems: { nbody: [nbody, nbodyOptions] },

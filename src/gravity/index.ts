@@ -1,14 +1,19 @@
-export { type Elements, elementsToState, type Orbit, stateToElements } from "./elements.js";
-export { gaussRadau } from "./gauss-radau.js";
+export {
+  type Elements,
+  elementsToState,
+  type Orbit,
+  stateToElements,
+} from "./elements/elements.js";
+export { gaussRadau } from "./schemes/gauss-radau.js";
 export { nbody, type NbodyProblem } from "./nbody.js";
-export { outerSolarSystem } from "./outer-solar-system.js";
-export { wisdomHolman } from "./wisdom-holman.js";
+export { outerSolarSystem } from "./systems/outer-solar-system.js";
+export { wisdomHolman } from "./schemes/wisdom-holman.js";
 export { type HorizonsRecord, type HorizonsTable, readHorizons } from "./horizons/read.js";
 export { horizonsSystem } from "./horizons/system.js";
-export { orbitalElements, toBarycentre } from "./coordinates.js";
-export { collision, escape, transit } from "./events.js";
-export { solarSystem } from "./solar-system.js";
-export { spinOrbit } from "./spin-orbit.js";
-export { longAxisAngle, obliquity } from "./spin-state.js";
-export { trappist1 } from "./trappist-1.js";
+export { orbitalElements, toBarycentre } from "./elements/coordinates.js";
+export { collision, escape, transit } from "./events/events.js";
+export { solarSystem } from "./systems/solar-system.js";
+export { spinOrbit } from "./spin-orbit/spin-orbit.js";
+export { longAxisAngle, obliquity } from "./spin-orbit/state.js";
+export { trappist1 } from "./systems/trappist-1.js";
 export { type Units, unitSystem } from "./units.js";

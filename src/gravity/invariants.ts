@@ -1,10 +1,10 @@
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Meter, Start } from "../core/types.js";
-import { type Gravity, PairedField } from "../kernels/gravity-field.js";
-import { figureEnergy } from "./figure-energy.js";
-import { spinInSpace } from "./spin-state.js";
+import { cross, dot, length, relative } from "../numerics/vectors.js";
+import { type Gravity, PairedField } from "./forces/direct.js";
+import { figureEnergy } from "./spin-orbit/figure-energy.js";
+import { spinInSpace } from "./spin-orbit/state.js";
 import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
-import { cross, dot, length, relative } from "./vectors.js";
 
 /** The invariants, with the energy in parts: a star's spin can dwarf the rest. */
 export interface Accounts extends Omit<NbodyInvariants, "energy"> {

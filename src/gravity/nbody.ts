@@ -15,15 +15,15 @@ import {
 } from "../core/options.js";
 import type { Problem, Start } from "../core/types.js";
 import { parameterValues, vectorFormula } from "../formula/options.js";
-import { requireApart } from "../kernels/encounters.js";
-import type { Gravity } from "../kernels/gravity-field.js";
-import { abilitiesOf, type NbodyAbilities, schemesFor } from "./abilities.js";
+import { abilitiesOf, type NbodyAbilities } from "./abilities.js";
 import { bodyOptions, labelsOf, MAX_BODIES } from "./bodies.js";
-import { centreState, coordinateChoice, placeBodies } from "./coordinates.js";
+import { centreState, coordinateChoice, placeBodies } from "./elements/coordinates.js";
+import type { Gravity } from "./forces/direct.js";
+import { requireApart } from "./forces/encounters.js";
+import { makePerturbation } from "./forces/perturbation.js";
 import { nbodyMeter } from "./invariants.js";
-import { makePerturbation } from "./perturbation.js";
-import { MAX_RIGID_BODIES, readShape } from "./shape.js";
-import { acceptSpins, initialSpins, spinBracket } from "./spin-state.js";
+import { MAX_RIGID_BODIES, readShape } from "./spin-orbit/shape.js";
+import { acceptSpins, initialSpins, spinBracket } from "./spin-orbit/state.js";
 import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
 import { unitOptions, unitSystem } from "./units.js";
 
@@ -167,7 +167,6 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
     return {
       initial: () => initial,
       parameters: gravity,
-      schemes: schemesFor(physics),
       accept: (start) => acceptChange(start, physics),
       bracket: ({ state, parameters }) => {
         const orbits = canonicalBracket(

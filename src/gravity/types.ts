@@ -2,9 +2,9 @@ import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
-import type { BodyLabel } from "../kernels/encounters.js";
-import type { PairedField } from "../kernels/gravity-field.js";
-import type { Shape } from "./shape.js";
+import type { PairedField } from "./forces/direct.js";
+import type { BodyLabel } from "./forces/encounters.js";
+import type { Shape } from "./spin-orbit/shape.js";
 
 export type SpinState = {
   readonly position: Float64Array;

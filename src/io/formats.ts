@@ -3,7 +3,7 @@ import { extname } from "node:path";
 import { frameOf, isDepicted } from "../atoms/xyz/frame-of.js";
 import { writeXyz, type XyzInput } from "../atoms/xyz/write.js";
 import type { EventRecord, Simulation } from "../core/api.js";
-import { bytesOf } from "../core/checksum.js";
+import { bytesOf } from "../core/checkpoint/checksum.js";
 import { invalid } from "../core/errors.js";
 import type { Fields, Problem, Quantities } from "../core/types.js";
 import { bodyNames, columnNames, csvHeader, csvText, rowOf } from "./columns.js";

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { crc32 } from "../core/checksum.js";
+import { crc32 } from "../core/checkpoint/checksum.js";
 import { fileError, withFile } from "./files.js";
 
 /** How much of a file is safely written, and the checksum of that part after its header. */

@@ -1,8 +1,8 @@
 // The checkpoint of `phaseflow run`, version 1: the simulation's own checkpoint, in the same
 // container, with the scenario and the place in the output.
 import * as v from "valibot";
-import { bytesOf } from "../core/checksum.js";
-import { badCheckpoint, pack, unpack } from "../core/container.js";
+import { bytesOf } from "../core/checkpoint/checksum.js";
+import { badCheckpoint, pack, unpack } from "../core/checkpoint/container.js";
 import { checkScenario, type Scenario } from "../scenario/format.js";
 import { toJson } from "../scenario/json.js";
 import type { Mark } from "./output-file.js";
@@ -53,7 +53,9 @@ const contents = v.object({
 export function packRun({ simulation, ...rest }: RunFile): Uint8Array {
   const padded = new Float64Array(Math.ceil(simulation.length / 8));
   bytesOf(padded).set(simulation);
-  return pack({ run: 1, json: toJson({ ...rest, simulationBytes: simulation.length }) }, [padded]);
+  return pack(1, { run: 1, json: toJson({ ...rest, simulationBytes: simulation.length }) }, [
+    padded,
+  ]);
 }
 
 export function unpackRun(bytes: Uint8Array): RunFile {

@@ -135,7 +135,7 @@ export function viewOf(problem: Problem, state: Fields): View {
   const bodies = bodyNames(problem).slice(0, MAX_LINES);
   if (bodies.length > 0)
     return paths(bodies, ({ position }) => position.subarray(0, 3 * bodies.length), 3);
-  if ("depict" in problem[internals].abilities) return particles;
+  if ("toFrame" in problem[internals].abilities) return particles;
   if (problem.type === "elastica") return paths(["u against x"], ({ x, u }) => [x[0], u[0]], 2);
   const axesOf = gridOf(problem, state);
   if (axesOf) {

@@ -1,6 +1,6 @@
 import type { Block } from "../../bindings/block.js";
 import { kernels } from "../../bindings/generated/linalg.js";
-import { bandSolver, type BandShape } from "../../bindings/linalg.js";
+import { type BandShape, bandSolver } from "../../bindings/linalg.js";
 import { Workspace } from "../../bindings/workspace.js";
 import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, show } from "../core/errors.js";
@@ -12,8 +12,8 @@ import {
   singular,
   solveWith,
   type System,
-} from "./factored.js";
-import { copyIn, copyOut, layoutCache, refuseNonFinite, stage } from "./staging.js";
+} from "../numerics/factored.js";
+import { copyIn, copyOut, layoutCache, refuseNonFinite, stage } from "../numerics/staging.js";
 
 type Row = ArrayLike<number>;
 type BandSystem = System & { readonly diagonals: Block };

@@ -15,9 +15,9 @@ import {
   options,
   positive,
 } from "../core/options.js";
-import { type BoundaryKind, boundaryKinds, readEnds } from "./boundary.js";
-import { Closure, compactRoutine, MIN_COMPACT_POINTS, Operator } from "./differences.js";
-import { layoutCache, refuseNonFinite } from "./staging.js";
+import { type BoundaryKind, boundaryKinds, readEnds } from "../fields/boundary.js";
+import { Closure, compactRoutine, MIN_COMPACT_POINTS, Operator } from "../fields/differences.js";
+import { layoutCache, refuseNonFinite } from "../numerics/staging.js";
 
 const compactOptions = options({
   spacing: positive(),

@@ -3,7 +3,13 @@ import { denseSolver } from "../../bindings/linalg.js";
 import { withWorkspace, Workspace } from "../../bindings/workspace.js";
 import { type NumberArray, requireNumbers } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
-import { type Factored, factored, requireFactored, solveWith, type System } from "./factored.js";
+import {
+  type Factored,
+  factored,
+  requireFactored,
+  solveWith,
+  type System,
+} from "../numerics/factored.js";
 
 function factor(where: string, memory: Workspace, matrix: ArrayLike<number>): System {
   requireNumbers(where, "matrix", matrix);

@@ -3,7 +3,7 @@ import { heap } from "../../bindings/heap.js";
 import { scratch } from "../../bindings/workspace.js";
 import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, PhaseflowError, show } from "../core/errors.js";
-import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
+import { copyIn, copyOut, refuseNonFinite, stage } from "../numerics/staging.js";
 
 /** The parameter m = k², or `{ complement: 1 - m }`, which keeps its digits when m is near 1. */
 export type EllipticParameter = number | { readonly complement: number };

@@ -2,7 +2,7 @@ import type { Block } from "../../bindings/block.js";
 import { kernels } from "../../bindings/generated/linalg.js";
 import { fourierPlan } from "../../bindings/linalg.js";
 import { type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
-import { layoutCache, refuseNonFinite } from "./staging.js";
+import { layoutCache, refuseNonFinite } from "../numerics/staging.js";
 
 export interface Complex<Values> {
   real: Values;

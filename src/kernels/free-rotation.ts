@@ -8,7 +8,7 @@ import {
 import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, show } from "../core/errors.js";
 import { check, choice, leaf, optional, options } from "../core/options.js";
-import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
+import { copyIn, copyOut, refuseNonFinite, stage } from "../numerics/staging.js";
 
 const WHERE = "rotateFreely";
 const SCRATCH = TABLE_DOUBLES + (BATCH_PAIRS * (SPINNER_BYTES + WORK_BYTES)) / 8;

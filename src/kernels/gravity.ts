@@ -9,9 +9,9 @@ import {
 } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
 import { check, leaf, nonNegative, optional, options, positive } from "../core/options.js";
-import { requireApart } from "./encounters.js";
-import { type Gravity, PairedField } from "./gravity-field.js";
-import { refuseNonFinite } from "./staging.js";
+import { type Gravity, PairedField } from "../gravity/forces/direct.js";
+import { requireApart } from "../gravity/forces/encounters.js";
+import { refuseNonFinite } from "../numerics/staging.js";
 
 export interface GravityOptions {
   readonly G: number;

@@ -22,7 +22,7 @@ export {
   ellippiinc,
   type EllipticParameter,
 } from "./elliptic.js";
-export type { Factored } from "./factored.js";
+export type { Factored } from "../numerics/factored.js";
 export { fft, inverseFft } from "./fft.js";
 export { type FreeRotation, rotateFreely } from "./free-rotation.js";
 export { gravityAccelerations, gravityPotential } from "./gravity.js";

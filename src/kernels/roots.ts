@@ -17,7 +17,7 @@ import {
   options,
 } from "../core/options.js";
 import type { Quantities } from "../core/types.js";
-import { jacobian } from "../formula/derivatives.js";
+import { jacobian } from "../formula/graph/derivatives.js";
 import {
   type AnnotatedFunction,
   parameterValues,

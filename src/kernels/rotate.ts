@@ -1,7 +1,7 @@
 import { kernels } from "../../bindings/generated/kernels.js";
 import { type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
-import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
+import { copyIn, copyOut, refuseNonFinite, stage } from "../numerics/staging.js";
 
 function rotate<Out extends NumberArray>(
   where: string,

@@ -1,8 +1,9 @@
-// A stencil, from weights or a formula, as a program with the ports that `sweepStencil` binds.
+// A stencil, from weights or a formula, as a program that reads the field `u` and overwrites `previous`.
 import { invalid } from "../core/errors.js";
 import type { Quantities } from "../core/types.js";
-import { dependsOn } from "../formula/derivatives.js";
-import type { Node } from "../formula/graph.js";
+import { FieldProgram } from "../fields/field-program.js";
+import { dependsOn } from "../formula/graph/derivatives.js";
+import type { Node } from "../formula/graph/node.js";
 import type { AnyFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { UserFormula } from "../formula/user-formula.js";
@@ -24,7 +25,7 @@ interface Given {
 }
 
 export interface StencilProgram {
-  readonly program: Program;
+  readonly program: FieldProgram;
   readonly parameters: Quantities;
   readonly radius: number;
   readonly usesPrevious: boolean;
@@ -32,24 +33,27 @@ export interface StencilProgram {
 
 type Built = Omit<StencilProgram, "parameters">;
 
+/** `columns` is that of a plane, and is left out for a line. */
 function build(
   radius: number,
-  plane: boolean,
+  columns: number | undefined,
   update: (program: Program, rows: Node[][], previous: Node) => Node,
 ): Built {
-  const program = new Program();
-  const result: Node[] = [];
-  program.ports.push({ uniform: false, nodes: result });
-  const previous = program.input();
-  const rows = Array.from({ length: plane ? 2 * radius + 1 : 1 }, () =>
-    program.inputs(2 * radius + 1),
+  const stride = columns === undefined ? 0 : columns + 2 * radius;
+  const program = new FieldProgram(radius * (1 + stride));
+  const previous = program.field("previous")();
+  const reach = Array.from({ length: 2 * radius + 1 }, (_, k) => k - radius);
+  const rows = (stride ? reach : [0]).map((down) =>
+    reach.map((across) => program.field("u")(down * stride + across)),
   );
-  result.push(update(program, rows, previous));
+  const result = update(program, rows, previous);
+  program.write("previous", result);
   // A callback is handed every variable, so whether it reads this one cannot be told.
-  return { program, radius, usesPrevious: !program.callback && dependsOn(result, [previous]) };
+  return { program, radius, usesPrevious: !program.callback && dependsOn([result], [previous]) };
 }
 
-function fromWeights(where: string, weights: Float64Array, plane: boolean): Built {
+function fromWeights(where: string, weights: Float64Array, columns: number | undefined): Built {
+  const plane = columns !== undefined;
   const radius = ((plane ? Math.sqrt(weights.length) : weights.length) - 1) / 2;
   if (!Number.isInteger(radius) || radius > MAX_RADIUS) {
     const wanted = plane ? "9, 25, 49, ... entries" : "an odd number of entries";
@@ -58,7 +62,7 @@ function fromWeights(where: string, weights: Float64Array, plane: boolean): Buil
       `weights must have ${wanted}, and reach ${MAX_RADIUS} nodes at most; it has ${weights.length}.`,
     );
   }
-  return build(radius, plane, (g, rows) =>
+  return build(radius, columns, (g, rows) =>
     g.sum(
       rows
         .flat()
@@ -71,8 +75,9 @@ function fromFormula(
   where: string,
   formula: AnyFormula,
   parameters: Quantities,
-  plane: boolean,
+  columns: number | undefined,
 ): Built {
+  const plane = columns !== undefined;
   const offsets = Object.entries(plane ? PLANE : LINE);
   const variables = Object.fromEntries(
     [...offsets.map(([name]) => name), "previous"].map((name) => [name, "number"] as const),
@@ -82,7 +87,7 @@ function fromFormula(
     : ["left", "u", "right", "previous"];
   const user = new UserFormula(formula, { where, what: "formula", variables, order, parameters });
   const radius = plane ? 1 : 2;
-  return build(radius, plane, (program, rows, previous) => {
+  return build(radius, columns, (program, rows, previous) => {
     const neighbours = offsets.map(
       ([name, [down, across]]) => [name, rows[plane ? radius + down : 0][radius + across]] as const,
     );
@@ -96,7 +101,7 @@ let last: { key: string; formula: unknown; built: Built } | undefined;
 export function stencilProgram(
   where: string,
   { weights, formula, parameters }: Given,
-  plane: boolean,
+  columns: number | undefined,
 ): StencilProgram {
   if ((weights === undefined) === (formula === undefined))
     throw invalid(where, "give either weights or a formula.");
@@ -105,16 +110,16 @@ export function stencilProgram(
     typeof value === "number" || value.length,
   ]);
   const key = JSON.stringify([
-    plane,
+    columns,
     shapes,
     weights && Array.from(weights, Boolean),
     String(formula),
   ]);
   // Two functions of one text differ only in what they close over, and then run as callbacks.
-  if (last?.key !== key || (last.built.program.callbacks.length > 0 && last.formula !== formula)) {
+  if (last?.key !== key || (last.built.program.hasCallbacks && last.formula !== formula)) {
     const built = weights
-      ? fromWeights(where, weights, plane)
-      : fromFormula(where, formula as AnyFormula, parameters, plane);
+      ? fromWeights(where, weights, columns)
+      : fromFormula(where, formula as AnyFormula, parameters, columns);
     last = { key, formula, built };
   }
   return { ...last.built, parameters: weights ? { weights } : parameters };

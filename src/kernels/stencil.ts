@@ -1,5 +1,5 @@
 import type { Block } from "../../bindings/block.js";
-import { End, kernels, Stencil } from "../../bindings/generated/kernels.js";
+import { Address, Clock, kernels } from "../../bindings/generated/core.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
@@ -20,9 +20,14 @@ import {
   optional,
   options,
 } from "../core/options.js";
-import { Pace } from "../core/pacing.js";
+import { Pace } from "../core/stepping/pacing.js";
+import { countedAxis } from "../fields/axis.js";
+import { boundaryKinds, readEnds } from "../fields/boundary.js";
+import { GridFields } from "../fields/grid-fields.js";
+import { nodesOn } from "../fields/grid.js";
+import { PaddedGrid } from "../fields/padded-grid.js";
+import { linkSweep, timeLoop } from "../fields/routines.js";
 import { formula, parameterValues } from "../formula/options.js";
-import { boundaryKinds, readEnds } from "./boundary.js";
 import { type StencilProgram, stencilProgram } from "./stencil-program.js";
 
 const array = <T>(): ReturnType<typeof leaf<T>> => leaf<T>("an array", {}, () => true);
@@ -60,54 +65,49 @@ function sweep(
   const { previous, out, outPrevious, sweeps } = given;
   const n = values.length;
   const rows = n && n / columns;
-  const [left, right, top = End.Periodic, bottom = End.Periodic] = readEnds(
-    where,
-    given.boundary,
-    plane ? 4 : 2,
-  );
+  const ends = readEnds(where, given.boundary, plane ? 4 : 2);
   const { program, parameters, radius, usesPrevious }: StencilProgram = stencilProgram(
     where,
     given,
-    plane,
+    plane ? columns : undefined,
   );
   if (usesPrevious && !previous)
     throw invalid(where, "the formula uses `previous`, so give that level as `previous`.");
   if (previous !== undefined) requireNumbers(where, "previous", previous, n);
   requireOut(where, "out", out, n);
   requireOut(where, "outPrevious", outPrevious, n);
-  const rowRadius = plane ? radius : 0;
-  // An even margin keeps every row's first node aligned.
-  const margin = radius + (radius & 1);
-  const stride = columns + (columns & 1) + 2 * margin;
+  if (n === 0) return deliver(new Float64Array(0), out);
+  const axes = (plane ? [columns, rows] : [columns]).map((points, a) =>
+    countedAxis(points, ends[2 * a] === "periodic"),
+  );
+  const grid = new PaddedGrid({ axes, ends, count: n }, radius);
   return withWorkspace((memory) => {
-    const levels = [values, previous ?? values].map((level) => {
-      const block = memory
-        .block(stride * (rows + 2 * rowRadius) + 1)
-        .part(rowRadius * stride + margin);
-      if (rows === 1) return block.write(level);
-      const view = block.view();
-      for (let row = 0; row < rows; row++)
-        for (let i = 0; i < columns; i++) view[row * stride + i] = level[row * columns + i];
-      return block;
-    });
-    const record = memory.record(Stencil, {
-      ...{ columns, rows, radius, rowRadius, left, right, top, bottom },
-      stride: 8 * stride,
-      present: levels[0],
-      previous: levels[1],
-      update: program.link(memory, "rows", [], parameters),
-    });
+    const fields = new GridFields(memory, grid);
+    const typed = (level: ArrayLike<number>): Float64Array =>
+      level instanceof Float64Array ? level : Float64Array.from(level);
+    const levels = [values, previous ?? values].map((level) => fields.field(typed(level)));
+    // A Dirichlet node keeps its value in both levels.
+    const held = nodesOn(grid, (kind) => kind === "dirichlet");
+    const second = levels[1].view();
+    if (previous && sweeps > 0) for (const node of held) second[grid.entryOf(node)] = values[node];
+    const [even, odd] = [levels, [levels[1], levels[0]]].map(([u, to]) =>
+      fields.sequence(
+        fields.halo(u),
+        linkSweep(memory, program, { u, previous: to }, grid.free, parameters),
+      ),
+    );
+    const advance = timeLoop(memory, { forward: [even, odd] });
     const pace = new Pace(0);
-    for (let left = n && sweeps; left > 0;) {
-      const [count, began] = [Math.min(left, pace.steps), performance.now()];
-      kernels().sweepStencil(record.address, count);
+    for (let index = 0; index < sweeps;) {
+      const [count, began] = [Math.min(sweeps - index, pace.steps), performance.now()];
+      memory.update(Address.Clock, Clock, { index, h: 1, count });
+      memory.call(advance);
       pace.learn(performance.now() - began);
-      left -= count;
+      index += count;
     }
     const compact = (level: Block): Float64Array => {
       const view = level.view();
-      for (let row = 1; row < rows; row++)
-        view.copyWithin(row * columns, row * stride, row * stride + columns);
+      grid.all.starts.forEach((at, row) => view.copyWithin(row * columns, at, at + columns));
       return view.subarray(0, n);
     };
     const [last, before] = sweeps % 2 ? levels.reverse() : levels;

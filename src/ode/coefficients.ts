@@ -1,4 +1,5 @@
 // The one table of splitting coefficients, for every family.
+import { sum } from "../numerics/sums.js";
 
 /** A step as kick, drift, kick, ..., drift, kick, in fractions of the step. */
 export interface SplittingTable {
@@ -13,8 +14,6 @@ export interface SplittingTable {
   /** Present when the order holds only for a kinetic energy that is quadratic in the momenta. */
   readonly nystrom?: true;
 }
-
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 /** Mirrors `half` about one middle entry that brings the sum to 1. */
 const oddPalindrome = (half: readonly number[]): number[] => [

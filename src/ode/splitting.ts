@@ -22,9 +22,6 @@ export interface Splittable {
   };
 }
 
-/** The schemes that take any `Splittable`. */
-export const splitSchemes = ["verlet", "composition", "symplecticEuler"] as const;
-
 /** The scheme that applies a table to any splittable problem, or `nystrom` where that holds. */
 export function splittingMethod(
   table: SplittingTable,
@@ -42,7 +39,6 @@ export function splittingMethod(
       ...(table.symmetric ? ["reversibility"] : []),
     ],
     reference: [...new Set([table.reference, (nystrom ?? table).reference])].join("; "),
-    needs: "split",
     backwards: true,
     start: (problem, memory, start) => problem.split(tableFor(problem), dt, memory, start),
     together(problems, memory, starts) {

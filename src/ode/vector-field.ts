@@ -14,17 +14,6 @@ export interface VectorField extends Pick<Stepper, "output" | "observe" | "callb
 }
 
 /** The ability of any problem that a Runge-Kutta scheme can integrate. */
-export interface Flowing {
+export interface HasVectorField {
   readonly vectorField: (memory: Workspace, start: Start) => VectorField;
 }
-
-/** The schemes that need only that ability, for a model's `schemes`. */
-export const flowSchemes = [
-  "gaussLegendre",
-  "implicitMidpoint",
-  "rungeKutta",
-  "dormandPrince",
-  "linearlyImplicit",
-  "secondOrderTaylor",
-  "fittedRungeKutta",
-] as const;

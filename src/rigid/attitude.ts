@@ -1,6 +1,7 @@
 // Rotations as row-major 3 by 3 matrices and as quaternions x, y, z, w.
 import { invalid } from "../core/errors.js";
 import { check, either, list, numbers, type Schema } from "../core/options.js";
+import { determinant, identity, multiply, transpose } from "../numerics/matrices.js";
 
 /** Numbers in one array, or a matrix as three rows. */
 export type FlatOrRows = ArrayLike<number> | readonly ArrayLike<number>[];
@@ -17,28 +18,6 @@ const ATTITUDE = "a rotation matrix (9 numbers or 3 rows) or a quaternion x, y, 
 const ORTHOGONALITY = 1e-4;
 
 export const attitudeOption = (): Schema<FlatOrRows, CheckedFlatOrRows> => flatOrRows(ATTITUDE);
-
-export const identity = (): Float64Array => Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
-
-export const transpose = (a: ArrayLike<number>): Float64Array =>
-  Float64Array.from({ length: 9 }, (_, k) => a[3 * (k % 3) + Math.floor(k / 3)]);
-
-/** The product a b, where a is one or more rows of three. */
-export const multiply = (a: ArrayLike<number>, b: ArrayLike<number>): Float64Array =>
-  Float64Array.from({ length: a.length }, (_, k) => {
-    const column = k % 3;
-    const row = k - column;
-    return a[row] * b[column] + a[row + 1] * b[3 + column] + a[row + 2] * b[6 + column];
-  });
-
-/** The matrix a times the vector v. */
-export const transform = (a: ArrayLike<number>, v: ArrayLike<number>): Float64Array =>
-  multiply(v, transpose(a));
-
-export const determinant = (a: ArrayLike<number>): number =>
-  a[0] * (a[4] * a[8] - a[5] * a[7]) -
-  a[1] * (a[3] * a[8] - a[5] * a[6]) +
-  a[2] * (a[3] * a[7] - a[4] * a[6]);
 
 function quaternionMatrix(where: string, what: string, quaternion: Float64Array): Float64Array {
   const size = Math.max(...quaternion.map(Math.abs));

@@ -7,11 +7,11 @@ import type { Workspace } from "../../bindings/workspace.js";
 import { invalid } from "../core/errors.js";
 import { once } from "../core/once.js";
 import type { Bracket, Fields, Quantities, Start, Stepper } from "../core/types.js";
-import { jacobian } from "../formula/derivatives.js";
-import type { Node } from "../formula/graph.js";
+import { jacobian } from "../formula/graph/derivatives.js";
+import type { Node } from "../formula/graph/node.js";
 import { Program } from "../formula/program.js";
+import { multiply } from "../numerics/matrices.js";
 import type { VectorField } from "../ode/vector-field.js";
-import { multiply } from "./attitude.js";
 import { momentumOf, type PrincipalAxes, readInertia } from "./inertia.js";
 import { triples, type Vector, Vectors } from "./vectors.js";
 

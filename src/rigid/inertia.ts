@@ -1,18 +1,9 @@
 // Moments of inertia: three principal ones, or a full tensor.
 import { invalid, show } from "../core/errors.js";
 import type { Schema } from "../core/options.js";
-import { symmetricEigen } from "../kernels/eigen.js";
-import {
-  type CheckedFlatOrRows,
-  determinant,
-  flatOrRows,
-  type FlatOrRows,
-  flatten,
-  identity,
-  multiply,
-  transform,
-  transpose,
-} from "./attitude.js";
+import { symmetricEigen } from "../numerics/eigen.js";
+import { determinant, identity, multiply, transform, transpose } from "../numerics/matrices.js";
+import { type CheckedFlatOrRows, flatOrRows, type FlatOrRows, flatten } from "./attitude.js";
 
 const INERTIA = "three principal moments or a symmetric tensor (9 numbers or 3 rows)";
 

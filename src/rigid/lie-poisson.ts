@@ -39,7 +39,7 @@ function stepSatellites(
     stages: fractions.length / 2,
     fractions: memory.block(fractions),
   });
-  return { grid: { dt }, advance, observe, output };
+  return { clock: { dt }, advance, observe, output };
 }
 
 /** Refuses a table whose order does not hold for a general splitting. */
@@ -109,7 +109,6 @@ export function liePoisson(options: Input<typeof liePoissonOptions>): Scheme<Orb
       order,
       preserves: ["Poisson bracket", "Casimirs", ...(order > 1 ? ["reversibility"] : [])],
       reference: "Aydın (2011)",
-      needs: "orbiter",
       backwards: true,
       start: (model: Orbiting, memory, start) => step(model, memory, [start]),
       together: (models, memory, starts) =>

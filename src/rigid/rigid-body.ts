@@ -2,13 +2,13 @@ import { makeProblem } from "../core/define.js";
 import { once } from "../core/once.js";
 import { finite, type Input, numbers, optional, options } from "../core/options.js";
 import type { Problem } from "../core/types.js";
-import { gradient } from "../formula/derivatives.js";
-import type { Node } from "../formula/graph.js";
+import { gradient } from "../formula/graph/derivatives.js";
+import type { Node } from "../formula/graph/node.js";
 import { formula, parameterValues, vectorFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { type Arguments, UserFormula } from "../formula/user-formula.js";
-import { type Splittable, splitSchemes } from "../ode/splitting.js";
-import { type Flowing, flowSchemes } from "../ode/vector-field.js";
+import type { Splittable } from "../ode/splitting.js";
+import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
 import { BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
@@ -55,7 +55,7 @@ export type RigidBodyInvariants = {
 export type RigidBodyProblem = Problem<
   RigidBodyState,
   RigidBodyInvariants,
-  Rotating & Splittable & Flowing
+  Rotating & Splittable & HasVectorField
 >;
 
 /**
@@ -135,7 +135,6 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
     return {
       initial: () => state,
       parameters,
-      schemes: ["exactRotation", "splitRotation", ...splitSchemes, ...flowSchemes],
       accept: (start, changed) => {
         principalAxesOf(start.parameters);
         if (!changed.includes("attitude")) return start.state;

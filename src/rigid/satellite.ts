@@ -10,12 +10,13 @@ import {
   options,
 } from "../core/options.js";
 import type { Problem } from "../core/types.js";
-import { gradient } from "../formula/derivatives.js";
-import type { Node } from "../formula/graph.js";
+import { gradient } from "../formula/graph/derivatives.js";
+import type { Node } from "../formula/graph/node.js";
 import { formula, parameterValues } from "../formula/options.js";
 import { UserFormula } from "../formula/user-formula.js";
-import { type Splittable, splitSchemes } from "../ode/splitting.js";
-import { type Flowing, flowSchemes } from "../ode/vector-field.js";
+import { dot } from "../numerics/vectors.js";
+import type { Splittable } from "../ode/splitting.js";
+import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
 import { type BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
@@ -64,10 +65,8 @@ export type SatelliteInvariants = Readonly<
 export type SatelliteProblem = Problem<
   SatelliteState,
   SatelliteInvariants,
-  Orbiting & Splittable & Flowing
+  Orbiting & Splittable & HasVectorField
 >;
-
-const dot = (a: Float64Array, b: Float64Array): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 function readDirections(given: Checked<typeof satelliteOptions>): Omit<SatelliteState, "momentum"> {
   const { radial, normal, attitude } = given;
@@ -169,7 +168,6 @@ export function satellite(options: Input<typeof satelliteOptions>): SatellitePro
     return {
       initial: () => state,
       parameters,
-      schemes: ["liePoisson", ...splitSchemes, ...flowSchemes],
       accept: (start) => {
         principalAxesOf(start.parameters);
         return start.state;

@@ -35,8 +35,12 @@ export interface RotationSplitting {
 }
 
 /** The ability of many bodies that move and act on each other, such as molecules. */
-export interface Tumbling {
-  readonly tumble: (splitting: RotationSplitting, memory: Workspace, start: Start) => Stepper;
+export interface HasRotationSplitting {
+  readonly splitRotation: (
+    splitting: RotationSplitting,
+    memory: Workspace,
+    start: Start,
+  ) => Stepper;
 }
 
 /** Kicks and free steps on tops that differ in their numbers only. */
@@ -50,7 +54,7 @@ export function stepTops(
 ): Stepper {
   const { pairs, bodies, link, observe, output } = top.frame.lanes(memory, starts, true);
   const common = { pairs, bodies, step: layOutFreeStep(memory, freeStep) };
-  const stepper = { grid: { dt }, observe, output };
+  const stepper = { clock: { dt }, observe, output };
   const program = top.torque?.();
   if (!program && freeStep === "exact") {
     const flight = { initial: memory.block(bodies.read()), elapsed: memory.state("elapsed", 1) };
@@ -86,7 +90,7 @@ function rotationMethod(
   table: SplittingTable,
   freeStep: FreeStepName,
   dt: number,
-): SchemeFacts & Method<Rotating | Tumbling, Nothing> {
+): SchemeFacts & Method<Rotating | HasRotationSplitting, Nothing> {
   const { order, symplectic, keepsAngularMomentum, reference } = freeSteps[freeStep];
   return {
     // A composition of symmetric steps lifts the order of the free step too.
@@ -97,12 +101,11 @@ function rotationMethod(
       ...(table.symmetric ? ["reversibility"] : []),
     ],
     reference,
-    needs: ["top", "tumble"],
     backwards: true,
     start: (model, memory, start) =>
       "top" in model
         ? stepTops(model.top, table, freeStep, dt, memory, [start])
-        : model.tumble({ table, freeStep, dt }, memory, start),
+        : model.splitRotation({ table, freeStep, dt }, memory, start),
     together: (models, memory, starts) =>
       models.every((model) => "top" in model) && shareProgram(models.map(({ top }) => top))
         ? stepTops(models[0].top, table, freeStep, dt, memory, starts)
@@ -128,7 +131,7 @@ export const exactRotationOptions = options({ dt: positive() });
  */
 export function exactRotation(
   options: Input<typeof exactRotationOptions>,
-): Scheme<Rotating | Tumbling> {
+): Scheme<Rotating | HasRotationSplitting> {
   return makeScheme("exactRotation", exactRotationOptions, options, ({ dt }) =>
     rotationMethod(splittingTables.strang, "exact", dt),
   );
@@ -159,7 +162,7 @@ export const splitRotationOptions = options({
  */
 export function splitRotation(
   options: Input<typeof splitRotationOptions>,
-): Scheme<Rotating | Tumbling> {
+): Scheme<Rotating | HasRotationSplitting> {
   return makeScheme("splitRotation", splitRotationOptions, options, (given) =>
     rotationMethod(splittingTables[given.coefficients], given.freeStep, given.dt),
   );

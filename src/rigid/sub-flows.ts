@@ -1,5 +1,5 @@
 // The nine solvable parts of the satellite's Hamiltonian (Aydın 2011), as one straight-line program.
-import type { Node } from "../formula/graph.js";
+import type { Node } from "../formula/graph/node.js";
 import { Program } from "../formula/program.js";
 import { BodyAlgebra, type BodyFrame } from "./body-frame.js";
 import { triples, type Vector } from "./vectors.js";

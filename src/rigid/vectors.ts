@@ -1,5 +1,5 @@
 // Three-vectors of nodes, so that the equations of a program read as they are written.
-import type { Node } from "../formula/graph.js";
+import type { Node } from "../formula/graph/node.js";
 import type { Program } from "../formula/program.js";
 
 export type Vector = readonly Node[];
@@ -60,7 +60,7 @@ export class Vectors {
   turnByTangent(f: Vector, v: Vector): Vector {
     const { g } = this;
     // One node, or the graph would factor the 2 out and apply it to each component.
-    const weight = g.node("div", [g.constant(2), g.sum([g.one, ...this.times(f, f)])]);
+    const weight = g.exactly("div", g.constant(2), g.sum([g.one, ...this.times(f, f)]));
     return this.add(v, this.scale(weight, this.cross(f, this.add(v, this.cross(f, v)))));
   }
 

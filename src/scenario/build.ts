@@ -1,7 +1,7 @@
 import type { SimulateOptions, Simulation } from "../core/api.js";
 import type { Spec } from "../core/define.js";
 import { invalid, PhaseflowError, show, suggest } from "../core/errors.js";
-import type { Event } from "../core/events.js";
+import type { Event } from "../core/events/event.js";
 import { callable, check, leaf, optional, options } from "../core/options.js";
 import { simulate } from "../core/simulate.js";
 import type { FileContents } from "../core/text.js";

@@ -1,7 +1,7 @@
 // Every problem, scheme and event by the name of its function.
 import { catalog as atoms } from "../atoms/catalog.js";
 import type { Catalog } from "../core/define.js";
-import type { Event } from "../core/events.js";
+import type { Event } from "../core/events/event.js";
 import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity, events as gravityEvents } from "../gravity/catalog.js";

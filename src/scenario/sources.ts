@@ -12,6 +12,8 @@ import {
 import type { FileContents } from "../core/text.js";
 import { horizonsBodyEntries, horizonsSystem } from "../gravity/horizons/system.js";
 import { outerSolarSystem } from "../gravity/index.js";
+import { solarSystem, solarSystemOptions } from "../gravity/systems/solar-system.js";
+import { trappist1, trappist1Options } from "../gravity/systems/trappist-1.js";
 import { elasticaWalk, elasticaWalkOptions } from "../ode/lagrangian/elastica-exact.js";
 import {
   breatherOptions,
@@ -22,8 +24,6 @@ import {
   sineGordonBreather,
   sineGordonKink,
 } from "../waves/wave/solutions.js";
-import { solarSystem, solarSystemOptions } from "../gravity/solar-system.js";
-import { trappist1, trappist1Options } from "../gravity/trappist-1.js";
 
 /** Returns the contents of a file that a scenario names. */
 export type ReadFile = (path: string) => FileContents;

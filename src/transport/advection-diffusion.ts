@@ -12,15 +12,15 @@ import {
   positive,
 } from "../core/options.js";
 import type { Problem } from "../core/types.js";
+import { boundaryKinds } from "../fields/boundary.js";
+import type { OnBox, OnLine } from "../fields/grid.js";
 import { fieldValues, formula } from "../formula/options.js";
-import { boundaryKinds } from "../kernels/boundary.js";
 import { boundaryValues, flowModel, gridOptions, isPlane } from "./flow.js";
 import { LAMBDA, VELOCITY_MAPS } from "./frames.js";
-import type { OnBox, OnLine } from "./grid.js";
 import type {
   Conducting,
   Equation,
-  Flowing,
+  HasTransportEquation,
   LineState,
   MassInvariant,
   PlaneState,
@@ -112,7 +112,7 @@ export function advectionDiffusion(
 ): Problem<LineState, MassInvariant, ScalarLaw>;
 export function advectionDiffusion(
   options: Options & OnBox,
-): Problem<PlaneState, MassInvariant, Flowing>;
+): Problem<PlaneState, MassInvariant, HasTransportEquation>;
 export function advectionDiffusion(options: Options): Problem {
   const where = "advectionDiffusion";
   return makeProblem(where, advectionDiffusionOptions, options, (given) => {
@@ -144,7 +144,9 @@ type HeatOptions = Input<typeof heatOptions>;
  * heat({ domain: [0, 2 * Math.PI], points: 64, boundary: "periodic", u: "2 + sin(x)" });
  */
 export function heat(options: HeatOptions & OnLine): Problem<LineState, MassInvariant, Conducting>;
-export function heat(options: HeatOptions & OnBox): Problem<PlaneState, MassInvariant, Flowing>;
+export function heat(
+  options: HeatOptions & OnBox,
+): Problem<PlaneState, MassInvariant, HasTransportEquation>;
 export function heat(options: HeatOptions): Problem {
   return makeProblem("heat", heatOptions, options, (given) => {
     const linear = linearEquation(isPlane(given));

@@ -1,17 +1,17 @@
+import { byName } from "../core/by-name.js";
 import { makeProblem } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import { finite, flag, type Input, optional, options } from "../core/options.js";
 import type { Nothing, Problem, Quantities } from "../core/types.js";
+import { boundaryKinds } from "../fields/boundary.js";
+import type { OnBox, OnLine } from "../fields/grid.js";
 import { fieldValues, formula } from "../formula/options.js";
-import { boundaryKinds } from "../kernels/boundary.js";
 import { boundaryValues, flowModel, gridOptions, isPlane, VELOCITIES } from "./flow.js";
 import { frameRule, VELOCITY_MAPS } from "./frames.js";
-import type { OnBox, OnLine } from "./grid.js";
 import { planeBurgersRoutine } from "./plane-burgers.js";
-import { byName } from "./terms.js";
 import type {
   Equation,
-  Flowing,
+  HasTransportEquation,
   LineState,
   MassInvariant,
   PlaneState,
@@ -110,7 +110,7 @@ type Options = Input<typeof burgersOptions>;
 export function burgers(options: Options & OnLine): Problem<LineState, MassInvariant, ScalarLaw>;
 export function burgers(
   options: Options & OnBox,
-): Problem<PlaneState & { v: Float64Array }, Nothing, Flowing>;
+): Problem<PlaneState & { v: Float64Array }, Nothing, HasTransportEquation>;
 export function burgers(options: Options): Problem {
   return makeProblem("burgers", burgersOptions, options, (given) => {
     const { viscosity, spherical, illPosed, u, v } = given;

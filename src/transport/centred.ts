@@ -1,4 +1,5 @@
 // Schemes on centred differences: the invariant compact scheme and its two baselines.
+import { byName } from "../core/by-name.js";
 import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import {
@@ -12,11 +13,11 @@ import {
   positive,
 } from "../core/options.js";
 import type { Method, Nothing, Scheme, Start } from "../core/types.js";
+import { AXES } from "../fields/grid.js";
+import { argMax } from "../numerics/sums.js";
+import type { ExplicitStep } from "./explicit-step.js";
 import { explicitStepper } from "./explicit.js";
-import { AXES } from "./grid.js";
-import type { Stages } from "./stages.js";
-import { byName, peak } from "./terms.js";
-import type { Equation, Flowing, Update } from "./types.js";
+import type { Equation, HasTransportEquation, Update } from "./types.js";
 
 export const stepOptions = options({ dt: positive() });
 
@@ -40,14 +41,14 @@ export const invariantCompactOptions = options({
 });
 
 function growthWarnings(
-  stages: Stages,
+  stages: ExplicitStep,
   speeds: readonly string[],
   dt: number,
   nu: number,
 ): string[] {
   if (nu < 0) return ["The viscosity is negative, so round-off grows, and faster on finer grids."];
   const squares = stages.atStart(speeds.map((speed) => `(${speed})^2`).join(" + "));
-  const fastest = squares[peak(squares)];
+  const fastest = squares[argMax(squares)];
   if (dt * fastest <= 2 * nu) return [];
   const when =
     nu > 0 ? `unless dt <= ${(2 * nu) / fastest}` : "for every dt when there is no diffusion";
@@ -57,7 +58,7 @@ function growthWarnings(
 /** Without diffusion, neighbours that close in on each other meet in a shock. */
 function breakingWarnings(speed: Float64Array, { state: { x }, t }: Start): string[] {
   const closing = x.subarray(1).map((right, i) => (speed[i] - speed[i + 1]) / (right - x[i]));
-  const fastest = closing[peak(closing)];
+  const fastest = closing[argMax(closing)];
   if (!(fastest > 0)) return [];
   return [
     `The wave breaks near t = ${(t + 1 / fastest).toPrecision(3)}, and this scheme cannot follow a shock. laxWendroff can.`,
@@ -69,8 +70,7 @@ const centredMethod = (
   dt: number,
   compact: boolean,
   step: (equation: Equation, nu: number) => Update,
-): Method<Flowing, Nothing> => ({
-  needs: "flow",
+): Method<HasTransportEquation, Nothing> => ({
   backwards: false,
   start: ({ flow }, memory, start) => {
     const { nu } = flow.equation.coefficients(start.parameters);
@@ -113,7 +113,9 @@ const eulerStep = ({ rates }: Equation): Update => ({
  *
  * @see Ozbenli and Vedula (2020).
  */
-export function invariantCompact(options: Input<typeof invariantCompactOptions>): Scheme<Flowing> {
+export function invariantCompact(
+  options: Input<typeof invariantCompactOptions>,
+): Scheme<HasTransportEquation> {
   const where = "invariantCompact";
   return makeScheme(where, invariantCompactOptions, options, ({ dt, mesh, frame }) => ({
     order: 1,
@@ -139,7 +141,9 @@ export function invariantCompact(options: Input<typeof invariantCompactOptions>)
  *
  * @see Ozbenli and Vedula (2020).
  */
-export function compactEuler(options: Input<typeof compactEulerOptions>): Scheme<Flowing> {
+export function compactEuler(
+  options: Input<typeof compactEulerOptions>,
+): Scheme<HasTransportEquation> {
   const where = "compactEuler";
   return makeScheme(where, compactEulerOptions, options, ({ dt, defectCorrection }) => ({
     order: defectCorrection ? 2 : 1,
@@ -169,7 +173,7 @@ export function compactEuler(options: Input<typeof compactEulerOptions>): Scheme
  *
  * @see Richtmyer and Morton (1967).
  */
-export function centralEuler(options: Input<typeof stepOptions>): Scheme<Flowing> {
+export function centralEuler(options: Input<typeof stepOptions>): Scheme<HasTransportEquation> {
   return makeScheme("centralEuler", stepOptions, options, ({ dt }) => ({
     order: 1,
     preserves: [],

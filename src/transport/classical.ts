@@ -1,12 +1,13 @@
 // The classical three-point schemes for conservation laws, on an even mesh.
+import { byName } from "../core/by-name.js";
 import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import type { Input } from "../core/options.js";
 import type { Scheme, SchemeFacts } from "../core/types.js";
+import { AXES, requireMesh } from "../fields/grid.js";
+import { substitute } from "../fields/terms.js";
 import { stepOptions } from "./centred.js";
 import { explicitStepper } from "./explicit.js";
-import { AXES, requireMesh } from "./grid.js";
-import { byName, substitute } from "./terms.js";
 import type { ConservationForm, ConservationLaw, Equation, ScalarLaw, Update } from "./types.js";
 
 type Options = Input<typeof stepOptions>;
@@ -19,14 +20,12 @@ type Step = (
 
 const classical = (
   where: string,
-  needs: "scalarLaw" | "conservationLaw",
   facts: SchemeFacts,
   options: Options,
   step: Step,
 ): Scheme<ConservationLaw> =>
   makeScheme(where, stepOptions, options, ({ dt }) => ({
     ...facts,
-    needs,
     backwards: false,
     start: ({ flow }: ConservationLaw, memory, start) => {
       const { grid, equation } = flow;
@@ -65,7 +64,7 @@ export function upwind(options: Options): Scheme<ScalarLaw> {
     preserves: ["monotonicity"],
     reference: "Courant, Isaacson and Rees (1952)",
   };
-  return classical("upwind", "scalarLaw", facts, options, ({ speeds: [speed] }) => ({
+  return classical("upwind", facts, options, ({ speeds: [speed] }) => ({
     next: {
       u: `u - k / hx * ${speed} * (${speed} > 0 ? u - uxBefore : uxAfter - u) + ${DIFFUSION}`,
     },
@@ -83,24 +82,18 @@ export function upwind(options: Options): Scheme<ScalarLaw> {
  */
 export function laxWendroff(options: Options): Scheme<ScalarLaw> {
   const facts = { order: 2, preserves: ["mass"], reference: "Lax and Wendroff (1960)" };
-  return classical(
-    "laxWendroff",
-    "scalarLaw",
-    facts,
-    options,
-    ({ speeds: [speed] }, { fluxes: [[flux]] }) => {
-      const face = (left: string, right: string): string => {
-        const [before, after] = [at(flux, left), at(flux, right)];
-        return `(${before} + ${after} - k / hx * ${at(speed, `(${left} + ${right}) / 2`)} * (${after} - ${before}))`;
-      };
-      return {
-        next: {
-          u: `u - k / (2 * hx) * (${face("u", "uxAfter")} - ${face("uxBefore", "u")}) + ${DIFFUSION}`,
-        },
-        rate: secondOrderRate(speed),
-      };
-    },
-  );
+  return classical("laxWendroff", facts, options, ({ speeds: [speed] }, { fluxes: [[flux]] }) => {
+    const face = (left: string, right: string): string => {
+      const [before, after] = [at(flux, left), at(flux, right)];
+      return `(${before} + ${after} - k / hx * ${at(speed, `(${left} + ${right}) / 2`)} * (${after} - ${before}))`;
+    };
+    return {
+      next: {
+        u: `u - k / (2 * hx) * (${face("u", "uxAfter")} - ${face("uxBefore", "u")}) + ${DIFFUSION}`,
+      },
+      rate: secondOrderRate(speed),
+    };
+  });
 }
 
 /**
@@ -111,24 +104,18 @@ export function laxWendroff(options: Options): Scheme<ScalarLaw> {
  */
 export function macCormack(options: Options): Scheme<ScalarLaw> {
   const facts = { order: 2, preserves: ["mass"], reference: "MacCormack (1969)" };
-  return classical(
-    "macCormack",
-    "scalarLaw",
-    facts,
-    options,
-    ({ speeds: [speed] }, { fluxes: [[flux]] }) => {
-      const change = (left: string, right: string): string =>
-        `k / hx * (${at(flux, right)} - ${at(flux, left)})`;
-      return {
-        terms: {
-          here: `u - ${change("u", "uxAfter")}`,
-          before: `uxBefore - ${change("uxBefore", "u")}`,
-        },
-        next: { u: `(u + here - ${change("before", "here")}) / 2 + ${DIFFUSION}` },
-        rate: secondOrderRate(speed),
-      };
-    },
-  );
+  return classical("macCormack", facts, options, ({ speeds: [speed] }, { fluxes: [[flux]] }) => {
+    const change = (left: string, right: string): string =>
+      `k / hx * (${at(flux, right)} - ${at(flux, left)})`;
+    return {
+      terms: {
+        here: `u - ${change("u", "uxAfter")}`,
+        before: `uxBefore - ${change("uxBefore", "u")}`,
+      },
+      next: { u: `(u + here - ${change("before", "here")}) / 2 + ${DIFFUSION}` },
+      rate: secondOrderRate(speed),
+    };
+  });
 }
 
 /**
@@ -141,7 +128,7 @@ export function macCormack(options: Options): Scheme<ScalarLaw> {
  */
 export function laxFriedrichs(options: Options): Scheme<ConservationLaw> {
   const facts = { order: 1, preserves: ["mass"], reference: "Lax (1954)" };
-  return classical("laxFriedrichs", "conservationLaw", facts, options, ({ speeds }, form, nu) => {
+  return classical("laxFriedrichs", facts, options, ({ speeds }, form, nu) => {
     if (nu !== 0)
       throw invalid(
         "laxFriedrichs",

@@ -13,10 +13,10 @@ import {
   positive,
 } from "../core/options.js";
 import type { Scheme, Start, Stepper } from "../core/types.js";
-import { type Boundary, readEnds } from "../kernels/boundary.js";
-import { evenSpacing } from "./grid.js";
+import { endCode } from "../fields/boundary.js";
+import { evenSpacing } from "../fields/grid.js";
+import { crossing, ExplicitStep, limitRule, positivity } from "./explicit-step.js";
 import { INTERPOLANT_TERMS, interpolantNames, INTERPOLANTS } from "./interpolants.js";
-import { crossing, limitRule, positivity, Stages } from "./stages.js";
 import type { Conducting, Rule } from "./types.js";
 
 export const evolutionProjectionOptions = options({
@@ -60,7 +60,7 @@ function centredWeights(order: number): number[] {
  * Copies a level to arrays with ghosts and defines `w`, which is u + shift, with its neighbours
  * `wl1`, `wr1`, ... and their distances `dl1`, `dr1`, ...
  */
-function surround(stages: Stages, x: Block, u: Block, depth: number): void {
+function surround(stages: ExplicitStep, x: Block, u: Block, depth: number): void {
   const { memory, grid } = stages;
   const { count } = grid;
   const [nodes, values] = [x, u].map(() => memory.block(count + 2 * depth).part(depth, count));
@@ -69,7 +69,7 @@ function surround(stages: Stages, x: Block, u: Block, depth: number): void {
     ["bareX", nodes],
     ["bareU + shift", values],
   ]);
-  const [low, high] = readEnds(WHERE, grid.ends as Boundary, 2);
+  const [low, high] = grid.ends.map(endCode);
   const period = grid.axes[0].periodic ? grid.axes[0].length : 0;
   stages.add(
     memory.routine(kernels().extendProfile, Profile, {
@@ -97,7 +97,7 @@ function surround(stages: Stages, x: Block, u: Block, depth: number): void {
 
 /** Defines the `slope` of ln u, the invariant second difference `bend`, and the `drift` of a step. */
 function defineInvariants(
-  stages: Stages,
+  stages: ExplicitStep,
   { mesh, spaceOrder }: Choices,
   even: number | undefined,
 ): void {
@@ -124,7 +124,7 @@ function defineInvariants(
 }
 
 /** Defines the step `dx` and `evolved`, and returns what then keeps the older level. */
-function defineStep(stages: Stages, leapfrog: boolean): () => void {
+function defineStep(stages: ExplicitStep, leapfrog: boolean): () => void {
   const tilt = (dx: string): string => `exp(slope * (${dx} + nu * k * slope))`;
   const euler = "w + nu * k * bend";
   if (!leapfrog) {
@@ -147,7 +147,7 @@ function defineStep(stages: Stages, leapfrog: boolean): () => void {
   };
 }
 
-function startHeat(stages: Stages, start: Start, choices: Choices): Stepper {
+function startHeat(stages: ExplicitStep, start: Start, choices: Choices): Stepper {
   const { dt, mesh, projection, spaceOrder, shift } = choices;
   const { grid, state } = stages;
   if (grid.count <= spaceOrder)
@@ -239,9 +239,8 @@ export function evolutionProjection(
         : []),
     ],
     reference: "Bihlo and Nave (2013)",
-    needs: "conduction",
     backwards: false,
     start: ({ flow }: Conducting, memory, start) =>
-      startHeat(new Stages(flow, memory, start), start, choices),
+      startHeat(new ExplicitStep(flow, memory, start), start, choices),
   }));
 }

@@ -1,20 +1,20 @@
 // One-step explicit schemes: take differences, update node by node, set the boundary.
 import type { Block } from "../../bindings/block.js";
 import type { Workspace } from "../../bindings/workspace.js";
+import { byName } from "../core/by-name.js";
 import { once } from "../core/once.js";
 import type { Start, Stepper } from "../core/types.js";
-import { CLOSURES } from "../kernels/compact.js";
 import {
   Closure,
   compactRoutine,
   differenceRoutine,
   type Lines,
   Operator,
-} from "../kernels/differences.js";
+} from "../fields/differences.js";
+import { AXES, evenSpacing, type Grid } from "../fields/grid.js";
+import { CLOSURES } from "../kernels/compact.js";
+import { crossing, ExplicitStep, type Limit, limitRule, positivity } from "./explicit-step.js";
 import { VELOCITIES } from "./flow.js";
-import { AXES, evenSpacing, type Grid } from "./grid.js";
-import { crossing, type Limit, limitRule, positivity, Stages } from "./stages.js";
-import { byName } from "./terms.js";
 import type { Flow, Update } from "./types.js";
 
 export interface Plan extends Update {
@@ -22,7 +22,7 @@ export interface Plan extends Update {
   readonly limit: Limit;
   /** Whether to check the limit at every step. On a moving mesh it always is. */
   readonly watch?: boolean;
-  readonly warnings?: (stages: Stages) => string[];
+  readonly warnings?: (stages: ExplicitStep) => string[];
 }
 
 function linesOf(grid: Grid, axis: number, name: string, spacing: number): Lines {
@@ -39,7 +39,12 @@ function linesOf(grid: Grid, axis: number, name: string, spacing: number): Lines
 type Operators = Record<"first" | "second" | "before" | "after", () => Block>;
 
 /** The operators of a field or the mesh, each of which joins the step when it is first used. */
-function operatorsOf(stages: Stages, compact: boolean, along: Lines, values: Block): Operators {
+function operatorsOf(
+  stages: ExplicitStep,
+  compact: boolean,
+  along: Lines,
+  values: Block,
+): Operators {
   const { memory } = stages;
   const solver = once(() => stages.add(compactRoutine(memory, along, values)));
   const lazily = (operator: number, solved: boolean): (() => Block) =>
@@ -61,7 +66,12 @@ function operatorsOf(stages: Stages, compact: boolean, along: Lines, values: Blo
  * Defines `ux`, `uxx`, the neighbours `uxBefore` and `uxAfter` and the gap `hx`, and the like for
  * every field and axis. Without a spacing, derivatives are taken by node number and mapped to x.
  */
-function defineDifferences(stages: Stages, compact: boolean, axis: number, spacing?: number): void {
+function defineDifferences(
+  stages: ExplicitStep,
+  compact: boolean,
+  axis: number,
+  spacing?: number,
+): void {
   const by = AXES[axis];
   const of = (name: string): Operators =>
     operatorsOf(
@@ -86,7 +96,7 @@ function defineDifferences(stages: Stages, compact: boolean, axis: number, spaci
   stages.define({ hx: mesh.first, x2: mesh.second, perGap: "1 / hx" });
 }
 
-function requireOrdered(stages: Stages, x: Block): void {
+function requireOrdered(stages: ExplicitStep, x: Block): void {
   const { after } = operatorsOf(stages, false, linesOf(stages.grid, 0, "x", 1), x);
   const gaps = stages.array();
   stages.define({ moved: x, movedAfter: after });
@@ -98,7 +108,7 @@ function requireOrdered(stages: Stages, x: Block): void {
 }
 
 /** Neighbours come in through the differences alone, so the update can be made in place. */
-function compileUpdate(stages: Stages, plan: Plan, watch: boolean, fallbacks: Block): void {
+function compileUpdate(stages: ExplicitStep, plan: Plan, watch: boolean, fallbacks: Block): void {
   const fields = Object.entries(plan.next).map(
     ([name, text]) => [text, stages.state[name]] as const,
   );
@@ -121,7 +131,7 @@ export function explicitStepper(
   dt: number,
   plan: Plan,
 ): Stepper {
-  const stages = new Stages(flow, memory, start);
+  const stages = new ExplicitStep(flow, memory, start);
   // A mesh that moves as a whole stays even.
   const deforms = plan.next.x !== undefined && typeof plan.terms?.c !== "number";
   flow.grid.axes.forEach((axis, k) => {

@@ -1,17 +1,34 @@
 // From the options that the grid problems share, and an equation, to a model.
+import { byName } from "../core/by-name.js";
 import { invalid } from "../core/errors.js";
 import { once } from "../core/once.js";
 import {
   type Checked,
+  either,
   list,
   optional,
   options,
   picked,
   type Schema,
-  either,
 } from "../core/options.js";
 import type { Fields, Meter, Model, Quantities, Start } from "../core/types.js";
-import { dependsOn } from "../formula/derivatives.js";
+import type { EndKind } from "../fields/boundary.js";
+import { MIN_COMPACT_POINTS } from "../fields/differences.js";
+import {
+  axisNames,
+  coordinatesOf,
+  domainOption,
+  type Grid,
+  nodeName,
+  nodesOn,
+  pointsOption,
+  readGrid,
+  requireMesh,
+  trapezoidWeights,
+  withCoefficients,
+} from "../fields/grid.js";
+import { evaluate } from "../fields/terms.js";
+import { dependsOn } from "../formula/graph/derivatives.js";
 import {
   type AnyFormula,
   fieldValues,
@@ -22,29 +39,15 @@ import {
 import { Program } from "../formula/program.js";
 import { sampleField } from "../formula/sample.js";
 import { UserFormula } from "../formula/user-formula.js";
-import { MIN_COMPACT_POINTS } from "../kernels/differences.js";
-import {
-  axisNames,
-  coordinatesOf,
-  domainOption,
-  type EndKind,
-  type Grid,
-  nodeName,
-  nodesOn,
-  pointsOption,
-  readGrid,
-  requireMesh,
-  trapezoidWeights,
-  withCoefficients,
-} from "./grid.js";
-import { byName, evaluate, total } from "./terms.js";
+import { sum } from "../numerics/sums.js";
+import { MAX_NODES } from "./limits.js";
 import type { Conducting, Equation, Flow, ScalarLaw } from "./types.js";
 
 export const gridOptions = /* @__PURE__ */ options({
   /** `[a, b]`, or one such pair for each of two axes. */
   domain: domainOption(2),
   /** A periodic axis has nodes a + j (b - a) / points; on any other, `points` counts both ends. */
-  points: pointsOption(MIN_COMPACT_POINTS),
+  points: pointsOption(MIN_COMPACT_POINTS, MAX_NODES),
   /** On a line, uneven nodes: an array, or a formula of the even ones. */
   nodes: optional(fieldValues()),
   /** Named numbers for the formulas. */
@@ -104,7 +107,7 @@ function programOf(grid: Grid, fields: readonly (readonly UserFormula[])[]): Pro
 
 function usesTime(grid: Grid, field: UserFormula): boolean {
   const program = programOf(grid, [[field]]);
-  return dependsOn(program.outputs, [program.node("input", [], 0, grid.axes.length)]);
+  return dependsOn(program.outputs, [program.entry(grid.axes.length, 0)]);
 }
 
 /** Checks a state, and stops the flow through the walls. */
@@ -132,7 +135,7 @@ function flowMeter({ grid, equation }: Flow, { parameters }: Start): Meter<Field
     const terms = { ...flatTerms(grid), ...equation.coefficients(parameters), ...state, t, weight };
     const { densities } = equation;
     return byName(Object.keys(densities), (name) =>
-      total(evaluate([`weight * (${densities[name]})`], terms, grid.count)[0]),
+      sum(evaluate([`weight * (${densities[name]})`], terms, grid.count)[0]),
     );
   };
 }
@@ -142,7 +145,7 @@ export function flowModel(
   given: FlowOptions,
   { equation, coefficients, data, vet, conduction }: Physics,
 ): Model & { readonly abilities: ScalarLaw & Conducting } {
-  const grid = readGrid(where, given.domain, given.points, given.boundary);
+  const grid = readGrid(where, given.domain, given.points, given.boundary, MAX_NODES);
   const parameters = withCoefficients(where, given.parameters, coefficients);
   const fields = Object.keys(equation.rates);
   const line = !isPlane(given);
@@ -198,12 +201,6 @@ export function flowModel(
       return timeless ?? sample(t);
     },
     parameters,
-    schemes: [
-      ...(line && conduction ? ["evolutionProjection"] : []),
-      ...["invariantCompact", "compactEuler", "centralEuler"],
-      ...(scalarLaw ? ["upwind", "laxWendroff", "macCormack"] : []),
-      ...(conservationLaw ? ["laxFriedrichs"] : []),
-    ],
     accept: (start) => {
       vet("set", start.parameters, start.t);
       return acceptState("set", flow, start.state);

@@ -1,6 +1,6 @@
 // What the invariant steps of the equations share.
 import { Status } from "../../bindings/status.js";
-import type { Texts } from "./terms.js";
+import type { Texts } from "../fields/terms.js";
 import type { Rule } from "./types.js";
 
 /** A frame of the form 1 + k u_x, which vanishes when the gradient blows up. */

@@ -1,8 +1,8 @@
 import { requireNumbers } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
 import { check, choice, type Input, numbers, optional, options } from "../core/options.js";
-import { refuseNonFinite } from "../kernels/staging.js";
-import { evaluate } from "./terms.js";
+import { evaluate } from "../fields/terms.js";
+import { refuseNonFinite } from "../numerics/staging.js";
 
 /**
  * In terms of a value `w`, its neighbours `wl` and `wr` at distances `dl` and `dr`, and the

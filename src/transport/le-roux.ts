@@ -7,6 +7,7 @@ import {
 } from "../../bindings/generated/transport-le-roux.js";
 import { bandSolver } from "../../bindings/linalg.js";
 import type { Workspace } from "../../bindings/workspace.js";
+import { byName } from "../core/by-name.js";
 import { makeScheme } from "../core/define.js";
 import {
   between,
@@ -18,10 +19,10 @@ import {
   positive,
 } from "../core/options.js";
 import type { Scheme, Start, Stepper } from "../core/types.js";
-import { portable } from "../formula/library.js";
-import { axisNames, evenSpacing, strideOf } from "./grid.js";
+import { axisNames, evenSpacing, strideOf } from "../fields/grid.js";
+import { portable } from "../numerics/portable.js";
+import { argMax } from "../numerics/sums.js";
 import type { PowerLaw, PowerLawDiffusion } from "./nonlinear-diffusion.js";
-import { byName, peak } from "./terms.js";
 
 export const leRouxOptions = options({
   dt: positive(),
@@ -66,7 +67,7 @@ function startDiffusion(
   const [base, before, powers] = [0, 1, 2].map(() => memory.block(grid.count));
   const explosive = source > 0 && sourceExponent > 1;
   return {
-    grid: { dt },
+    clock: { dt },
     advance: memory.routine(kernels().advanceDiffusion, Diffusion, {
       ...{ exponent, source, sourceExponent, weightX, weightY, weightZ, tolerance, maxIterations },
       ...{ u: output.u, iterations, base, before, powers },
@@ -74,7 +75,7 @@ function startDiffusion(
     }),
     output,
     diagnostics: ({ u }, t) => {
-      const maximum = u[peak(u)];
+      const maximum = u[argMax(u)];
       const rate = source * (sourceExponent - 1) * portable("pow", maximum, sourceExponent - 1);
       return {
         maximum,
@@ -112,7 +113,6 @@ export function leRoux(options: Input<typeof leRouxOptions>): Scheme<PowerLawDif
     order: 1,
     preserves: ["positivity", "separable solutions"],
     reference: "Le Roux (1994)",
-    needs: "powerLaw",
     backwards: false,
     start: ({ powerLaw }: PowerLawDiffusion, memory, start) =>
       startDiffusion(powerLaw, memory, start, choices),

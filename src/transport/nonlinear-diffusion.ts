@@ -1,10 +1,8 @@
+import { byName } from "../core/by-name.js";
 import { makeProblem } from "../core/define.js";
 import { invalid } from "../core/errors.js";
 import { check, type Input, nonNegative, optional, options, positive } from "../core/options.js";
 import type { Fields, Problem } from "../core/types.js";
-import { portable } from "../formula/library.js";
-import { fieldValues, parameterValues } from "../formula/options.js";
-import { sampleField } from "../formula/sample.js";
 import {
   axisNames,
   coordinatesOf,
@@ -19,8 +17,12 @@ import {
   requireMesh,
   trapezoidWeights,
   withCoefficients,
-} from "./grid.js";
-import { byName, total } from "./terms.js";
+} from "../fields/grid.js";
+import { fieldValues, parameterValues } from "../formula/options.js";
+import { sampleField } from "../formula/sample.js";
+import { portable } from "../numerics/portable.js";
+import { sum } from "../numerics/sums.js";
+import { MAX_NODES } from "./limits.js";
 import type { LineState, MassInvariant, PlaneState } from "./types.js";
 
 export const nonlinearDiffusionOptions = options({
@@ -33,7 +35,7 @@ export const nonlinearDiffusionOptions = options({
   /** `[a, b]`, or one such pair for each of two or three axes. */
   domain: domainOption(3),
   /** The nodes of each axis, both ends included. */
-  points: pointsOption(3),
+  points: pointsOption(3, MAX_NODES),
   /** Above 0 at every inner node. Its values on the boundary are replaced by 0. */
   u: fieldValues(),
   /** Named numbers for `u`. */
@@ -101,7 +103,7 @@ export function nonlinearDiffusion(options: Options): Problem {
         where,
         `sourceExponent must be at least the exponent, ${exponent}; got ${sourceExponent}.`,
       );
-    const grid = readGrid(where, given.domain, given.points, "dirichlet");
+    const grid = readGrid(where, given.domain, given.points, "dirichlet", MAX_NODES);
     const inner = new Float64Array(grid.count).fill(1);
     for (const i of nodesOn(grid, () => true)) inner[i] = 0;
     const powerLaw = { grid, exponent, sourceExponent, inner };
@@ -112,13 +114,12 @@ export function nonlinearDiffusion(options: Options): Problem {
     return {
       initial: () => initial,
       parameters,
-      schemes: ["leRoux"],
       accept: (start) => {
         check("set", nonNegative(), start.parameters.source, "source");
         return acceptState("set", powerLaw, start.state);
       },
       meter: () => (state: Fields) => ({
-        mass: total(trapezoidWeights(grid, state).map((weight, i) => weight * state.u[i])),
+        mass: sum(trapezoidWeights(grid, state).map((weight, i) => weight * state.u[i])),
       }),
       abilities: { powerLaw },
     };

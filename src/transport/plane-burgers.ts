@@ -2,8 +2,8 @@
 import type { Block } from "../../bindings/block.js";
 import { Direction, kernels, PlaneBurgers } from "../../bindings/generated/transport-burgers.js";
 import type { Routine } from "../../bindings/record.js";
-import { AXES, evenSpacing } from "./grid.js";
-import type { Stages } from "./stages.js";
+import { AXES, evenSpacing } from "../fields/grid.js";
+import type { StepLayout } from "./types.js";
 
 /**
  * The end row of each derivative, scaled to have 1 off the diagonal: its diagonal, and the weights
@@ -25,7 +25,7 @@ const END_ROWS = {
   ],
 };
 
-function direction({ memory, grid, state }: Stages, axis: number): Block {
+function direction({ memory, grid, state }: StepLayout, axis: number): Block {
   const { points, periodic } = grid.axes[axis];
   const [low, high] = grid.ends.slice(2 * axis) as (keyof typeof END_ROWS)[];
   const inverses = new Float64Array(4 * points);
@@ -58,7 +58,7 @@ function direction({ memory, grid, state }: Stages, axis: number): Block {
   });
 }
 
-export function planeBurgersRoutine(stages: Stages, fallbacks: Block): Routine {
+export function planeBurgersRoutine(stages: StepLayout, fallbacks: Block): Routine {
   const { memory, grid, state } = stages;
   const row = 4 * (grid.axes[0].points + 1);
   return memory.routine(kernels().stepPlaneBurgers, PlaneBurgers, {

@@ -1,3 +1,4 @@
+import { byName } from "../core/by-name.js";
 import { makeProblem } from "../core/define.js";
 import {
   check,
@@ -10,11 +11,10 @@ import {
   positive,
 } from "../core/options.js";
 import type { Problem } from "../core/types.js";
+import type { OnBox, OnLine } from "../fields/grid.js";
 import { fieldValues, formula } from "../formula/options.js";
 import { flowModel, gridOptions, isPlane, VELOCITIES } from "./flow.js";
 import { frameRule, VELOCITY_MAPS } from "./frames.js";
-import type { OnBox, OnLine } from "./grid.js";
-import { byName } from "./terms.js";
 import type { ConservationLaw, Equation, LineState, PlaneState } from "./types.js";
 
 const endKind = choice(["periodic", "dirichlet", "wall"]);

@@ -1,3 +1,5 @@
+import { byName } from "../core/by-name.js";
+import { originalStart } from "../core/changes.js";
 import { invalid } from "../core/errors.js";
 import {
   callable,
@@ -10,7 +12,7 @@ import {
   options,
   positive,
 } from "../core/options.js";
-import { originalStart, requireFit, simulate } from "../core/simulate.js";
+import { requireFit, simulate } from "../core/simulate.js";
 import { Driver } from "../core/simulation.js";
 import {
   type Fields,
@@ -19,13 +21,14 @@ import {
   type Quantities,
   type Scheme,
 } from "../core/types.js";
+import { axisNames, coordinatesOf, nodesOn, strideOf } from "../fields/grid.js";
+import { evaluate } from "../fields/terms.js";
 import { fieldValues } from "../formula/options.js";
 import { sampleField } from "../formula/sample.js";
+import { maxNorm } from "../numerics/sums.js";
 import { flatTerms } from "./flow.js";
-import { axisNames, coordinatesOf, nodesOn, strideOf } from "./grid.js";
 import type { LagrangianFluid } from "./mhd/problem.js";
-import { byName, evaluate } from "./terms.js";
-import type { Flow, Flowing } from "./types.js";
+import type { Flow, HasTransportEquation } from "./types.js";
 
 type AnyScheme = Scheme<unknown, Quantities>;
 
@@ -42,16 +45,13 @@ const CENTRES = 7;
 
 function flowOf(where: string, problem: Problem, scheme: AnyScheme): Flow {
   requireFit(problem, scheme);
-  const { flow } = problem[internals].abilities as Partial<Flowing>;
+  const { flow } = problem[internals].abilities as Partial<HasTransportEquation>;
   if (flow) return flow;
   throw invalid(
     where,
     `it does not apply to ${problem.type}. Try burgers, advectionDiffusion, heat or shallowWater.`,
   );
 }
-
-const largest = (values: Float64Array): number =>
-  values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
 /** The defect of a Lagrangian layer under a boost, which carries its ends along. */
 function layerDefect(
@@ -75,8 +75,8 @@ function layerDefect(
   const shifts = Object.entries({ x: amount * (still.t - t0), u: amount, depth: 0 });
   const defects = shifts.map(([name, shift]) => {
     const wanted = still.state[name].map((value) => value + shift);
-    const gap = largest(wanted.map((value, i) => value - moving.state[name][i]));
-    return gap && gap / largest(wanted);
+    const gap = maxNorm(wanted.map((value, i) => value - moving.state[name][i]));
+    return gap && gap / maxNorm(wanted);
   });
   return Math.max(...defects);
 }
@@ -98,7 +98,7 @@ function layerDefect(
 export function symmetryDefect<
   S extends Fields,
   I extends Quantities,
-  Abilities extends Flowing | LagrangianFluid,
+  Abilities extends HasTransportEquation | LagrangianFluid,
 >(
   problem: Problem<S, I, Abilities>,
   scheme: (dt: number) => Scheme<NoInfer<Abilities>, Quantities>,
@@ -159,7 +159,7 @@ export function symmetryDefect<
         (most, i) => Math.max(most, Math.abs(got[name][i] - wanted[name][i])),
         0,
       );
-      return gap && gap / Math.max(largest(wanted[name]), largest(got[name]));
+      return gap && gap / Math.max(maxNorm(wanted[name]), maxNorm(got[name]));
     });
     return Math.max(...defects);
   }
@@ -190,7 +190,7 @@ const superpositionOptions = options({
 export function superpositionDefect<
   S extends Fields,
   I extends Quantities,
-  Abilities extends Flowing,
+  Abilities extends HasTransportEquation,
 >(
   problem: Problem<S, I, Abilities>,
   scheme: Scheme<NoInfer<Abilities>, Quantities>,
@@ -216,5 +216,5 @@ export function superpositionDefect<
       throw invalid(where, "the runs end on different nodes. Use a projection or a fixed mesh.");
     return end.u;
   });
-  return largest(both.map((w, i) => w - first[i] - second[i]));
+  return maxNorm(both.map((w, i) => w - first[i] - second[i]));
 }

@@ -3,11 +3,11 @@
 // before and after it. On a line, `v` and every derivative by y are 0.
 import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
+import type { Workspace } from "../../bindings/workspace.js";
 import type { Quantities } from "../core/types.js";
+import type { Grid } from "../fields/grid.js";
+import type { Terms, Texts } from "../fields/terms.js";
 import type { Program } from "../formula/program.js";
-import type { Grid } from "./grid.js";
-import type { Stages } from "./stages.js";
-import type { Texts } from "./terms.js";
 
 /** A condition that every node must meet. */
 export interface Rule {
@@ -19,6 +19,17 @@ export interface Rule {
   readonly advice: string;
 }
 
+/** What a kernel that takes a whole step is laid out from. */
+export interface StepLayout {
+  readonly memory: Workspace;
+  readonly grid: Grid;
+  /** The state blocks: the axes and the fields. */
+  readonly state: Readonly<Record<string, Block>>;
+  readonly terms: Terms;
+  /** Scratch with a value for each node. */
+  array(): Block;
+}
+
 /** One explicit step. */
 export interface Update {
   /** Names for parts of the other texts. */
@@ -26,7 +37,7 @@ export interface Update {
   /** The new value of each field, and of `x` if the mesh moves. */
   readonly next: Texts;
   /** In place of `next`: a routine that steps the fields and counts its fallbacks. */
-  readonly kernel?: (stages: Stages, fallbacks: Block) => Routine;
+  readonly kernel?: (stages: StepLayout, fallbacks: Block) => Routine;
   readonly rules?: readonly Rule[];
   /** 1 at a node that falls back to forward Euler, and else 0. */
   readonly fallbacks?: string;
@@ -89,7 +100,7 @@ export interface Flow {
 }
 
 /** The ability of every problem with an `Equation`. */
-export interface Flowing {
+export interface HasTransportEquation {
   readonly flow: Flow;
 }
 
@@ -99,12 +110,12 @@ export interface ScalarLaw extends ConservationLaw {
 }
 
 /** Its equation has a `ConservationForm`. */
-export interface ConservationLaw extends Flowing {
+export interface ConservationLaw extends HasTransportEquation {
   readonly conservationLaw: true | undefined;
 }
 
 /** The heat equation on a line. */
-export interface Conducting extends Flowing {
+export interface Conducting extends HasTransportEquation {
   readonly conduction: true | undefined;
 }
 

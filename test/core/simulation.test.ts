@@ -3,8 +3,9 @@ import { PhaseflowError, simulate } from "phaseflow";
 import { nbody, outerSolarSystem, wisdomHolman } from "phaseflow/gravity";
 import { verlet } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
+import { readCheckpoint, writeCheckpoint } from "../../src/core/checkpoint/contents.js";
 import { heap } from "../../bindings/heap.js";
-import { crc32 } from "../../src/core/checksum.js";
+import { crc32 } from "../../src/core/checkpoint/checksum.js";
 import { expectClose, expectError, seeded } from "../support/index.js";
 
 const outer = nbody(outerSolarSystem());
@@ -135,7 +136,7 @@ describe("a checkpoint", () => {
       expectError(() => start({ resume: bytes.subarray(0, i) }), "BAD_CHECKPOINT", /cut short/);
       expectError(() => start({ resume: bytes.with(i, bytes[i] ^ 16) }), "BAD_CHECKPOINT");
     }
-    expectError(() => start({ resume: bytes.with(8, 2) }), "BAD_CHECKPOINT", /version 2/);
+    expectError(() => start({ resume: bytes.with(8, 3) }), "BAD_CHECKPOINT", /version 3/);
   });
 
   test("from another run is refused, naming the difference", () => {
@@ -152,6 +153,23 @@ describe("a checkpoint", () => {
     );
     expectError(resume(coasting(), scheme), "CHECKPOINT_MISMATCH", /G, bodies/);
     expect(resume(nbody({ softening: 0, ...outerSolarSystem() }), scheme)().t).toBe(1234);
+  });
+
+  test("holds its defaults, and keeps one that has changed since", () => {
+    const saved = readCheckpoint(bytes);
+    expect(saved.problem.defaults).toMatchObject({ softening: 0, potentialOrder: 2 });
+    const soft = simulate(nbody({ ...outerSolarSystem(), softening: 0.5 }), scheme).step(3);
+    const stored = readCheckpoint(soft.checkpoint());
+    const { softening, ...options } = stored.problem.options;
+    expect(softening).toBeDefined();
+    const defaults = { ...stored.problem.defaults, softening: 0.5 };
+    const resume = writeCheckpoint({
+      ...stored,
+      problem: { ...stored.problem, options, defaults },
+    });
+    expect(start({ resume }).step(5).state).toEqual(soft.step(5).state);
+    const other = nbody({ ...outerSolarSystem(), softening: 0.25 });
+    expectError(() => simulate(other, scheme, { resume }), "CHECKPOINT_MISMATCH", /softening/);
   });
 
   test("the options of the first run may be given again, even after set", () => {

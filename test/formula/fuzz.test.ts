@@ -3,7 +3,7 @@ import { PhaseflowError } from "phaseflow";
 import { compile } from "phaseflow/formula";
 import { expect, test } from "vitest";
 import { withWorkspace } from "../../bindings/workspace.js";
-import { gradient, tangent } from "../../src/formula/derivatives.js";
+import { gradient, tangent } from "../../src/formula/graph/derivatives.js";
 import { Program } from "../../src/formula/program.js";
 import { expectClose, seeded } from "../support/index.js";
 

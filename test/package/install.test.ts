@@ -1,7 +1,15 @@
 // The package as a new user gets it.
 import { buildSync, transformSync } from "esbuild";
 import { execSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -125,8 +133,8 @@ describe("what was written for release 5764b7e", () => {
       writeFileSync(join(app, `released-${i}.mts`), code);
       return `released-${i}.mts`;
     });
-    const types = `--typeRoots ${JSON.stringify(resolve("node_modules/@types"))} --types node,cli-progress`;
-    expect(typeErrors(`${types} --skipLibCheck ${files.join(" ")}`)).toBe("");
+    symlinkSync(resolve("node_modules/@types"), join(app, "node_modules/@types"));
+    expect(typeErrors(`--types node --skipLibCheck ${files.join(" ")}`)).toBe("");
   });
 });
 

@@ -5,7 +5,7 @@ import { nbody, outerSolarSystem } from "phaseflow/gravity";
 import { dormandPrince, hamiltonian, sqq } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { Workspace } from "../../bindings/workspace.js";
-import { Grid } from "../../src/core/grid.js";
+import { StepRunner } from "../../src/core/stepping/runner.js";
 import { internals } from "../../src/core/types.js";
 import { expectClose, expectRelative } from "../support/index.js";
 import {
@@ -58,7 +58,7 @@ describe("Kepler's problem", () => {
     const step = (z) => {
       const memory = new Workspace();
       const start = { state: { q: z.slice(0, 2), p: z.slice(2) }, parameters: {}, t: 0 };
-      const grid = new Grid(
+      const grid = new StepRunner(
         memory,
         method.start(offAxis[internals].abilities, memory, start),
         start,

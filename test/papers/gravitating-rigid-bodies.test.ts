@@ -15,7 +15,7 @@ import {
 } from "phaseflow/gravity";
 import { composition, dormandPrince } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
-import { multiply, transform, transpose } from "../../src/rigid/attitude.js";
+import { multiply, transform, transpose } from "../../src/numerics/matrices.js";
 import { expectClose, expectError, expectRelative, gap, seeded } from "../support/index.js";
 import { meanError, obliquities, sunEarthMoon, tidalMoon, YEAR } from "../support/spin-orbit.js";
 

@@ -3,7 +3,7 @@ import { sweep } from "phaseflow/ensemble";
 import { simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
 import { Workspace } from "../../bindings/workspace.js";
-import { originalStart } from "../../src/core/simulate.js";
+import { originalStart } from "../../src/core/changes.js";
 import { internals } from "../../src/core/types.js";
 import { vary } from "../../src/ensemble/variations.js";
 import { build } from "../../src/scenario/build.js";

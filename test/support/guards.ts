@@ -1,6 +1,7 @@
 // Set-up of `npm run test:guarded`. Guard bytes follow every block and are checked after every
 // routine; and each plain load and store of a kernel must lie in memory that is in use.
-import { afterEach, vi } from "vitest";
+import { afterEach } from "vitest";
+import { isAllocated } from "../../bindings/allocation.js";
 import { Address } from "../../bindings/generated/core.js";
 import { heap } from "../../bindings/heap.js";
 import { Workspace } from "../../bindings/workspace.js";
@@ -9,19 +10,8 @@ const PATTERN = 0x5ca1ab1e;
 /** A lane may read this far past an array, and discard what it finds. */
 const OVERREAD = 64;
 
-const inUse = vi.hoisted(() => ({ end: 0 }));
-vi.mock("../../bindings/workspace.js", async (original) => {
-  const actual = await original();
-  const scratch = (doubles) => {
-    const address = actual.scratch(doubles);
-    inUse.end = address + 8 * doubles;
-    return address;
-  };
-  return { ...actual, scratch };
-});
-
 function install() {
-  const { block, call, enter } = Workspace.prototype;
+  const { block, call, enter, release } = Workspace.prototype;
   const guards = new WeakMap();
   /** By 8 bytes: whether a guard of the resident workspace lies there. */
   let forbidden = new Set();
@@ -39,6 +29,10 @@ function install() {
       if (!guards.has(this)) guards.set(this, new Set());
       [resident, forbidden] = [this, guards.get(this)];
       return enter.call(this);
+    },
+    release() {
+      guards.get(this)?.clear();
+      release.call(this);
     },
     block(contents) {
       const made = block.call(this, contents);
@@ -58,14 +52,14 @@ function install() {
 
   const checker = (kind, first, slack) => (_, bytes, offset, pointer) => {
     const at = pointer + offset;
-    if (at < first || at + bytes > Math.max(inUse.end, resident?.top ?? 0) + slack) {
+    if (at < first || (at + bytes > Address.FirstFree + slack && !isAllocated(at, bytes, slack))) {
       throw new Error(`A ${kind} of ${bytes} bytes at ${at} is out of bounds`);
     }
     return pointer;
   };
   const hooks = {
     load_ptr: checker("load", Address.Constants, OVERREAD),
-    store_ptr: checker("store", Address.Workspace, 0),
+    store_ptr: checker("store", Address.Records, 0),
   };
   const { Instance } = WebAssembly;
   WebAssembly.Instance = function (module, imports) {

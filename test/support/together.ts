@@ -1,9 +1,9 @@
 import { simulate } from "phaseflow";
 import { expect } from "vitest";
 import { Workspace } from "../../bindings/workspace.js";
-import { Cursor } from "../../src/core/cursor.js";
-import { Grid } from "../../src/core/grid.js";
-import { originalStart } from "../../src/core/simulate.js";
+import { Cursor } from "../../src/core/stepping/cursor.js";
+import { StepRunner } from "../../src/core/stepping/runner.js";
+import { originalStart } from "../../src/core/changes.js";
 import { internals } from "../../src/core/types.js";
 
 const [T0, UNTIL] = [0.5, 2.0071];
@@ -16,7 +16,7 @@ export function stepTogether(problems, scheme) {
   const abilities = parts.map((part) => part.abilities);
   const stepper = scheme[internals].method.together(abilities, memory, starts);
   if (!stepper) return undefined;
-  const cursor = new Cursor(new Grid(memory, stepper, starts[0]), undefined, () => {});
+  const cursor = new Cursor(new StepRunner(memory, stepper, starts[0]), undefined, () => {});
   cursor.moveTo(UNTIL);
   return cursor.state;
 }

@@ -4,14 +4,14 @@ import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { addScaled, fill } from "../../math/arrays";
 import { get, put } from "../../math/lanes";
-import { gather, Moment, spread, Stage } from "../companion";
 import { JacobiSystem } from "../jacobi";
 import { PAIR } from "../pairs";
+import { gather, spread, Stage, StepPosition } from "../step-hook";
 
 @unmanaged
 export class JacobiKick {
   system: JacobiSystem;
-  moment: Moment;
+  place: StepPosition;
   origin: f64;
   /** Each body's slot in the inertial arrays, and the doubles in each of those. */
   slots: usize;
@@ -27,10 +27,10 @@ export class JacobiKick {
 }
 
 export function kickJacobi(k: JacobiKick): Status {
-  const stage = k.moment.stage;
+  const stage = k.place.stage;
   if (stage == Stage.BeforeDrift) return Status.Ok;
   const s = k.system;
-  const elapsed = k.moment.elapsed;
+  const elapsed = k.place.elapsed;
   const motion = s.barycentre + 24;
   const opening = stage == Stage.BeforeKick;
   if (opening) {
@@ -44,7 +44,7 @@ export function kickJacobi(k: JacobiKick): Status {
   k.perturbation.bind(2, force);
   const status = k.perturbation.run();
   if (!opening) addScaled(force, force, -1, k.before, k.size);
-  const h = opening ? k.moment.kick : 0.5 * k.moment.kick;
+  const h = opening ? k.place.kick : 0.5 * k.place.kick;
   gather(s, s.phase + PAIR, k.centre, k.slots, force, h);
   for (let axis = 0; axis < 3; axis++) {
     // The barycentre is kept as a straight line from the start, which turns about the present.

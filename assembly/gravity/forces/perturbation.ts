@@ -18,7 +18,7 @@ export class Perturbation {
   centralGm: f64;
   /** 1 / c², or 0 for no relativity. */
   inverseLight2: f64;
-  /** For each pair: 1 for a body and 0 for a ghost, then the formula's values for each body. */
+  /** For each pair: 1 for a body and 0 for a padding body, then the formula's values for each body. */
   constants: usize;
   constantBytes: usize;
   /** Null, or lanes with the ports position, velocity, constants, `shared` and `result`. */

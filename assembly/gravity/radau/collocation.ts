@@ -4,6 +4,7 @@
 // in pairs, lanes across bodies, and the seven differences of each vector lie together.
 import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
+import { NEWTON_NOISE } from "../../linalg/convergence";
 import { sumError } from "../../math/exact";
 import { dot3, first, load2, loadSplat, max2, second, splat, store2 } from "../../math/lanes";
 import { PAIR } from "../pairs";
@@ -29,8 +30,6 @@ export enum Table {
 }
 
 const MAX_SWEEPS = 16;
-/** The square of the largest relative change that rounding can explain. */
-const NOISE: f64 = 1e-14;
 
 @unmanaged
 export class Collocation {
@@ -187,7 +186,7 @@ export function solve(s: Collocation, start: f64, h: f64): Status {
     const change = max(first(worst), second(worst));
     if (change <= s.settled || change * change <= s.settled * last) return Status.Ok;
     if (sweep > 1 && change >= last) {
-      if (change < NOISE) return Status.Ok;
+      if (change < NEWTON_NOISE * NEWTON_NOISE) return Status.Ok;
       break;
     }
     last = change;

@@ -11,8 +11,8 @@ import {
   swap,
 } from "../../math/lanes";
 import { PHASE } from "../kepler";
-import { KeplerDrift } from "../wisdom-holman";
 import { PAIR } from "../pairs";
+import { KeplerDrift } from "../wisdom-holman";
 import { SIZE_GM, SIZE_ORBITS, SpinSystem } from "./system";
 
 @unmanaged
@@ -22,7 +22,7 @@ export class Heliocentric {
   /** One over G times the whole mass, and over G times that of body 0. */
   inverseTotal: f64;
   inverseCentral: f64;
-  /** The routine of a `KeplerDrift`. Body 0 and the ghosts go round a unit circle, at `idleSpeed`. */
+  /** The routine of a `KeplerDrift`. Body 0 and the padding bodies go round a unit circle, at `idleSpeed`. */
   kepler: Routine;
   idleSpeed: f64;
   /** Scratch: the barycentre's position and velocity, each in both lanes. */

@@ -3,10 +3,10 @@ import { Status } from "../../core/status";
 import { copy, fill, scale } from "../../math/arrays";
 import { dot3, first, get, load2, loadSplat, put, splat, sumLanes } from "../../math/lanes";
 import { log } from "../../math/log";
-import { gather, Moment, spread, Stage } from "../companion";
 import { JacobiSystem } from "../jacobi";
 import { MU, ORBIT, PHASE } from "../kepler";
 import { loadX, loadY, loadZ, PAIR, slotOffset, SOURCE_GM, SOURCE_SOFTENING } from "../pairs";
+import { gather, spread, Stage, StepPosition } from "../step-hook";
 import { addTide, driftTangent } from "./drift";
 
 /** The doubles of the state block `growth`. */
@@ -25,7 +25,7 @@ export enum Growth {
 @unmanaged
 export class Tangent {
   system: JacobiSystem;
-  moment: Moment;
+  place: StepPosition;
   /** State, laid out as the system's phase; and the weights of its entries in its length. */
   tangent: usize;
   metric: usize;
@@ -75,12 +75,12 @@ function measure(t: Tangent, doubles: i32): void {
   let square = sumLanes(total);
   const growth = t.growth;
   const gain = 0.5 * first(log(splat(square / get(growth, Growth.Square))));
-  const now = t.moment.elapsed;
-  const weighted = get(growth, Growth.Weighted) + (now - 0.5 * t.moment.drift) * gain;
+  const now = t.place.elapsed;
+  const weighted = get(growth, Growth.Weighted) + (now - 0.5 * t.place.drift) * gain;
   put(growth, Growth.Logarithm, get(growth, Growth.Logarithm) + gain);
   put(growth, Growth.Weighted, weighted);
   if (now != 0)
-    put(growth, Growth.Megno, get(growth, Growth.Megno) + (2 * weighted * t.moment.kick) / now);
+    put(growth, Growth.Megno, get(growth, Growth.Megno) + (2 * weighted * t.place.kick) / now);
   if (square > 1e40) {
     scale(t.tangent, 1e-20, t.tangent, doubles);
     square *= 1e-40;
@@ -90,10 +90,10 @@ function measure(t: Tangent, doubles: i32): void {
 
 export function followTangent(t: Tangent): Status {
   const s = t.system;
-  const moment = t.moment;
+  const place = t.place;
   const doubles = s.pairs * i32(PHASE >> 3);
-  if (moment.correcting || moment.stage == Stage.AfterKick || !doubles) return Status.Ok;
-  if (moment.stage == Stage.BeforeDrift) {
+  if (place.correcting || place.stage == Stage.AfterKick || !doubles) return Status.Ok;
+  if (place.stage == Stage.BeforeDrift) {
     copy(t.previous, s.phase, doubles);
     return Status.Ok;
   }
@@ -102,18 +102,18 @@ export function followTangent(t: Tangent): Status {
     const mu = v128.load(orbit, MU);
     const r = s.phase + at;
     const d = t.tangent + at;
-    driftTangent(d, t.previous + at, r, mu, moment.drift);
+    driftTangent(d, t.previous + at, r, mu, place.drift);
     // The kick leaves out the pull that the drift has.
     const x = loadX(r);
     const y = loadY(r);
     const z = loadZ(r);
-    const gm = mu * splat(moment.kick);
+    const gm = mu * splat(place.kick);
     addTide(d + PAIR, gm, dot3(x, y, z, x, y, z), x, y, z, loadX(d), loadY(d), loadZ(d));
   }
   spread(s, s.phase, t.centre, t.slots, t.position);
   spread(s, t.tangent, t.centre, t.slots, t.displacement);
   accelerateTangent(t);
-  gather(s, t.tangent + PAIR, t.centre + 24, t.slots, t.acceleration, moment.kick);
+  gather(s, t.tangent + PAIR, t.centre + 24, t.slots, t.acceleration, place.kick);
   measure(t, doubles);
   return Status.Ok;
 }

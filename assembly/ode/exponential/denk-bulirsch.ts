@@ -9,10 +9,10 @@
 // matrix. A table is exp(Z) and then each h beta_i. Lanes: [i, i + 1] of u.
 import { clock } from "../../core/clock";
 import { fail, Status } from "../../core/status";
+import { changeOf, Convergence, Progress } from "../../linalg/convergence";
 import { addScaled, copy, fill } from "../../math/arrays";
 import { abs2, bytes, get, load2, loadSplat, max2, splat, store2 } from "../../math/lanes";
 import { Flow } from "../runge-kutta/flow";
-import { changeOf, Progress, Settling } from "../runge-kutta/settling";
 import { computePhi, Phi, streamRows } from "./phi";
 
 /** Rows of more bytes than this are read along their length, to suit the cache. */
@@ -41,7 +41,7 @@ export class DenkBulirsch {
   given: i32;
   /** Scratch: three vectors. */
   work: usize;
-  settling: Settling;
+  convergence: Convergence;
   maxIterations: i32;
 }
 
@@ -101,7 +101,7 @@ function replace(d: DenkBulirsch, vector: usize, next: usize): v128 {
     store2(vector + at, load2(next + at));
     total += change;
     absolute = max2(absolute, change);
-    relative = max2(relative, change * load2(d.settling.weights + at));
+    relative = max2(relative, change * load2(d.convergence.weights + at));
   }
   return changeOf(absolute, relative, total);
 }
@@ -124,9 +124,9 @@ function open(d: DenkBulirsch, t: f64): Status {
       status = f.evaluate(d.window + usize(j + 1) * stride, t + f64(j + 1) * d.dt, u);
       if (status) return status;
     }
-    if (sweep == 0) d.settling.begin(f.y, d.opening, stride, d.points - 1);
+    if (sweep == 0) d.convergence.begin(f.y, d.opening, stride, d.points - 1);
     else {
-      const progress = d.settling.judge(change, sweep == d.maxIterations);
+      const progress = d.convergence.judge(change, sweep == d.maxIterations);
       if (progress == Progress.Settled) return Status.Ok;
       if (progress == Progress.Lost) break;
     }
@@ -145,12 +145,12 @@ function correct(d: DenkBulirsch, t: f64): Status {
   const beta = d.table + bytes(d.points * n * n);
   propagate(d, known, d.table, f.y, d.points - 1);
   addRows(u, known, newest, beta, n, f.stride);
-  d.settling.begin(f.y, u, f.stride, 2);
+  d.convergence.begin(f.y, u, f.stride, 2);
   for (let sweep = 1; sweep <= d.maxIterations; sweep++) {
     const status = f.evaluate(newest, t, u);
     if (status) return status;
     addRows(next, known, newest, beta, n, f.stride);
-    const progress = d.settling.judge(replace(d, u, next), sweep == d.maxIterations);
+    const progress = d.convergence.judge(replace(d, u, next), sweep == d.maxIterations);
     if (progress == Progress.Settled) return Status.Ok;
     if (progress == Progress.Lost) break;
   }

@@ -8,10 +8,10 @@
 import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
+import { changeOf, Convergence, Progress } from "../../linalg/convergence";
 import { Dense, factorDense, solveDense } from "../../linalg/dense";
 import { addScaled, copy, fill, maxNorm, scale } from "../../math/arrays";
 import { abs2, all, bytes, get, getInt, load2, max2, put, splat } from "../../math/lanes";
-import { changeOf, Progress, Settling } from "../runge-kutta/settling";
 
 /** A Newton update this small leaves an error below round-off. */
 const CONVERGED: f64 = 1e-14;
@@ -42,7 +42,7 @@ export class EulerLagrange {
   update: usize;
   sizes: usize;
   dense: Dense;
-  settling: Settling;
+  convergence: Convergence;
   maxIterations: i32;
   /** State: Newton updates so far. */
   iterations: usize;
@@ -110,7 +110,7 @@ function apply(e: EulerLagrange, z: usize): v128 {
     const change = abs2(load2(e.update + at));
     total += change;
     absolute = max2(absolute, change);
-    relative = max2(relative, change * load2(e.settling.weights + at));
+    relative = max2(relative, change * load2(e.convergence.weights + at));
   }
   return changeOf(absolute, relative, total);
 }
@@ -134,15 +134,15 @@ function solve(e: EulerLagrange, z: usize, forwards: bool, held: bool): Status {
     status = factorDense(e.dense);
     if (status) return fail(sweep == 1 ? status : Status.NoConvergence);
     solveDense(e.dense, e.update, 1);
-    if (sweep == 1) e.settling.begin(e.sizes, e.update, bytes(n + (n & 1)), 1);
+    if (sweep == 1) e.convergence.begin(e.sizes, e.update, bytes(n + (n & 1)), 1);
     const change = apply(e, z);
-    const progress = e.settling.judge(change, sweep == e.maxIterations);
+    const progress = e.convergence.judge(change, sweep == e.maxIterations);
     store<f64>(e.iterations, load<f64>(e.iterations) + 1);
     if (progress == Progress.Lost)
       return fail(sweep == 1 ? Status.NonFinite : Status.NoConvergence);
     const noisy = held || all(change >= splat(0.5) * before);
     before = change;
-    if (progress == Progress.Settled || e.settling.within(noisy ? STALLED : CONVERGED)) {
+    if (progress == Progress.Settled || e.convergence.within(noisy ? STALLED : CONVERGED)) {
       return Status.Ok;
     }
   }

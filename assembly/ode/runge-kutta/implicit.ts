@@ -8,11 +8,11 @@
 import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
+import { changeOf, Convergence, NOISE, Progress } from "../../linalg/convergence";
 import { Dense, factorDense, solveDense } from "../../linalg/dense";
 import { addScaled, copy, fill, scale } from "../../math/arrays";
 import { abs2, bytes, first, get, load2, max2, put, second, splat, store2 } from "../../math/lanes";
 import { addToState, combine, differentiate, Flow } from "./flow";
-import { changeOf, NOISE, Progress, Settling } from "./settling";
 
 /** The doubles of an implicit scheme's `tally`. */
 export enum Tally {
@@ -49,7 +49,7 @@ export class Implicit {
   /** Y and f(Y), by stage. */
   points: usize;
   slopes: usize;
-  settling: Settling;
+  convergence: Convergence;
   maxIterations: i32;
   /** Whether to try the fixed point. */
   iterates: i32;
@@ -67,7 +67,7 @@ function placePoints(m: Implicit): v128 {
   const f = m.flow;
   const stride = f.stride;
   const stages = m.stages;
-  const weights = m.settling.weights;
+  const weights = m.convergence.weights;
   let absolute = splat(0);
   let relative = splat(0);
   let total = splat(0);
@@ -140,16 +140,16 @@ function solveByFixedPoint(m: Implicit, t: f64, h: f64): Status {
       const weight = splat(h * get(m.w, j));
       for (const end = at + stride; at < end; at += 16) store2(to + at, weight * load2(from + at));
     }
-    if (sweep == 1) m.settling.begin(m.flow.y, m.increments, stride, stages);
-    const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
+    if (sweep == 1) m.convergence.begin(m.flow.y, m.increments, stride, stages);
+    const progress = m.convergence.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
     if (progress == Progress.Settled) {
       const spent = sweep == m.maxIterations && !changetype<usize>(m.dense);
-      if (spent || m.settling.within(DOUBTFUL) || m.settling.vanished()) return Status.Ok;
+      if (spent || m.convergence.within(DOUBTFUL) || m.convergence.vanished()) return Status.Ok;
     }
-    const change = m.settling.recentChange();
+    const change = m.convergence.recentChange();
     const level = second(change);
-    if (level >= second(earlier) && m.settling.faint(noise)) {
+    if (level >= second(earlier) && m.convergence.belowLargest(noise)) {
       if (level > 2 * stallLevel || level < 0.01 * stallLevel) {
         stallLevel = level;
         stallEnd = sweep + stages + 4;
@@ -211,7 +211,7 @@ function correctionSize(m: Implicit): f64 {
   let largest: f64 = 0;
   for (let j = 0; j < m.stages; j++) {
     for (let i = 0; i < n; i++) {
-      largest = max(largest, abs(get(m.residual, j * n + i)) * get(m.settling.weights, i));
+      largest = max(largest, abs(get(m.residual, j * n + i)) * get(m.convergence.weights, i));
     }
   }
   return largest;
@@ -240,15 +240,16 @@ function solveByNewton(m: Implicit, t: f64, h: f64): Status {
     for (let j = 0, at = m.increments; j < m.stages; j++, at += stride) {
       addScaled(at, at, -1, m.residual + bytes(j * n), n);
     }
-    if (sweep == 1) m.settling.begin(m.flow.y, m.increments, stride, m.stages);
+    if (sweep == 1) m.convergence.begin(m.flow.y, m.increments, stride, m.stages);
     const size = correctionSize(m);
     const grew = sweep > 1 && size > max(previous, 0.1);
     previous = size;
-    const progress = m.settling.judge(placePoints(m), sweep == m.maxIterations);
+    const progress = m.convergence.judge(placePoints(m), sweep == m.maxIterations);
     put(m.tally, Tally.Iterations, get(m.tally, Tally.Iterations) + 1);
-    if (grew && !m.settling.faint(NOISE)) setbacks++;
+    if (grew && !m.convergence.belowLargest(NOISE)) setbacks++;
     if (progress == Progress.Lost || setbacks > MAX_SETBACKS) break;
-    if (rounded || progress == Progress.Settled || m.settling.within(f64.EPSILON)) return Status.Ok;
+    if (rounded || progress == Progress.Settled || m.convergence.within(f64.EPSILON))
+      return Status.Ok;
   }
   return fail(Status.NoConvergence);
 }

@@ -1,5 +1,6 @@
 // Three ways to the fixed point: plain iteration, Newton's method and Broyden's.
 import { fail, Status } from "../../core/status";
+import { NOISE } from "../../linalg/convergence";
 import { findRoot } from "../../linalg/roots";
 import { copy, maxNorm } from "../../math/arrays";
 import {
@@ -18,8 +19,6 @@ import {
 import { evaluate } from "./equations";
 import { Sqq } from "./record";
 
-/** A change this small, for its field, that shrinks no more is the noise of the forces. */
-const NOISE: f64 = 1e-10;
 /** Rounds without a new least change, after which the iteration is given up. */
 const PATIENCE = 5;
 /** Newton's unit for a coordinate is at least this part of the largest in its field. */

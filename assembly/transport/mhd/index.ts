@@ -5,9 +5,10 @@
 // Lanes: [i, i + 1], over cells or nodes. An odd loop runs one double into the padding of its
 // blocks.
 import { clock } from "../../core/clock";
-import { fail, Status } from "../../core/status";
 import { Routine } from "../../core/routine";
+import { fail, Status } from "../../core/status";
 import { BandSolver, factorBand, solveBand } from "../../linalg/band-solver";
+import { NOISE } from "../../linalg/convergence";
 import { addScaled, copy, maxNorm, scale } from "../../math/arrays";
 import {
   all,
@@ -184,7 +185,7 @@ function solveVelocities(c: Column, dt: f64): Status {
     // What is left is no more than change² / last. The energy needs that far below the tolerance.
     settled = change <= allowed || 1e3 * change * change <= allowed * last;
     // Far from x = 0, rounding in the bottom's force sets a floor of its own.
-    if (last > 0 && 2 * change > last && change < 1e-9 * speed) settled = true;
+    if (last > 0 && 2 * change > last && change < NOISE * speed) settled = true;
     last = change;
   }
   return fail(Status.NoConvergence, extreme(c.wAfter, c.cells, -1));

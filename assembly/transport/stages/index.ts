@@ -1,49 +1,9 @@
-// The time loop of the explicit schemes. A step is a list of routines: differences, compiled
-// updates, and the small stages below. Lanes: [i, i + 1], with a scalar tail.
+// The checks and tallies in a step of the explicit schemes. Lanes: [i, i + 1], with a scalar tail.
 import { clock } from "../../core/clock";
-import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
 import { End, fillGhosts } from "../../linalg/ghosts";
 import { copy, maxNorm } from "../../math/arrays";
-import { all, bytes, get, getInt, load2, put, splat, sumLanes } from "../../math/lanes";
-
-@unmanaged
-export class Sequence {
-  count: i32;
-  /** The address of each `Routine`, as i32. */
-  stages: usize;
-  /** Three doubles for the stages to read: the time before the step, after it, and the step. */
-  times: usize;
-}
-
-export function advanceSequence(s: Sequence): Status {
-  const c = clock();
-  put(s.times, 2, c.h);
-  for (let step = 0, steps = c.count; step < steps; step++) {
-    put(s.times, 0, c.timeAfter(step));
-    put(s.times, 1, c.timeAfter(step + 1));
-    for (let i = 0, count = s.count; i < count; i++) {
-      const status = changetype<Routine>(getInt(s.stages, i)).run();
-      if (status) return status;
-    }
-  }
-  return Status.Ok;
-}
-
-@unmanaged
-export class Transfer {
-  count: i32;
-  /** Addresses, as i32: from, to, from, to, ... */
-  pairs: usize;
-}
-
-/** Copies single doubles: the nodes of a boundary. */
-export function transfer(t: Transfer): Status {
-  for (let at = t.pairs, end = at + bytes(t.count); at < end; at += 8) {
-    store<f64>(load<usize>(at, 4), load<f64>(load<usize>(at)));
-  }
-  return Status.Ok;
-}
+import { all, bytes, get, load2, put, splat, sumLanes } from "../../math/lanes";
 
 @unmanaged
 export class Pass {

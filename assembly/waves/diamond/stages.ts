@@ -6,15 +6,12 @@
 // the batch that it is in.
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
+import { ROUND_OFF, stalled } from "../../linalg/convergence";
 import { Dense, factorDense, solveDense } from "../../linalg/dense";
 import { copy, dot, fill } from "../../math/arrays";
 import { abs2, bytes, choose, get, load2, put, some, splat, store2 } from "../../math/lanes";
 import { multiplyMany } from "./product";
 
-/** An iteration that slows down with changes above this fraction of the stages has failed. */
-const ROUND_OFF: f64 = 1e-14;
-/** Newton's changes that stop shrinking below this fraction are the noise of the formula. */
-const NOISE: f64 = 1e-9;
 const NEWTON_STEPS = 40;
 
 @unmanaged
@@ -118,7 +115,7 @@ function newton(s: Stages, feedback: usize, base: usize, forces: usize, width: i
     solveDense(s.jacobian, excess, 1);
     let change: f64 = 0;
     for (let i = 0; i < n; i++) change += abs(get(excess, i));
-    if (change <= f64.EPSILON * size || (change >= before && change <= NOISE * size)) {
+    if (change <= f64.EPSILON * size || stalled(change, before, size)) {
       for (let i = 0; i < n; i++) put(forces, i * width, get(force, i));
       return true;
     }

@@ -1,12 +1,5 @@
 export { sweepNewton } from "./camassa-holm";
-export { advanceLine, iterate, observeLine, runSequence } from "./control";
+export { iterate } from "./iteration";
 export { leapEnergy } from "./energy-leap";
 export { advanceModes, observeModes } from "./modes";
-export {
-  applyFilter,
-  applyStencil,
-  dropSawtooth,
-  runningSum,
-  solveCirculant,
-  wrap,
-} from "./operations";
+export { applyFilter, dropSawtooth, runningSum, solveCirculant, wrap } from "./operations";

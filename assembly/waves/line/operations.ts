@@ -1,31 +1,27 @@
 // Operations on whole fields of a periodic line. A field is the address of its first node; it has
 // GHOSTS more at each end, which every operation refreshes in the field that it writes.
-import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { Recurrence, solveRecurrence } from "../../linalg/circulant";
 import { Fourier, transform, transformBack } from "../../linalg/fft";
 import { End, fillGhosts } from "../../linalg/ghosts";
-import { accumulate, bytes, first, get, getInt, load2, pair, put } from "../../math/lanes";
-import { second, splat, store2 } from "../../math/lanes";
+import {
+  accumulate,
+  bytes,
+  first,
+  get,
+  getInt,
+  load2,
+  pair,
+  put,
+  second,
+  splat,
+  store2,
+} from "../../math/lanes";
 
 export const GHOSTS = 4;
 
 export function wrap(field: usize, size: i32): void {
   fillGhosts(field, size, 8, GHOSTS, End.Periodic, End.Periodic);
-}
-
-@unmanaged
-export class Stencil {
-  size: i32;
-  /** A row formula, and the field that it writes. */
-  formula: Routine;
-  to: usize;
-}
-
-export function applyStencil(s: Stencil): Status {
-  const status = s.formula.runRows(s.size);
-  wrap(s.to, s.size);
-  return status;
 }
 
 @unmanaged

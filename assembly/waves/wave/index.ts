@@ -1,9 +1,3 @@
-export { copyEntries, fillHalo, runSequence, runSweep, solveLine } from "./parts";
-export { iterate } from "./iteration";
-export {
-  advanceAlternation,
-  advanceLevels,
-  advanceRepetition,
-  rateOfWave,
-  runByParity,
-} from "./steps";
+export { solveLine } from "./line-solve";
+export { momentumSeries } from "./momentum";
+export { advanceLevels, rateOfWave } from "./steps";

@@ -1,4 +1,4 @@
-// The time loops of the wave schemes.
+// The time loop of the implicit schemes on three levels, and the wave as a vector field.
 import { clock } from "../../core/clock";
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
@@ -46,53 +46,6 @@ export function advanceLevels(s: Levels): Status {
   if (count & 1) exchange(s.present, s.ahead, s.size);
   if (backward) exchange(s.behind, s.ahead, s.size);
   return Status.Ok;
-}
-
-/** A one-step scheme. */
-@unmanaged
-export class Repetition {
-  step: Routine;
-  /** One double, from which `step` reads its signed size. */
-  h: usize;
-}
-
-export function advanceRepetition(s: Repetition): Status {
-  store<f64>(s.h, clock().h);
-  for (let left = clock().count; left > 0; left--) {
-    const status = s.step.run();
-    if (status) return status;
-  }
-  return Status.Ok;
-}
-
-/**
- * A staggered lattice, which at step n holds levels n and n + 1. Each update replaces the
- * level of its parity with the one on the far side of the other.
- */
-@unmanaged
-export class Alternation {
-  even: Routine;
-  odd: Routine;
-}
-
-/** @inline */
-function update(s: Alternation, level: i64): Status {
-  return (level & 1 ? s.odd : s.even).run();
-}
-
-export function advanceAlternation(s: Alternation): Status {
-  const c = clock();
-  const first = i64(c.index) + i64(c.h < 0);
-  for (let step = 0; step < c.count; step++) {
-    const status = update(s, first + i64(step));
-    if (status) return status;
-  }
-  return Status.Ok;
-}
-
-/** Runs the routine for the parity of the present step. */
-export function runByParity(s: Alternation): Status {
-  return update(s, i64(clock().index));
 }
 
 /** The wave as y' = f(t, y), y being the field u and then the field ut. */

@@ -10,10 +10,10 @@ import {
   positive,
   size,
 } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
 import { fft } from "../../kernels/fft.js";
+import { portable } from "../../numerics/portable.js";
+import { sum } from "../../numerics/sums.js";
 import { requirePositiveMasses } from "../atoms.js";
-import { sum } from "../system.js";
 import { UNITS, unitsOption } from "../units.js";
 
 const WHERE = "densityOfStates";

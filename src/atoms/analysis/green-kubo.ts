@@ -10,8 +10,8 @@ import {
   positive,
 } from "../../core/options.js";
 import { fft, inverseFft } from "../../kernels/fft.js";
+import { sum } from "../../numerics/sums.js";
 import { AXES } from "../cell.js";
-import { sum } from "../system.js";
 import { UNITS, type Units, unitsOption } from "../units.js";
 
 export const MAX_RUNS = 10_000;

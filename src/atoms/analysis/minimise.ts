@@ -1,5 +1,5 @@
 // The limited-memory BFGS method of Nocedal (1980), with backtracking.
-import { inner } from "../system.js";
+import { innerProduct, maxNorm } from "../../numerics/sums.js";
 
 export interface Slope {
   readonly value: number;
@@ -23,12 +23,6 @@ interface Secant {
 const MEMORY = 12;
 const HALVINGS = 30;
 
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}
-
 function addScaled(to: Float64Array, factor: number, values: Float64Array): Float64Array {
   for (let i = 0; i < to.length; i++) to[i] += factor * values[i];
   return to;
@@ -38,16 +32,16 @@ function addScaled(to: Float64Array, factor: number, values: Float64Array): Floa
 function newtonStep(gradient: Float64Array, secants: readonly Secant[]): Float64Array {
   const result = gradient.slice();
   const weights = secants.map(({ step, change, curvature }) => {
-    const weight = inner(step, result) / curvature;
+    const weight = innerProduct(step, result) / curvature;
     addScaled(result, -weight, change);
     return weight;
   });
   const [newest] = secants;
-  const scale = newest.curvature / inner(newest.change, newest.change);
+  const scale = newest.curvature / innerProduct(newest.change, newest.change);
   for (let i = 0; i < result.length; i++) result[i] *= scale;
   for (let k = secants.length - 1; k >= 0; k--) {
     const { step, change, curvature } = secants[k];
-    addScaled(result, weights[k] - inner(change, result) / curvature, step);
+    addScaled(result, weights[k] - innerProduct(change, result) / curvature, step);
   }
   return result;
 }
@@ -60,10 +54,10 @@ export function minimise(
 ): { x: Float64Array; residual: number; iterations: number } {
   let [x, here, iterations] = [start, slopeAt(start), 0];
   let secants: Secant[] = [];
-  for (; iterations < maxIterations && largest(here.gradient) > tolerance; iterations++) {
+  for (; iterations < maxIterations && maxNorm(here.gradient) > tolerance; iterations++) {
     const uphill = secants.length > 0 ? newtonStep(here.gradient, secants) : here.gradient;
-    const descent = inner(uphill, here.gradient);
-    let size = Math.min(secants.length > 0 ? 1 : Infinity, longestStep / largest(uphill));
+    const descent = innerProduct(uphill, here.gradient);
+    let size = Math.min(secants.length > 0 ? 1 : Infinity, longestStep / maxNorm(uphill));
     let found: [Float64Array, Slope] | undefined;
     for (let tries = 0; tries < HALVINGS && !found; tries++, size /= 2) {
       const trial = addScaled(x.slice(), -size, uphill);
@@ -71,7 +65,7 @@ export function minimise(
       const rise = there.value - here.value;
       // Near the minimum the fall is lost in rounding, and only the slopes can show it.
       const lost = Math.abs(rise) <= 1e-12 * Math.abs(here.value);
-      const fall = lost ? (size * (descent + inner(uphill, there.gradient))) / 2 : -rise;
+      const fall = lost ? (size * (descent + innerProduct(uphill, there.gradient))) / 2 : -rise;
       if (fall >= 1e-4 * size * descent) found = [trial, there];
     }
     if (!found) {
@@ -81,9 +75,9 @@ export function minimise(
     }
     const step = addScaled(found[0].slice(), -1, x);
     const change = addScaled(found[1].gradient.slice(), -1, here.gradient);
-    const curvature = inner(step, change);
+    const curvature = innerProduct(step, change);
     secants = curvature > 0 ? [{ step, change, curvature }, ...secants.slice(0, MEMORY - 1)] : [];
     [x, here] = found;
   }
-  return { x, residual: largest(here.gradient), iterations };
+  return { x, residual: maxNorm(here.gradient), iterations };
 }

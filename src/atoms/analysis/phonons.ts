@@ -8,11 +8,12 @@ import {
   positive,
   size,
 } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
-import { symmetricEigen } from "../../kernels/eigen.js";
+import { symmetricEigen } from "../../numerics/eigen.js";
+import { portable } from "../../numerics/portable.js";
+import { dot } from "../../numerics/vectors.js";
 import { MAX_ATOMS } from "../arrangement.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
-import { AXES, copyOffset, dot, nearestImage, repeated } from "../cell.js";
+import { AXES, copyOffset, nearestImage, repeated } from "../cell.js";
 import { ForceField } from "../force-field.js";
 import type { System } from "../system.js";
 

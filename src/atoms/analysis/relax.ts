@@ -1,3 +1,4 @@
+import { Workspace } from "../../../bindings/workspace.js";
 import { PhaseflowError } from "../../core/errors.js";
 import {
   check,
@@ -9,8 +10,7 @@ import {
   options,
   positive,
 } from "../../core/options.js";
-import { Workspace } from "../../../bindings/workspace.js";
-import { determinant, identity, multiply, transpose } from "../../rigid/attitude.js";
+import { determinant, identity, multiply, transpose } from "../../numerics/matrices.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
 import { makeCell, requireVolume, transformed } from "../cell.js";
 import { ForceField, measureOnce } from "../force-field.js";

@@ -11,14 +11,15 @@ import {
   options,
   size,
 } from "../../core/options.js";
-import { gradient } from "../../formula/derivatives.js";
+import { gradient } from "../../formula/graph/derivatives.js";
 import { Program } from "../../formula/program.js";
 import { solveDense } from "../../kernels/dense.js";
-import { identity } from "../../rigid/attitude.js";
+import { identity } from "../../numerics/matrices.js";
+import { innerProduct } from "../../numerics/sums.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
 import { requireVolume } from "../cell.js";
 import { measureOnce } from "../force-field.js";
-import { deformed, inner } from "../system.js";
+import { deformed } from "../system.js";
 import { convergenceEntries, relaxSystem } from "./relax.js";
 
 const curveOptions = options({
@@ -50,7 +51,7 @@ export function equationOfState(
     volume[k] = requireVolume(where, scaled.cell);
     const reading = measureOnce(where, relax ? relaxSystem(where, scaled, limits).system : scaled);
     energy[k] = reading.energy;
-    pressure[k] = -inner(reading.virial, identity()) / (3 * volume[k]);
+    pressure[k] = -innerProduct(reading.virial, identity()) / (3 * volume[k]);
   }
   return { volume, energy, pressure };
 }
@@ -94,16 +95,18 @@ function leastSquares(model: Model, wanted: Float64Array, guess: number[]): [Flo
   const assess = (parameters: Float64Array): [Float64Array, Float64Array[], number] => {
     const [values, ...slopes] = model(parameters);
     const misses = wanted.map((y, i) => y - values[i]);
-    return [misses, slopes, inner(misses, misses)];
+    return [misses, slopes, innerProduct(misses, misses)];
   };
   let parameters = Float64Array.from(guess);
   let [misses, slopes, squares] = assess(parameters);
   for (let pass = 0, damping = 1e-3; pass < MAX_ITERATIONS && Number.isFinite(squares); pass++) {
     const rows = slopes;
-    const matrix = rows.flatMap((a) => rows.map((b) => inner(a, b) * (a === b ? 1 + damping : 1)));
+    const matrix = rows.flatMap((a) =>
+      rows.map((b) => innerProduct(a, b) * (a === b ? 1 + damping : 1)),
+    );
     const step = solveDense(
       matrix,
-      rows.map((row) => inner(row, misses)),
+      rows.map((row) => innerProduct(row, misses)),
     );
     const trial = parameters.map((p, k) => p + step[k]);
     const result = assess(trial);

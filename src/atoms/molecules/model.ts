@@ -12,12 +12,13 @@ import {
   positive,
   text,
 } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
-import { multiply } from "../../rigid/attitude.js";
+import { multiply } from "../../numerics/matrices.js";
+import { portable } from "../../numerics/portable.js";
+import { sum } from "../../numerics/sums.js";
+import { dot } from "../../numerics/vectors.js";
 import { inertiaOption, type PrincipalAxes, readInertia } from "../../rigid/inertia.js";
-import { dot } from "../cell.js";
 import { atomicWeight } from "../elements.js";
-import { sum, weightedSum } from "../system.js";
+import { weightedSum } from "../system.js";
 import { KILOCALORIE, UNITS, type Units } from "../units.js";
 
 const MAX_SITES = 256;

@@ -17,16 +17,17 @@ import {
 } from "../../core/options.js";
 import type { Bracket, Problem, Start } from "../../core/types.js";
 import { formula, parameterValues } from "../../formula/options.js";
+import { multiply, transpose } from "../../numerics/matrices.js";
+import { sum } from "../../numerics/sums.js";
 import { splittingTables } from "../../ode/coefficients.js";
-import { type Splittable, splitSchemes } from "../../ode/splitting.js";
-import { multiply, transpose } from "../../rigid/attitude.js";
-import type { Tumbling } from "../../rigid/split-rotation.js";
+import type { Splittable } from "../../ode/splitting.js";
+import type { HasRotationSplitting } from "../../rigid/split-rotation.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
 import { AXES, isOpen, makeCell, vectorAt } from "../cell.js";
-import { sum, weightedSum } from "../system.js";
-import { type Bathed, seedOption } from "../thermal.js";
+import { weightedSum } from "../system.js";
+import { type HasThermostat, seedOption } from "../thermal.js";
 import { UNITS, unitsOption } from "../units.js";
-import type { Depicted } from "../xyz/frame-of.js";
+import type { HasFrame } from "../xyz/frame-of.js";
 import { MoleculeField } from "./field.js";
 import { makeShape, modelOptions, tip4p } from "./model.js";
 import { stepMolecules } from "./motion.js";
@@ -98,7 +99,7 @@ export type MoleculesInvariants = {
 export type MoleculesProblem = Problem<
   MoleculesState,
   MoleculesInvariants,
-  Splittable & Tumbling & Bathed & Depicted
+  Splittable & HasRotationSplitting & HasThermostat & HasFrame
 >;
 
 function makeSystem(given: Checked<typeof moleculesOptions>): [Molecular, Float64Array] {
@@ -218,19 +219,19 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
       parameters,
       cell: makeCell("set", parameters.cell as Float64Array, base.cell.periodic),
     });
-    const tumble: Tumbling["tumble"] = (splitting, memory, start) =>
+    const splitRotation: HasRotationSplitting["splitRotation"] = (splitting, memory, start) =>
       stepMolecules(systemAt(start), splitting, memory, start);
-    const abilities: Splittable & Tumbling & Bathed & Depicted = {
-      tumble,
-      split: (table, dt, ...rest) => tumble({ table, dt, freeStep: "exact" }, ...rest),
-      bathe: (bath, dt, memory, start) =>
+    const abilities: Splittable & HasRotationSplitting & HasThermostat & HasFrame = {
+      splitRotation,
+      split: (table, dt, ...rest) => splitRotation({ table, dt, freeStep: "exact" }, ...rest),
+      thermostat: (bath, dt, memory, start) =>
         stepMolecules(
           systemAt(start),
           { table: splittingTables.strang, dt, freeStep: "exact", bath },
           memory,
           start,
         ),
-      depict: (now) => {
+      toFrame: (now) => {
         const { molecule, ...sites } = sitesOf(base, now as MoleculesState);
         const columns = { molecule: { type: "integer", width: 1, values: molecule } } as const;
         return { ...sites, periodic: base.cell.periodic, columns };
@@ -239,7 +240,6 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
     return {
       initial: () => state,
       parameters: base.parameters,
-      schemes: [...splitSchemes, "splitRotation", "exactRotation", "langevin"],
       accept: (start, changed) => {
         const { length } = systemAt(start).kinds;
         if (!changed.includes("attitude")) return start.state;

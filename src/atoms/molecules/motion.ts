@@ -49,7 +49,7 @@ export function stepMolecules(
     advance,
     observe,
     output: { position, velocity, attitude, momentum },
-    grid: { dt },
+    clock: { dt },
     callback: system.callback && "force runs as JavaScript",
     diagnostics: (now, t) =>
       mechanicalFigures(

@@ -1,12 +1,13 @@
 // What acts on each molecule by itself: a uniform electric field, and the user's potential.
 import { TRAITS } from "../../../bindings/generated/atoms-molecules.js";
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
+import { gradient } from "../../formula/graph/derivatives.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
+import { sum } from "../../numerics/sums.js";
 import { AXES, triples, Vectors } from "../../rigid/vectors.js";
-import { sum, weightedSum } from "../system.js";
+import { weightedSum } from "../system.js";
 import type { Shape } from "./model.js";
 
 const ENTRIES = AXES.flatMap((i) => AXES.map((j) => `R${i + 1}${j + 1}`));

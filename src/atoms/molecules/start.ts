@@ -1,8 +1,9 @@
 // The first state of some molecules, from what the user gave.
 import { invalid } from "../../core/errors.js";
-import { readAttitude, transform } from "../../rigid/attitude.js";
+import { transform } from "../../numerics/matrices.js";
+import { innerProduct } from "../../numerics/sums.js";
+import { readAttitude } from "../../rigid/attitude.js";
 import { tiled, vectorAt } from "../cell.js";
-import { inner } from "../system.js";
 import { normals, Stream, thermalVelocities } from "../thermal.js";
 import type { Molecular, MoleculesState } from "./system.js";
 
@@ -47,7 +48,7 @@ function attitudesOf({ position, attitude, seed }: Given, count: number): Float6
 /** Maxwell's momenta, scaled to exactly `kT`. */
 function thermalMomenta({ shapes, kinds }: Molecular, kT: number, seed: number): Float64Array {
   const drawn = normals(3 * kinds.length, seed, Stream.rotations);
-  const scale = Math.sqrt((drawn.length * kT) / inner(drawn, drawn));
+  const scale = Math.sqrt((drawn.length * kT) / innerProduct(drawn, drawn));
   kinds.forEach((kind, i) => {
     const { moments, axes } = shapes[kind];
     const principal = vectorAt(drawn, i).map((x, k) => scale * x * Math.sqrt(moments[k]));

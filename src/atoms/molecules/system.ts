@@ -1,8 +1,10 @@
 import type { Quantities } from "../../core/types.js";
 import type { Program } from "../../formula/program.js";
-import { multiply, transform } from "../../rigid/attitude.js";
-import { type Cell, dot, vectorAt } from "../cell.js";
-import { kineticEnergies, orbitalMomentum, sum } from "../system.js";
+import { multiply, transform } from "../../numerics/matrices.js";
+import { sum } from "../../numerics/sums.js";
+import { dot } from "../../numerics/vectors.js";
+import { type Cell, vectorAt } from "../cell.js";
+import { kineticEnergies, orbitalMomentum } from "../system.js";
 import type { Units } from "../units.js";
 import type { Shape } from "./model.js";
 

@@ -2,7 +2,7 @@
 // update of the atoms' features. Only energies are stated; `programs.ts` derives the rest.
 import { invalid, suggest } from "../../core/errors.js";
 import { either, finite, named, type Schema } from "../../core/options.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
 
 export interface Edge {

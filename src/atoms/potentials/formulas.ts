@@ -13,8 +13,8 @@ import {
   size,
 } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula } from "../../formula/options.js";
 import type { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";

@@ -14,7 +14,7 @@ import {
   size,
   text,
 } from "../../core/options.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
 import { type Design, type Layer, ofSpecies } from "./design.js";
 

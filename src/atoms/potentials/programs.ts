@@ -1,8 +1,8 @@
 // The compiled passes of a potential: values, adjoints (reverse mode) and tangents (forward
 // mode) of each layer. Ports follow the rows of `assembly/atoms/forces`.
 import { once } from "../../core/once.js";
-import { gradient, tangent } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { gradient, tangent } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
 import type { Design, Layer } from "./design.js";
 

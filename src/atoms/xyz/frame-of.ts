@@ -5,14 +5,14 @@ import { type Fields, internals, type Problem, type Quantities } from "../../cor
 import type { XyzInput } from "./write.js";
 
 /** The ability of a problem whose state can be written as atoms. */
-export interface Depicted {
+export interface HasFrame {
   /** All of a frame but its cell. */
-  readonly depict: (state: Fields, parameters: Quantities) => XyzInput;
+  readonly toFrame: (state: Fields, parameters: Quantities) => XyzInput;
 }
 
-export const isDepicted = (problem: unknown): problem is Problem<Fields, Quantities, Depicted> =>
-  (problem as Problem<Fields, Quantities, Partial<Depicted>> | undefined)?.[internals]?.abilities
-    .depict !== undefined;
+export const isDepicted = (problem: unknown): problem is Problem<Fields, Quantities, HasFrame> =>
+  (problem as Problem<Fields, Quantities, Partial<HasFrame>> | undefined)?.[internals]?.abilities
+    .toFrame !== undefined;
 
 /**
  * A simulation or one of its samples as a frame for {@link writeXyz}, with the time as `Time`.
@@ -23,7 +23,7 @@ export const isDepicted = (problem: unknown): problem is Problem<Fields, Quantit
  * writeXyz(frameOf(water, sim));
  */
 export function frameOf(
-  problem: Problem<Fields, Quantities, Depicted>,
+  problem: Problem<Fields, Quantities, HasFrame>,
   at: Pick<Simulation, "t" | "state"> & Partial<Pick<Simulation, "parameters">>,
 ): XyzInput {
   if (!isDepicted(problem)) {
@@ -39,7 +39,7 @@ export function frameOf(
   }
   const cell = parameters.cell as Float64Array;
   return {
-    ...abilities.depict(state, parameters),
+    ...abilities.toFrame(state, parameters),
     ...(cell.some((x) => x !== 0) && { cell: cell.slice() }),
     info: { Time: t },
   };

@@ -1,4 +1,4 @@
-import { bytesOf } from "../../core/checksum.js";
+import { bytesOf } from "../../core/checkpoint/checksum.js";
 import { invalid, show } from "../../core/errors.js";
 import { decodeText, encodingOf, type FileContents } from "../../core/text.js";
 import type { XyzFrame } from "./frame.js";

@@ -1,6 +1,6 @@
 import { show } from "../../core/errors.js";
 import { decodeText, type FileContents } from "../../core/text.js";
-import { stateOnOrbit } from "../elements.js";
+import { stateOnOrbit } from "../elements/elements.js";
 import { field, type HorizonsHeader, readHeader, UNITS } from "./header.js";
 import { badFile, readRows, type Row, toNumber } from "./table.js";
 

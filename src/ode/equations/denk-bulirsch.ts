@@ -14,7 +14,7 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Scheme, Start, Stepper } from "../../core/types.js";
-import { FlowLayout, settling } from "./flow.js";
+import { convergence, FlowLayout } from "./flow.js";
 import { implicitOptions } from "./implicit.js";
 import { phiFunctions, polynomialProduct } from "./phi.js";
 import type { Semilinear } from "./semilinear.js";
@@ -82,12 +82,12 @@ function stepper(
     opening,
     given: given.length,
     work: flow.vectors(3),
-    settling: settling(memory, size),
+    convergence: convergence(memory, size),
     maxIterations,
   });
   kernels().prepareDenkBulirsch(advance.argument);
   return flow.stepper({
-    grid: { dt },
+    clock: { dt },
     advance,
     explain: ({ code }) =>
       code === "NO_CONVERGENCE"
@@ -123,7 +123,6 @@ export function denkBulirsch(options: Input<typeof denkBulirschOptions>): Scheme
       order: steps + Number(implicit),
       preserves: ["the linear flow"],
       reference: "Denk (1993)",
-      needs: "semilinear",
       backwards: false,
       start: (problem: Semilinear, memory, start) =>
         stepper(problem.semilinear, memory, start, checked),

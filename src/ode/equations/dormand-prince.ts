@@ -11,7 +11,7 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Scheme, Stepper } from "../../core/types.js";
-import type { Flowing, VectorField } from "../vector-field.js";
+import type { HasVectorField, VectorField } from "../vector-field.js";
 import { FlowLayout } from "./flow.js";
 import { tableauOf } from "./tableau.js";
 
@@ -52,7 +52,7 @@ function embeddedStepper(
   // Only the first slope is handed on; the others hold what is left of trial steps.
   memory.stateBlocks.push({ name: "slope", block: slopes.part(0, flow.stride), numeric: true });
   return flow.stepper({
-    grid: { elapsed: control.part(Control.Elapsed, 1) },
+    clock: { elapsed: control.part(Control.Elapsed, 1) },
     advance: memory.routine(kernels().advanceEmbedded, Embedded, {
       method: flow.explicit(tableauOf(ROWS, WEIGHTS, Float64Array.from(NODES)), slopes),
       errorWeights: memory.block(ERROR_WEIGHTS),
@@ -82,14 +82,15 @@ function embeddedStepper(
  *
  * @see Dormand and Prince (1980).
  */
-export function dormandPrince(options: Input<typeof dormandPrinceOptions> = {}): Scheme<Flowing> {
+export function dormandPrince(
+  options: Input<typeof dormandPrinceOptions> = {},
+): Scheme<HasVectorField> {
   return makeScheme("dormandPrince", dormandPrinceOptions, options, (checked) => ({
     order: 5,
     preserves: ["linear invariants"],
     reference: "Dormand and Prince (1980)",
-    needs: "vectorField",
     backwards: true,
-    start: (problem: Flowing, memory, start) =>
+    start: (problem: HasVectorField, memory, start) =>
       embeddedStepper(memory, problem.vectorField(memory, start), checked),
   }));
 }

@@ -25,13 +25,13 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Explanation, Scheme } from "../../core/types.js";
-import { tangent } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { tangent } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula, parameterValues } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { gaussRule } from "../quadrature.js";
-import type { Flowing } from "../vector-field.js";
+import { gaussRule } from "../../numerics/quadrature.js";
+import type { HasVectorField } from "../vector-field.js";
 import { implicitOptions, implicitStepper } from "./implicit.js";
 import { analyse } from "./order-conditions.js";
 import { phiFunctions, polynomialProduct } from "./phi.js";
@@ -186,7 +186,9 @@ class Fitting {
  *
  * @see Ozawa (2001); Meyer-Spasche (2004), section 2.3.
  */
-export function fittedRungeKutta(options: Input<typeof fittedRungeKuttaOptions>): Scheme<Flowing> {
+export function fittedRungeKutta(
+  options: Input<typeof fittedRungeKuttaOptions>,
+): Scheme<HasVectorField> {
   const where = "fittedRungeKutta";
   return makeScheme(where, fittedRungeKuttaOptions, options, (checked) => {
     const fitting = new Fitting(where, checked);
@@ -195,9 +197,8 @@ export function fittedRungeKutta(options: Input<typeof fittedRungeKuttaOptions>)
       order: analyse(fitting.limit).order,
       preserves: ["linear invariants"],
       reference: "Ozawa (2001)",
-      needs: "vectorField",
       backwards: true,
-      start: (problem: Flowing, memory, start) => {
+      start: (problem: HasVectorField, memory, start) => {
         const stepper = implicitStepper(
           where,
           memory,

@@ -1,6 +1,6 @@
 // A vector field laid out for the kernels of `assembly/ode/runge-kutta`.
 import type { Block } from "../../../bindings/block.js";
-import { Explicit, Flow, Settling } from "../../../bindings/generated/ode-runge-kutta.js";
+import { Convergence, Explicit, Flow } from "../../../bindings/generated/ode-runge-kutta.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { PhaseflowError } from "../../core/errors.js";
@@ -20,8 +20,8 @@ export function requireDense(where: string, unknowns: number): void {
 }
 
 /** The record that tells when an iteration on vectors of `size` entries has converged. */
-export const settling = (memory: Workspace, size: number): Block =>
-  memory.record(Settling, {
+export const convergence = (memory: Workspace, size: number): Block =>
+  memory.record(Convergence, {
     weights: memory.block(size),
     history: memory.block(6),
     largest: memory.block(1),
@@ -44,7 +44,7 @@ export class FlowLayout {
     this.stride = this.size + (this.size % 2);
     this.time = memory.block(1);
     const timed = (routine: Routine): Routine => {
-      memory.enter().i32[routine.argument / 4 + 2] = this.time.address;
+      memory.bind(routine, 1, this.time);
       return routine;
     };
     this.record = memory.record(Flow, {

@@ -1,8 +1,8 @@
 import { makeScheme } from "../../core/define.js";
 import { type Checked, type Input, integer, optional, options } from "../../core/options.js";
 import type { Method, Nothing, Scheme, SchemeFacts } from "../../core/types.js";
-import { gaussRule } from "../quadrature.js";
-import type { Flowing } from "../vector-field.js";
+import { gaussRule } from "../../numerics/quadrature.js";
+import type { HasVectorField } from "../vector-field.js";
 import { implicitOptions, implicitStepper, type ImplicitTableau } from "./implicit.js";
 import { collocation } from "./tableau.js";
 
@@ -33,13 +33,12 @@ function gaussMethod(
   where: string,
   stages: number,
   options: Checked<typeof implicitOptions>,
-): SchemeFacts & Method<Flowing, Nothing> {
+): SchemeFacts & Method<HasVectorField, Nothing> {
   const tableau = gaussTableau(where, stages);
   return {
     order: 2 * stages,
     preserves: ["symplectic form", "linear invariants", "quadratic invariants", "reversibility"],
     reference: "Butcher (1964)",
-    needs: "vectorField",
     backwards: true,
     start: (problem, memory, start) =>
       implicitStepper(where, memory, problem.vectorField(memory, start), tableau, options),
@@ -59,7 +58,7 @@ function gaussMethod(
  *
  * @see Hairer, Lubich and Wanner (2006), sections II.1.3 and VIII.6.
  */
-export function gaussLegendre(options: Input<typeof gaussLegendreOptions>): Scheme<Flowing> {
+export function gaussLegendre(options: Input<typeof gaussLegendreOptions>): Scheme<HasVectorField> {
   return makeScheme("gaussLegendre", gaussLegendreOptions, options, (checked) =>
     gaussMethod("gaussLegendre", checked.stages, checked),
   );
@@ -72,7 +71,7 @@ export function gaussLegendre(options: Input<typeof gaussLegendreOptions>): Sche
  *
  * @see Hairer, Lubich and Wanner (2006), section I.1.2.
  */
-export function implicitMidpoint(options: Input<typeof implicitOptions>): Scheme<Flowing> {
+export function implicitMidpoint(options: Input<typeof implicitOptions>): Scheme<HasVectorField> {
   return makeScheme("implicitMidpoint", implicitOptions, options, (checked) =>
     gaussMethod("implicitMidpoint", 1, checked),
   );

@@ -6,9 +6,9 @@ import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { type Checked, choice, integer, optional, options, positive } from "../../core/options.js";
 import type { Explanation, Stepper } from "../../core/types.js";
-import { lagrange } from "../quadrature.js";
+import { lagrange } from "../../numerics/quadrature.js";
 import type { VectorField } from "../vector-field.js";
-import { FlowLayout, requireDense, settling } from "./flow.js";
+import { convergence, FlowLayout, requireDense } from "./flow.js";
 import { isDistinct, type Tableau } from "./tableau.js";
 
 /** Up to this many unknowns, "auto" keeps room for Newton's matrix. */
@@ -64,7 +64,7 @@ export function implicitStepper(
   const matrix = memory.block(a.flatMap((row) => [...row]));
   const weights = memory.block(b);
   return flow.stepper({
-    grid: { dt },
+    clock: { dt },
     advance: memory.routine(kernels().advanceImplicit, Implicit, {
       flow: flow.record,
       stages,
@@ -78,7 +78,7 @@ export function implicitStepper(
       tally,
       points: flow.vectors(stages),
       slopes: flow.vectors(stages),
-      settling: settling(memory, size),
+      convergence: convergence(memory, size),
       maxIterations,
       iterates: solver !== "newton",
       dense: hasNewton ? denseSolver(memory, unknowns).solver : undefined,

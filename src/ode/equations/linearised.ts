@@ -4,7 +4,7 @@ import { denseSolver } from "../../../bindings/linalg.js";
 import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Explanation, Scheme } from "../../core/types.js";
-import type { Flowing } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import { FlowLayout, requireDense } from "./flow.js";
 
 export const linearisedOptions = options({
@@ -18,20 +18,23 @@ const POLE: Explanation = {
   advice: "If it should not blow up here, try a smaller dt.",
 };
 
-const linearised = (where: string, options: LinearisedOptions, solves: boolean): Scheme<Flowing> =>
+const linearised = (
+  where: string,
+  options: LinearisedOptions,
+  solves: boolean,
+): Scheme<HasVectorField> =>
   makeScheme(where, linearisedOptions, options, ({ dt }) => ({
     order: 2,
     preserves: ["linear invariants"],
     reference: solves ? "Rosenbrock (1963)" : "Meyer-Spasche (2004)",
-    needs: "vectorField",
     backwards: true,
-    start: (problem: Flowing, memory, start) => {
+    start: (problem: HasVectorField, memory, start) => {
       const field = problem.vectorField(memory, start);
       const size = field.y.length;
       requireDense(where, size);
       const flow = new FlowLayout(memory, field, true);
       return flow.stepper({
-        grid: { dt },
+        clock: { dt },
         advance: memory.routine(kernels().advanceLinearised, Linearised, {
           flow: flow.record,
           dense: solves ? denseSolver(memory, size).solver : undefined,
@@ -52,7 +55,7 @@ const linearised = (where: string, options: LinearisedOptions, solves: boolean):
  *
  * @see Meyer-Spasche (2004), equations 5 and 6.
  */
-export function linearlyImplicit(options: LinearisedOptions): Scheme<Flowing> {
+export function linearlyImplicit(options: LinearisedOptions): Scheme<HasVectorField> {
   return linearised("linearlyImplicit", options, true);
 }
 
@@ -63,6 +66,6 @@ export function linearlyImplicit(options: LinearisedOptions): Scheme<Flowing> {
  *
  * @see Meyer-Spasche (2004), equation 21.
  */
-export function secondOrderTaylor(options: LinearisedOptions): Scheme<Flowing> {
+export function secondOrderTaylor(options: LinearisedOptions): Scheme<HasVectorField> {
   return linearised("secondOrderTaylor", options, false);
 }

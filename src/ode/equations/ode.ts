@@ -2,7 +2,7 @@ import { makeProblem } from "../../core/define.js";
 import { type Input, optional, options } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
 import { vectorFormula } from "../../formula/options.js";
-import { type Flowing, flowSchemes } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import {
   type OdeInvariants,
   type OdeState,
@@ -17,7 +17,7 @@ export const odeOptions = options({
   jacobian: optional(vectorFormula<OfState>()),
 });
 
-export type OdeProblem = Problem<OdeState, OdeInvariants, Flowing>;
+export type OdeProblem = Problem<OdeState, OdeInvariants, HasVectorField>;
 
 /**
  * Any system y' = f(t, y).
@@ -37,7 +37,7 @@ export function ode(options: Input<typeof odeOptions>): OdeProblem {
     const slopes =
       jacobian === undefined ? undefined : system.read("jacobian", jacobian, size * size);
     return {
-      ...system.model(flowSchemes),
+      ...system.model(),
       abilities: { vectorField: system.vectorField(system.rate, slopes) },
     };
   });

@@ -1,5 +1,6 @@
 import { check, type Input } from "../../core/options.js";
-import { readTableau, sum, type Tableau, tableauOption } from "./tableau.js";
+import { innerProduct, sum } from "../../numerics/sums.js";
+import { readTableau, type Tableau, tableauOption } from "./tableau.js";
 
 /** Coefficients are taken to be given to ten digits or more. */
 const TOLERANCE = 1e-9;
@@ -20,7 +21,6 @@ export interface TableauAnalysis extends Tableau {
 }
 
 const near = (x: number, y: number): boolean => Math.abs(x - y) <= TOLERANCE;
-const dot = (x: Float64Array, y: Float64Array): number => sum(x.map((value, i) => value * y[i]));
 
 /** P_0 to P_n at 2 x - 1. A condition that fails on these fails plainly, unlike on powers. */
 function legendre(n: number, x: number): number[] {
@@ -66,8 +66,11 @@ function treeOrder({ a, b, c }: Tableau, most: number): number {
         })),
     );
     for (const { weights } of trees[order]) {
-      if (!near(order * dot(b, weights), 1)) return order - 1;
-      branches.push({ order, weights: Float64Array.from(a, (row) => order * dot(row, weights)) });
+      if (!near(order * innerProduct(b, weights), 1)) return order - 1;
+      branches.push({
+        order,
+        weights: Float64Array.from(a, (row) => order * innerProduct(row, weights)),
+      });
     }
   }
   return most;

@@ -14,7 +14,7 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Problem, Quantities, Scheme } from "../../core/types.js";
-import { type Flowing, flowSchemes } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import { System } from "./system.js";
 
 const values = either("a finite number or an array of them", [finite(), numbers()]);
@@ -42,7 +42,7 @@ const frequencies = ({ frequency }: Quantities, count: number): Float64Array =>
     : frequency.map(Math.abs);
 
 /** The same oscillators as a first-order system, for the general schemes. */
-function oscillatorField(where: string, count: number): Flowing["vectorField"] {
+function oscillatorField(where: string, count: number): HasVectorField["vectorField"] {
   const compiled = once(() => {
     const y = new Float64Array(2 * count);
     const system = new System(where, { y, f: "y", parameters: {}, invariants: {} });
@@ -69,7 +69,7 @@ function oscillatorField(where: string, count: number): Flowing["vectorField"] {
  */
 export function harmonicOscillator(
   options: Input<typeof harmonicOscillatorOptions>,
-): Problem<OscillatorState, OscillatorInvariants, Harmonic & Flowing> {
+): Problem<OscillatorState, OscillatorInvariants, Harmonic & HasVectorField> {
   const where = "harmonicOscillator";
   return makeProblem(where, harmonicOscillatorOptions, options, ({ frequency, z, velocity }) => {
     const arrays = [frequency, z, velocity].filter((x) => typeof x !== "number");
@@ -84,7 +84,6 @@ export function harmonicOscillator(
     return {
       initial: () => ({ z: spread(z), velocity: spread(velocity) }),
       parameters: { frequency },
-      schemes: ["coherentDifference", ...flowSchemes],
       bracket: () => canonicalBracket("z", "velocity", count),
       meter: (_, { parameters }) => {
         const squares = frequencies(parameters, count).map((w) => w * w);
@@ -122,7 +121,6 @@ export function coherentDifference(
       order: coherent ? Infinity : 2,
       preserves: ["symplectic form", "reversibility", ...(coherent ? ["energy"] : [])],
       reference: "Hersch (1958)",
-      needs: "harmonic",
       backwards: true,
       start: (_: Harmonic, memory, { state, parameters }) => {
         const count = state.z.length;
@@ -134,7 +132,7 @@ export function coherentDifference(
           velocity: memory.state("velocity", state.velocity),
         };
         return {
-          grid: { dt },
+          clock: { dt },
           output,
           advance: memory.routine(kernels().advanceOscillators, Oscillators, {
             ...output,

@@ -3,11 +3,12 @@ import { makeScheme } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { type Input, optional, options } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import type { Flowing } from "../vector-field.js";
+import { sum } from "../../numerics/sums.js";
+import type { HasVectorField } from "../vector-field.js";
 import { FlowLayout } from "./flow.js";
 import { implicitOptions, implicitStepper } from "./implicit.js";
 import { analyse } from "./order-conditions.js";
-import { readTableau, sum, tableauOption } from "./tableau.js";
+import { readTableau, tableauOption } from "./tableau.js";
 
 export const rungeKuttaOptions = options({
   ...implicitOptions.entries,
@@ -28,7 +29,7 @@ export const rungeKuttaOptions = options({
  *
  * @see Hairer, Nørsett and Wanner (1993), chapter II; Meyer-Spasche (2004).
  */
-export function rungeKutta(options: Input<typeof rungeKuttaOptions>): Scheme<Flowing> {
+export function rungeKutta(options: Input<typeof rungeKuttaOptions>): Scheme<HasVectorField> {
   const where = "rungeKutta";
   return makeScheme(where, rungeKuttaOptions, options, (checked) => {
     const tableau = analyse(readTableau(where, checked.tableau));
@@ -42,14 +43,13 @@ export function rungeKutta(options: Input<typeof rungeKuttaOptions>): Scheme<Flo
         ...(tableau.symmetric ? ["reversibility"] : []),
       ],
       reference: "Butcher (1964)",
-      needs: "vectorField",
       backwards: true,
-      start: (problem: Flowing, memory, start) => {
+      start: (problem: HasVectorField, memory, start) => {
         const field = problem.vectorField(memory, start);
         if (!tableau.explicit) return implicitStepper(where, memory, field, tableau, checked);
         const flow = new FlowLayout(memory, field);
         return flow.stepper({
-          grid: { dt: checked.dt },
+          clock: { dt: checked.dt },
           advance: { run: kernels().advanceExplicit, argument: flow.explicit(tableau).address },
         });
       },

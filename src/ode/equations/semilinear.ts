@@ -2,7 +2,7 @@ import { makeProblem } from "../../core/define.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import { either, type Input, list, numbers, options } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
-import { type Flowing, flowSchemes } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import { type OdeInvariants, type OdeState, System, systemOptions, type Trace } from "./system.js";
 
 const MAX_SIZE = 256;
@@ -19,11 +19,11 @@ export interface Semilinear {
     /** Row by row. */
     readonly matrix: Float64Array;
     /** The field of f alone. */
-    readonly forcing: Flowing["vectorField"];
+    readonly forcing: HasVectorField["vectorField"];
   };
 }
 
-export type SemilinearOdeProblem = Problem<OdeState, OdeInvariants, Flowing & Semilinear>;
+export type SemilinearOdeProblem = Problem<OdeState, OdeInvariants, HasVectorField & Semilinear>;
 
 /**
  * y' + A y = f(t, y), where the constant matrix A holds what is stiff or oscillates fast.
@@ -51,7 +51,7 @@ export function semilinearOde(options: Input<typeof semilinearOdeOptions>): Semi
         .rate(g, y, t)
         .map((f, i) => g.sub(f, g.sum(y.map((x, j) => g.mul(g.constant(matrix[i * n + j]), x)))));
     return {
-      ...system.model(["denkBulirsch", ...flowSchemes]),
+      ...system.model(),
       abilities: {
         vectorField: system.vectorField(rate),
         semilinear: { matrix, forcing: system.vectorField(system.rate) },

@@ -12,8 +12,8 @@ import {
   options,
 } from "../../core/options.js";
 import type { Model, Start } from "../../core/types.js";
-import { jacobian } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { jacobian } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { type Arguments, UserFormula } from "../../formula/user-formula.js";
@@ -157,13 +157,12 @@ export class System {
     };
   }
 
-  model(schemes: readonly string[]): Model<OdeState, OdeInvariants> {
+  model(): Model<OdeState, OdeInvariants> {
     const names = Object.keys(this.given.invariants);
     const measures = this.program((...args) => this.invariants.flatMap((trace) => trace(...args)));
     return {
       initial: () => ({ y: this.initial }),
       parameters: this.given.parameters,
-      schemes,
       coordinates: this.coordinates,
       meter: (memory, { parameters }) => {
         if (names.length === 0) return () => ({});

@@ -10,7 +10,8 @@ import {
   optional,
   options,
 } from "../../core/options.js";
-import { gaussRule, lagrange } from "../quadrature.js";
+import { gaussRule, lagrange } from "../../numerics/quadrature.js";
+import { sum } from "../../numerics/sums.js";
 
 export const MAX_STAGES = 40;
 
@@ -21,8 +22,6 @@ export interface Tableau {
   readonly b: Float64Array;
   readonly c: Float64Array;
 }
-
-export const sum = (values: Float64Array): number => values.reduce((total, x) => total + x, 0);
 
 export const isDistinct = (nodes: Float64Array): boolean => new Set(nodes).size === nodes.length;
 

@@ -10,7 +10,7 @@ import {
 } from "../../core/options.js";
 import { simulate } from "../../core/simulate.js";
 import type { Fields, Problem, Quantities, Scheme } from "../../core/types.js";
-import type { Flowing } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import { dormandPrince } from "./dormand-prince.js";
 
 const truncationOptions = options({
@@ -28,7 +28,11 @@ const truncationOptions = options({
  *
  * @see Meyer-Spasche (2004), equation 9.
  */
-export function truncationError<S extends Fields, I extends Quantities, Abilities extends Flowing>(
+export function truncationError<
+  S extends Fields,
+  I extends Quantities,
+  Abilities extends HasVectorField,
+>(
   problem: Problem<S, I, Abilities>,
   scheme: Scheme<NoInfer<Abilities>, Quantities>,
   options: Input<typeof truncationOptions> = {},

@@ -2,11 +2,11 @@
 // t gains the elapsed time as a coordinate, whose momentum keeps H + p_t constant.
 import { invalid } from "../../core/errors.js";
 import { once } from "../../core/once.js";
-import { dependsOn, gradient, tangent } from "../../formula/derivatives.js";
-import { type Node, reachable } from "../../formula/graph.js";
+import { dependsOn, gradient, tangent } from "../../formula/graph/derivatives.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
 import type { UserFormula } from "../../formula/user-formula.js";
-import { type Density, rowWidth, type Stationary, type StepLaw } from "../sqq/ability.js";
+import { type Density, type HasAction, rowWidth, type StepLaw } from "../sqq/ability.js";
 import { isArcLength, lawDensity, type Trace } from "../sqq/law.js";
 import type { Point } from "./coordinates.js";
 import type { HamiltonianSystem } from "./system.js";
@@ -62,7 +62,7 @@ function arcLength(
   weight: Node,
 ): Node {
   // Zeros that are nodes of their own, so that H can still be differentiated by each.
-  const rest = { ...point, p: point.p.map((p) => g.node("sub", [p, p])) };
+  const rest = { ...point, p: point.p.map((p) => g.exactly("sub", p, p)) };
   const { q: slope, p: velocity } = system.slopes(g, rest);
   const squares = tangent(g, velocity, rest.p, slope).map((a, i) => g.mul(a, slope[i]));
   const potential = (system.energy as UserFormula).value(g, system.coordinates.name(rest));
@@ -131,7 +131,7 @@ function massProgram(system: HamiltonianSystem): { program: Program; constant: b
   };
 }
 
-export function hamiltonianAction(system: HamiltonianSystem): Stationary {
+export function hamiltonianAction(system: HamiltonianSystem): HasAction {
   const masses = once(() => massProgram(system));
   const fixed = once(() => ({
     plain: plainProgram(system, false),

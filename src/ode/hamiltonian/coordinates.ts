@@ -1,6 +1,6 @@
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import type { Model, Quantities } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Arguments, Signature } from "../../formula/user-formula.js";
 import type { HamiltonianState } from "./types.js";
 

@@ -1,14 +1,14 @@
 import { once } from "../../core/once.js";
-import { jacobian } from "../../formula/derivatives.js";
+import { jacobian } from "../../formula/graph/derivatives.js";
 import { Program } from "../../formula/program.js";
-import type { Flowing } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 import type { HamiltonianSystem } from "./system.js";
 
 /** Past this, compiling the Jacobian takes longer than differences will. */
 const MAX_EXACT_JACOBIAN = 64;
 
 /** Hamilton's equations for y = (q, p). */
-export function hamiltonianFlow(system: HamiltonianSystem): Flowing {
+export function hamiltonianFlow(system: HamiltonianSystem): HasVectorField {
   const { count } = system.coordinates;
   const build = (differentiate: boolean): Program => {
     const program = new Program();

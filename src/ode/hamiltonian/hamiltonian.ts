@@ -3,9 +3,9 @@ import { makeProblem } from "../../core/define.js";
 import { either, finite, type Input, numbers, optional, options } from "../../core/options.js";
 import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
-import { type Splittable, splitSchemes } from "../splitting.js";
-import type { Stationary } from "../sqq/ability.js";
-import { type Flowing, flowSchemes } from "../vector-field.js";
+import type { Splittable } from "../splitting.js";
+import type { HasAction } from "../sqq/ability.js";
+import type { HasVectorField } from "../vector-field.js";
 import { hamiltonianAction } from "./action.js";
 import { Coordinates } from "./coordinates.js";
 import { hamiltonianFlow } from "./flow.js";
@@ -37,11 +37,11 @@ type Options = Input<typeof hamiltonianOptions>;
 export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = Problem<
   HamiltonianState,
   I,
-  Splittable & Flowing & Stationary
+  Splittable & HasVectorField & HasAction
 >;
 
 type Programs = Pick<Model<HamiltonianState>, "meter"> & {
-  readonly abilities: Splittable & Flowing & Stationary;
+  readonly abilities: Splittable & HasVectorField & HasAction;
 };
 
 let latest: { readonly signature: string; readonly programs: Programs } | undefined;
@@ -86,7 +86,6 @@ export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
     return {
       initial: () => coordinates.state,
       parameters,
-      schemes: [...splitSchemes, "sqq", ...flowSchemes],
       coordinates: coordinates.places,
       bracket: () => canonicalBracket("q", "p", coordinates.count),
       ...programsOf(coordinates, parameters, H, gradient),

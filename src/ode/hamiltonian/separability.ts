@@ -3,8 +3,9 @@
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { PhaseflowError } from "../../core/errors.js";
 import type { Start } from "../../core/types.js";
-import { dependsOn, tangent } from "../../formula/derivatives.js";
-import { isLogical, type Node, reachable } from "../../formula/graph.js";
+import { dependsOn, tangent } from "../../formula/graph/derivatives.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
+import { isLogical } from "../../formula/graph/operations.js";
 import type { Program } from "../../formula/program.js";
 import type { HamiltonianSystem } from "./system.js";
 

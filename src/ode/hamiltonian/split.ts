@@ -1,8 +1,8 @@
 import type { Workspace } from "../../../bindings/workspace.js";
 import { once } from "../../core/once.js";
 import type { Start, Stepper } from "../../core/types.js";
-import { dependsOn } from "../../formula/derivatives.js";
-import { type Node, reachable } from "../../formula/graph.js";
+import { dependsOn } from "../../formula/graph/derivatives.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
 import type { SplittingTable } from "../coefficients.js";
 import { type Splittable, splittingRoutine } from "../splitting.js";
 import { separabilityCheck } from "./separability.js";
@@ -67,7 +67,7 @@ export function splitHamiltonian(system: HamiltonianSystem): Splittable {
     );
     system.requireFinite("q", pull.read(), start);
     return {
-      grid: { dt },
+      clock: { dt },
       advance,
       output: { q, p },
       callback: force.callback ?? velocity?.callback,

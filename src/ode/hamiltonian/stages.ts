@@ -5,10 +5,10 @@ import { kernels, Order, Stages } from "../../../bindings/generated/ode-splittin
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start, Stepper } from "../../core/types.js";
-import { tangent } from "../../formula/derivatives.js";
-import { type Node, reachable } from "../../formula/graph.js";
+import { tangent } from "../../formula/graph/derivatives.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
+import { shortener } from "../../formula/graph/shorten.js";
 import { Program } from "../../formula/program.js";
-import { shortener } from "../../formula/shorten.js";
 import type { SplittingTable } from "../coefficients.js";
 import { MemberLanes } from "../member-lanes.js";
 import type { HamiltonianSystem } from "./system.js";
@@ -123,7 +123,7 @@ export function stageStepper(
   const [q, p] = [memory.state("q", start.state.q), memory.state("p", start.state.p)];
   const link: Link = (orders, ports) =>
     stage.link(memory, "point", [orders, ...ports], start.parameters);
-  return { grid: { dt }, ...layOut(table, memory, q, p, link) };
+  return { clock: { dt }, ...layOut(table, memory, q, p, link) };
 }
 
 /** Members of a sweep, with lanes across two of them. */
@@ -146,5 +146,5 @@ export function stageStepperOfMany(
       ),
     );
   const { advance, output } = layOut(table, memory, lanes.pack("q"), lanes.pack("p"), link);
-  return { grid: { dt }, advance, ...lanes.show(output) };
+  return { clock: { dt }, advance, ...lanes.show(output) };
 }

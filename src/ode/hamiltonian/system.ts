@@ -1,7 +1,7 @@
 import { invalid } from "../../core/errors.js";
 import type { Quantities, Start } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";

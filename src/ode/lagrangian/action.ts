@@ -1,8 +1,8 @@
 // A user's discrete Lagrangian and its derivatives, as programs.
 import { invalid } from "../../core/errors.js";
 import { once } from "../../core/once.js";
-import { dependsOn, gradient, jacobian } from "../../formula/derivatives.js";
-import { isConstant, type Node } from "../../formula/graph.js";
+import { dependsOn, gradient, jacobian } from "../../formula/graph/derivatives.js";
+import { isConstant, type Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import type { Frame } from "./frames.js";

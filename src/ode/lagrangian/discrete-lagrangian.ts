@@ -93,7 +93,6 @@ export function discreteLagrangian(
     return {
       initial: () => variables.state,
       parameters,
-      schemes: ["eulerLagrange"],
       coordinates: variables.coordinates,
       accept: ({ state }) => ordered("set", state),
       meter: (memory, { parameters: present }) => {

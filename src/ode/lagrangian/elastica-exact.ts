@@ -11,8 +11,8 @@ import {
   positive,
   size,
 } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
 import { ellipam, ellipeinc, ellipj } from "../../kernels/elliptic.js";
+import { portable } from "../../numerics/portable.js";
 
 const MAX_POINTS = 1_000_000;
 const MAX_SWEEPS = 100;

@@ -60,7 +60,7 @@ function stepper(
   const advance = memory.routine(kernels().advanceElastica, Elastica, values);
   kernels().prepareElastica(advance.argument);
   return {
-    grid: { dt },
+    clock: { dt },
     advance,
     output: curve.fields,
     interpolation: 5,
@@ -109,7 +109,6 @@ export function fixedChordElastica(
     order: equations[equation].order,
     preserves: ["chord length", ...equations[equation].preserves],
     reference: REFERENCE,
-    needs: "elastic",
     backwards: true,
     start: (_: Elastic, memory, { state }) => {
       const chord = dt ?? meanChord(state);
@@ -163,7 +162,6 @@ export function freeChordElastica(
       order: 2,
       preserves: ["rigid motions", ...(regularised ? [] : CHARGES)],
       reference: REFERENCE,
-      needs: "elastic",
       backwards: true,
       start: (_: Elastic, memory, { state }) => {
         const chord = meanChord(state);

@@ -102,7 +102,6 @@ export function elastica(options: Input<typeof elasticaOptions>): ElasticaProble
     return {
       initial: () => initial,
       parameters: {},
-      schemes: ["fixedChordElastica", "freeChordElastica"],
       accept: ({ state }) => requireChords("set", state),
       meter: (memory) => {
         const curve = new CurveLayout(memory, (_, length) => memory.block(length));

@@ -5,7 +5,7 @@ import { makeScheme } from "../../core/define.js";
 import type { ErrorCode } from "../../core/errors.js";
 import { type Checked, type Input, integer, optional, options } from "../../core/options.js";
 import type { Explanation, Quantities, Scheme, Start, Stepper } from "../../core/types.js";
-import { settling } from "../equations/flow.js";
+import { convergence } from "../equations/flow.js";
 import type { Variational } from "./discrete-lagrangian.js";
 
 export const eulerLagrangeOptions = options({
@@ -63,7 +63,7 @@ function stepper(
     update: memory.block(size),
     sizes: memory.block(size),
     dense,
-    settling: settling(memory, size),
+    convergence: convergence(memory, size),
     maxIterations,
     iterations,
     output,
@@ -71,7 +71,7 @@ function stepper(
   });
   const read = noether(memory, parameters);
   return {
-    grid: { dt },
+    clock: { dt },
     advance,
     observe: { run: kernels().observeEulerLagrange, argument: advance.argument },
     output: Object.fromEntries(
@@ -113,7 +113,6 @@ export function eulerLagrange(
     order: checked.order,
     preserves: ["symplectic form", "Noether charges", "reversibility"],
     reference: "Bihlo, Jackaman and Valiquette (preprint)",
-    needs: "discreteAction",
     backwards: true,
     start: (problem: Variational, memory, start) =>
       stepper(problem.discreteAction, memory, start, checked),

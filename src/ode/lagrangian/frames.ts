@@ -2,7 +2,7 @@
 // position; L at the moved points is then invariant under the group.
 import { invalid } from "../../core/errors.js";
 import { type Checked, choice, either, list, named, options } from "../../core/options.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import { formula, vectorFormula } from "../../formula/options.js";
 import type { Program } from "../../formula/program.js";
 import type { OfState } from "../equations/system.js";

@@ -63,7 +63,6 @@ export function invariantInverseCube(
     order: 2,
     preserves: ["SL(2) symmetry", "energy", "Noether charges", "reversibility"],
     reference: REFERENCE,
-    needs: "inverseCubic",
     backwards: true,
     start: (_: InverseCubic, memory, { state, parameters, t, original }) => {
       const g = parameters.g as number;
@@ -76,7 +75,7 @@ export function invariantInverseCube(
       const y = memory.state("y", [u, p]);
       const mesh = memory.state("mesh", Mesh.Length).write([1 / u, p], Mesh.Inverse);
       return {
-        grid: { elapsed: mesh.part(Mesh.Elapsed, 2) },
+        clock: { elapsed: mesh.part(Mesh.Elapsed, 2) },
         advance: memory.routine(kernels().advanceMovingMesh, InverseCube, { g, y, e, mesh }),
         output: { y },
         invariants: () => {
@@ -109,7 +108,6 @@ export function centralInverseCube(options: Options): Scheme<InverseCubic, Inver
     order: 2,
     preserves: ["symplectic form", "reversibility"],
     reference: REFERENCE,
-    needs: "inverseCubic",
     backwards: true,
     start: (_: InverseCubic, memory, { state, parameters, original }) => {
       const g = parameters.g as number;
@@ -118,7 +116,7 @@ export function centralInverseCube(options: Options): Scheme<InverseCubic, Inver
       if (original && secondValue) y.set(1, (secondValue - state.y[0]) / dt - kick(state.y[0]));
       const values = { g, y, e: 0, mesh: undefined };
       return {
-        grid: { dt },
+        clock: { dt },
         advance: memory.routine(kernels().advanceCentral, InverseCube, values),
         output: { y },
         invariants: ({ y: [u, slope] }, t) => {

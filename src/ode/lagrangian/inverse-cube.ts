@@ -11,7 +11,7 @@ import {
 } from "../../core/options.js";
 import type { Model, Problem } from "../../core/types.js";
 import { type OdeState, System } from "../equations/system.js";
-import { type Flowing, flowSchemes } from "../vector-field.js";
+import type { HasVectorField } from "../vector-field.js";
 
 export const inverseCubeOptions = options({
   /** u at the start. */
@@ -34,7 +34,11 @@ export interface InverseCubic {
   readonly inverseCubic: true;
 }
 
-export type InverseCubeProblem = Problem<OdeState, InverseCubeInvariants, Flowing & InverseCubic>;
+export type InverseCubeProblem = Problem<
+  OdeState,
+  InverseCubeInvariants,
+  HasVectorField & InverseCubic
+>;
 
 /**
  * u'' = g / u³, the radial motion of a free particle and the simplest Ermakov-Pinney equation.
@@ -56,9 +60,8 @@ export function inverseCube(options: Input<typeof inverseCubeOptions>): InverseC
         projective: "g*t^2/u^2 + (t*slope - u)^2",
       },
     });
-    const schemes = ["invariantInverseCube", "centralInverseCube", ...flowSchemes];
     return {
-      ...(system.model(schemes) as Model<OdeState, InverseCubeInvariants>),
+      ...(system.model() as Model<OdeState, InverseCubeInvariants>),
       accept: ({ state }) => {
         if (state.y[0] > 0) return state;
         throw invalid("set", `y[0] is u, which must be above 0; got ${state.y[0]}.`);

@@ -2,7 +2,7 @@
 import type { Workspace } from "../../../bindings/workspace.js";
 import { once } from "../../core/once.js";
 import type { Fields, Quantities } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
 import type { Action } from "./action.js";
 import type { Symmetries } from "./frames.js";

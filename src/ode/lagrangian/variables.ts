@@ -1,7 +1,7 @@
 // The variables of a discrete Lagrangian, and the names by which formulas know them.
 import { invalid, PhaseflowError, suggest } from "../../core/errors.js";
 import type { Fields, Model, Quantities } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import type { Program } from "../../formula/program.js";
 import { type Arguments, type Signature, UserFormula } from "../../formula/user-formula.js";

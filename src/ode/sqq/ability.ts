@@ -3,7 +3,7 @@ import type { Routine } from "../../../bindings/record.js";
 import type { Failure } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Explanation, Quantities, Start, Stepper } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import type { Program } from "../../formula/program.js";
 
@@ -58,7 +58,7 @@ export interface Action extends Pick<Stepper, "callback" | "warnings"> {
 }
 
 /** The ability that `sqq` asks for. */
-export interface Stationary {
+export interface HasAction {
   readonly action: (memory: Workspace, start: Start, transformation?: Transformation) => Action;
 }
 

@@ -1,7 +1,7 @@
 import { makeScheme } from "../../core/define.js";
 import type { Input } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import type { Stationary } from "./ability.js";
+import type { HasAction } from "./ability.js";
 import { sqqOptions, vetSettings } from "./options.js";
 import { sqqStepper } from "./stepper.js";
 
@@ -19,16 +19,15 @@ import { sqqStepper } from "./stepper.js";
  *
  * @see Ye, Cai, Wang, Yang and Liu (2025), An adaptive symplectic integrator for gravitational dynamics.
  */
-export function sqq(options: Input<typeof sqqOptions>): Scheme<Stationary> {
+export function sqq(options: Input<typeof sqqOptions>): Scheme<HasAction> {
   return makeScheme("sqq", sqqOptions, options, (settings) => {
     const adaptive = vetSettings(settings);
     return {
       order: 2 * settings.degree,
       preserves: ["symplectic form", "momentum", "angular momentum", "reversibility"],
       reference: "Ye, Cai, Wang, Yang and Liu (2025)",
-      needs: "action",
       backwards: true,
-      start: (problem: Stationary, memory, start) =>
+      start: (problem: HasAction, memory, start) =>
         sqqStepper(settings, adaptive, problem, memory, start),
     };
   });

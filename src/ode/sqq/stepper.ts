@@ -5,7 +5,7 @@ import type { Failure } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import type { Explanation, Start, Stepper } from "../../core/types.js";
-import { type Action, rowWidth, type Stationary, type Transformation } from "./ability.js";
+import { type Action, type HasAction, rowWidth, type Transformation } from "./ability.js";
 import { boundedStepWarnings, calibrate } from "./calibrate.js";
 import { lawTracer } from "./law.js";
 import type { Adaptive, SqqSettings } from "./options.js";
@@ -77,7 +77,7 @@ function explain({ code }: Failure, shape: Shape, adaptive?: Adaptive): Explanat
 export function sqqStepper(
   settings: SqqSettings,
   adaptive: Adaptive | undefined,
-  problem: Stationary,
+  problem: HasAction,
   memory: Workspace,
   start: Start,
 ): Stepper {
@@ -147,7 +147,7 @@ export function sqqStepper(
     ? calibrate({ ...transformation, measure, control, bounds, depth, height, dt, dtau })
     : [];
   return {
-    grid: elapsed ? { elapsed } : { dt: dt as number },
+    clock: elapsed ? { elapsed } : { dt: dt as number },
     advance: { run: kernels().advanceSqq, argument: record.address },
     output: {
       [action.fields[0]]: state.part(0, q.length),

@@ -1,7 +1,7 @@
 // The tables of a step on [0, 1]. In Legendre's polynomials the force-free equations are
 // diagonal, so their solution is written down and nothing is inverted.
-import { portable } from "../../formula/library.js";
-import { gaussRule, lagrange } from "../quadrature.js";
+import { portable } from "../../numerics/portable.js";
+import { gaussRule, lagrange } from "../../numerics/quadrature.js";
 
 export interface Shape {
   /** The degrees of q and p. */

@@ -1,9 +1,9 @@
 // A field of unit vectors, m' = A x m, as its schemes see it.
 import type { Quantities } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { UserFormula } from "../../formula/user-formula.js";
 import type { Vector } from "../../rigid/vectors.js";
-import type { RowProgram } from "../rows.js";
+import type { SpinProgram } from "../spin-fields.js";
 
 /** What the generator of one spin is made from. */
 export interface Site {
@@ -30,11 +30,11 @@ export interface Field {
   readonly places?: Float64Array;
   /** A formula of all spins and the time, and then any of its time derivatives that were given. */
   readonly nonlocal?: readonly UserFormula[];
-  generator(p: RowProgram, site: Site): Vector;
+  generator(p: SpinProgram, site: Site): Vector;
   /** One spin's share of the energy. */
-  energy?(p: RowProgram, site: Site): Node;
+  energy?(p: SpinProgram, site: Site): Node;
   /** For a rigid body, along its principal axes: w, such that A = w m by components, and m. */
-  principal?(p: RowProgram, m: Vector): readonly [Vector, Vector];
+  principal?(p: SpinProgram, m: Vector): readonly [Vector, Vector];
   /** The parameters, with any that programs read and that follow from them. */
   derive?(parameters: Quantities): Quantities;
   stiffness?(parameters: Quantities): Stiffness;

@@ -14,16 +14,16 @@ import {
   size,
 } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
-import { dependsOn } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { boundaryKinds } from "../../fields/boundary.js";
+import { dependsOn } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { type OfNumber, parameterValues, vectorFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { tabulate } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { boundaryKinds, readEnds } from "../../kernels/boundary.js";
 import { withParameters } from "../../rigid/parameters.js";
 import type { Vector } from "../../rigid/vectors.js";
-import type { RowProgram } from "../rows.js";
+import { chainEnds, type SpinProgram } from "../spin-fields.js";
 import { MAX_SPINS, readUnitVectors } from "../unit-vectors.js";
 import { type Field, NEIGHBOURS, type OfSpin, siteArguments, SPIN_VARIABLES } from "./field.js";
 import { fieldModel, type SpinProblem } from "./model.js";
@@ -142,7 +142,7 @@ export function magneticSlab(options: Input<typeof magneticSlabOptions>): SpinPr
     const own = { exchange, permeability, anisotropy, damping };
     const uniform = appliedField instanceof Float64Array ? appliedField : undefined;
     const parameters = withParameters(WHERE, { ...own, appliedField: uniform }, given.parameters);
-    const ends = readEnds(WHERE, given.boundary, 2);
+    const ends = chainEnds(WHERE, given.boundary);
     const width = domain[1] - domain[0];
     if (!(width > 0 && width < Infinity))
       throw invalid(WHERE, `domain must be [a, b] with a < b; got [${domain.join(", ")}].`);
@@ -176,9 +176,9 @@ export function magneticSlab(options: Input<typeof magneticSlabOptions>): SpinPr
       given.nonlocalField &&
       nonlocalFormula(WHERE, "nonlocalField", given.nonlocalField, points, parameters);
 
-    const axis = (p: RowProgram): Vector => Array.from(easyAxis, (x) => p.constant(x));
-    const coupling = (p: RowProgram): Node => p.div(p.parameter("exchange"), p.constant(dx * dx));
-    const external = (p: RowProgram, t: Node): Vector =>
+    const axis = (p: SpinProgram): Vector => Array.from(easyAxis, (x) => p.constant(x));
+    const coupling = (p: SpinProgram): Node => p.div(p.parameter("exchange"), p.constant(dx * dx));
+    const external = (p: SpinProgram, t: Node): Vector =>
       p.v.scale(
         p.parameter("permeability"),
         applied?.values(p, { x: p.row("place"), t }) ?? p.v.parameter("appliedField"),

@@ -1,11 +1,11 @@
 // What every field of unit vectors does as a problem.
-import { Timing } from "../../../bindings/generated/spin.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { once } from "../../core/once.js";
 import type { Model, Problem, Quantities, Start } from "../../core/types.js";
-import { type Flowing, flowSchemes, type VectorField } from "../../ode/vector-field.js";
-import type { Rows } from "../rows.js";
-import { total } from "../rows.js";
+import { Timing } from "../../fields/routines.js";
+import { sum } from "../../numerics/sums.js";
+import type { HasVectorField, VectorField } from "../../ode/vector-field.js";
+import type { SpinFields } from "../spin-fields.js";
 import { firstSpin, normDefect, readUnitVectors, sphereBracket } from "../unit-vectors.js";
 import type { Field, Spinning } from "./field.js";
 import { linkAll, Plan, type Sweep } from "./plan.js";
@@ -17,17 +17,8 @@ export type SpinInvariants = { readonly energy: number; readonly normDefect: num
 export type SpinProblem<Invariants extends Quantities = SpinInvariants> = Problem<
   SpinState,
   Invariants,
-  Spinning & Flowing
+  Spinning & HasVectorField
 >;
-
-const SCHEMES = [
-  "muntheKaas",
-  "lieHeun",
-  "lieEuler",
-  "implicitLieEuler",
-  "lieSeries",
-  "projectedRungeKutta",
-];
 
 /** Lays out sweeps that keep no state, and returns what runs them on given spins. */
 export function probe(
@@ -35,7 +26,7 @@ export function probe(
   sweeps: readonly Sweep[],
   memory: Workspace,
   { state, parameters }: Start,
-): (spin: Float64Array, t: number, h?: number) => Rows {
+): (spin: Float64Array, t: number, h?: number) => SpinFields {
   const rows = plan.layOut(memory, [{ spin: state.spin, parameters }]);
   const routine = linkAll(rows, sweeps);
   return (spin, t, h = 0) => {
@@ -61,7 +52,7 @@ export function energyMeter(
     energyPlans.set(field, (made = [plan, plan.cut("energy")]));
   }
   const run = probe(...made, memory, start);
-  return (spin, t) => total(run(spin, t).row("energy").view());
+  return (spin, t) => sum(run(spin, t).row("energy").view());
 }
 
 /** The model of a field that starts at `spin`. `vet` refuses bad parameters. */
@@ -70,7 +61,7 @@ export function fieldModel(
   spin: Float64Array,
   normalize: boolean,
   vet?: (parameters: Quantities) => unknown,
-): Model<SpinState, SpinInvariants> & { readonly abilities: Spinning & Flowing } {
+): Model<SpinState, SpinInvariants> & { readonly abilities: Spinning & HasVectorField } {
   const rate = once(() => {
     const plan = new Plan(field, []);
     const site = plan.visit("spin", 0);
@@ -92,7 +83,6 @@ export function fieldModel(
   return {
     initial: () => ({ spin }),
     parameters: field.parameters,
-    schemes: [...SCHEMES, ...flowSchemes],
     coordinates: firstSpin("m"),
     accept: ({ state, parameters }, changed) => {
       vet?.(parameters);

@@ -1,14 +1,14 @@
 // The part of a generator that is a formula of all the spins at once.
-import { Timing } from "../../../bindings/generated/spin.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Quantities } from "../../core/types.js";
-import { tangent } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { Timing } from "../../fields/routines.js";
+import { tangent } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import { AXES } from "../../rigid/vectors.js";
-import type { Rows, RowTable } from "../rows.js";
+import type { RowTable, SpinFields } from "../spin-fields.js";
 import { requireSpinCount } from "../unit-vectors.js";
 import type { Field } from "./field.js";
 
@@ -44,14 +44,14 @@ export function nonlocalSweep(
   table: RowTable,
   jets: readonly string[],
   fraction: number,
-): { sweep: (rows: Rows) => Routine; callback: string | undefined } {
+): { sweep: (rows: SpinFields) => Routine; callback: string | undefined } {
   const order = jets.length - 1;
   const target = nonlocalName(order);
   for (const name of [...jets, target]) table.place(name, 3);
   const { callback } = nonlocal[order] ?? {};
   if (callback) {
     // Called directly: a program would take a row of scratch for each of its many arguments.
-    const sweep = (rows: Rows): Routine => {
+    const sweep = (rows: SpinFields): Routine => {
       const constants = Object.keys(parameters).flatMap((name) => {
         const value = rows.members[0][name];
         return typeof value === "number" ? value : [...value];
@@ -85,7 +85,7 @@ export function nonlocalSweep(
       [g.one, ...vectors.slice(1).flat()],
     );
   for (const axis of AXES) g.output(values.filter((_, k) => k % 3 === axis));
-  const sweep = (rows: Rows): Routine => {
+  const sweep = (rows: SpinFields): Routine => {
     const ports = [...jets, target].flatMap((name) => AXES.map((axis) => rows.row(name, axis)));
     return g.link(rows.memory, "point", [rows.shared, ...ports], rows.members[0]);
   };

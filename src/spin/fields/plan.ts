@@ -1,15 +1,17 @@
 // A step as a list of sweeps. A spin that feels its neighbours needs a sweep for each stage; the
 // stages of independent spins fuse into one.
-import { End, Ends, kernels, Timing } from "../../../bindings/generated/spin.js";
+import { End } from "../../../bindings/generated/spin.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
-import { RowProgram, Rows, RowTable } from "../rows.js";
+import { halos, sequence, Timing } from "../../fields/routines.js";
+import type { Node } from "../../formula/graph/node.js";
+import { AXES } from "../../rigid/vectors.js";
+import { RowTable, SpinFields, SpinProgram } from "../spin-fields.js";
 import type { Field, Site } from "./field.js";
 import { nonlocalName, nonlocalSweep } from "./nonlocal.js";
 
-export type Sweep = (rows: Rows) => Routine;
+export type Sweep = (rows: SpinFields) => Routine;
 
 export class Plan {
   readonly table: RowTable;
@@ -21,7 +23,7 @@ export class Plan {
   /** The vectors that hold spins, and so need the pinned ones. */
   private readonly points = new Set<string>();
   private sweeps: Sweep[] = [];
-  private open: RowProgram | undefined;
+  private open: SpinProgram | undefined;
 
   /** `kept` names the state. Several `members` lie end to end, each with its own parameters. */
   constructor(
@@ -41,8 +43,8 @@ export class Plan {
   }
 
   /** The sweep being written. */
-  get program(): RowProgram {
-    return (this.open ??= new RowProgram(this.table));
+  get program(): SpinProgram {
+    return (this.open ??= new SpinProgram(this.table));
   }
 
   get h(): Node {
@@ -51,7 +53,7 @@ export class Plan {
 
   /** A part of the step as one node, which a sweep computes once and does not factor out again. */
   partOfStep(share: number): Node {
-    return this.program.node("div", [this.h, this.program.constant(1 / share)]);
+    return this.program.exactly("div", this.h, this.program.constant(1 / share));
   }
 
   /** Ends the sweep being written, if what comes next may read other spins' results. */
@@ -67,7 +69,7 @@ export class Plan {
     this.sweeps.push((rows) => rows.link(program, this.moving.first, this.moving.count));
   }
 
-  /** Ends the sweep being written, and hands over all so far. Rows `wanted` are left in memory. */
+  /** Ends the sweep being written, and hands over all so far. SpinFields `wanted` are left in memory. */
   cut(...wanted: string[]): Sweep[] {
     this.close(this.coupled ? undefined : wanted);
     return this.sweeps.splice(0);
@@ -78,11 +80,16 @@ export class Plan {
     const { ends, count } = this.field;
     if (!ends) return;
     const { stride } = this.table.place(name, 3);
-    const [low, high] = ends[0] === End.Periodic ? [count - 1, 0] : [0, count - 1];
-    const line = { stride: 8 * stride, count, low, high };
-    this.sweeps.push((rows) =>
-      rows.memory.routine(kernels().fillEnds, Ends, { vector: rows.row(name), ...line }),
-    );
+    // A pinned spin does not move, so its ghost matters only to a meter, which sees a free end.
+    const end = ends[0] === End.Periodic ? End.Periodic : End.Free;
+    const lines = AXES.map((axis) => ({
+      first: axis * stride,
+      stride: 1,
+      points: count,
+      low: end,
+      high: end,
+    }));
+    this.sweeps.push((rows) => halos(rows.memory, lines, 1)(rows.row(name)));
   }
 
   /** A vector at the left neighbour, the spin itself and the right neighbour. */
@@ -123,10 +130,10 @@ export class Plan {
   layOut(
     memory: Workspace,
     members: readonly { spin: Float64Array; parameters: Quantities }[],
-  ): Rows {
+  ): SpinFields {
     const { field } = this;
     const derived = members.map(({ parameters }) => field.derive?.(parameters) ?? parameters);
-    const rows = new Rows(memory, this.table, memory.block(Timing.Length), derived);
+    const rows = new SpinFields(memory, this.table, memory.block(Timing.Length), derived);
     members.forEach(({ spin }, k) => {
       for (const name of new Set(["spin", ...this.points])) {
         if (name === "spin" || this.coupled) rows.writeVector(name, spin, k * field.count);
@@ -137,5 +144,8 @@ export class Plan {
   }
 }
 
-export const linkAll = (rows: Rows, sweeps: readonly Sweep[]): Routine =>
-  rows.sequence(sweeps.map((sweep) => sweep(rows)));
+export const linkAll = (rows: SpinFields, sweeps: readonly Sweep[]): Routine =>
+  sequence(
+    rows.memory,
+    sweeps.map((sweep) => sweep(rows)),
+  );

@@ -1,12 +1,11 @@
 import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { choice, flag, type Input, list, optional, options } from "../../core/options.js";
-import type { AnyFormula } from "../../formula/options.js";
-import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
+import { boundaryKinds } from "../../fields/boundary.js";
+import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import { type Arguments, UserFormula } from "../../formula/user-formula.js";
-import { boundaryKinds, readEnds } from "../../kernels/boundary.js";
 import { shapesOf, signatureOf } from "../../rigid/parameters.js";
-import type { RowProgram } from "../rows.js";
+import { chainEnds, type SpinProgram } from "../spin-fields.js";
 import { readUnitVectors, vectorsOption } from "../unit-vectors.js";
 import {
   type Field,
@@ -85,7 +84,7 @@ export function spinField(
         parameters,
         results,
       });
-    const args = (p: RowProgram, site: Site): Arguments => ({
+    const args = (p: SpinProgram, site: Site): Arguments => ({
       ...siteArguments(site),
       i: p.row("place"),
     });
@@ -95,7 +94,7 @@ export function spinField(
       count,
       parameters,
       places: Float64Array.from({ length: count }, (_, i) => i),
-      ends: chain ? readEnds(WHERE, boundary ?? "periodic", 2) : undefined,
+      ends: chain ? chainEnds(WHERE, boundary ?? "periodic") : undefined,
       nonlocal: local
         ? undefined
         : [source, ...(derivatives ?? [])].map((each, order) =>

@@ -1,21 +1,21 @@
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start, Stepper } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Vector } from "../../rigid/vectors.js";
 import type { Field } from "../fields/field.js";
 import { probe } from "../fields/model.js";
 import { Plan } from "../fields/plan.js";
-import type { RowProgram } from "../rows.js";
+import type { SpinProgram } from "../spin-fields.js";
 
 /** The fraction of a step over which the velocity is differenced. */
 const NUDGE = 1e-4;
 
 /** A ratio over the squared speed, which is 0 / 0 at an equilibrium of the generator A. */
-export const overSquaredSpeed = (p: RowProgram, top: Node, square: Node, A: Vector): Node =>
+export const overSquaredSpeed = (p: SpinProgram, top: Node, square: Node, A: Vector): Node =>
   p.maths("square > 1e-28 * size ? top / square : 0", { top, square, size: p.v.dot(A, A) });
 
 /** The sigma for which A_o + sigma m turns m along the circle that best fits its path. */
-export function bestSigma(p: RowProgram, m: Vector, A: Vector, acceleration: Vector): Node {
+export function bestSigma(p: SpinProgram, m: Vector, A: Vector, acceleration: Vector): Node {
   const { v } = p;
   const velocity = v.cross(A, m);
   return overSquaredSpeed(

@@ -1,4 +1,4 @@
-import { Blocks, End, Iteration, kernels } from "../../../bindings/generated/spin.js";
+import { Blocks, End, kernels } from "../../../bindings/generated/spin.js";
 import { bandSolver } from "../../../bindings/linalg.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
@@ -11,11 +11,12 @@ import {
   options,
 } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
+import { iterate } from "../../fields/routines.js";
+import { gradient } from "../../formula/graph/derivatives.js";
 import type { Vector } from "../../rigid/vectors.js";
 import type { Site, Spinning } from "../fields/field.js";
 import { linkAll, type Plan, type Sweep } from "../fields/plan.js";
-import type { Rows } from "../rows.js";
+import type { SpinFields } from "../spin-fields.js";
 import { generatorOf, isotropyOptions, mapOption, sphereMethod, stepOptions } from "./method.js";
 
 const WHERE = "implicitLieEuler";
@@ -55,7 +56,7 @@ function writeNewton(plan: Plan, generator: (site: Site) => Vector, map: Given["
   p.write("slopes", slopes);
 }
 
-function newtonSolve({ field, moving: { first, count }, table }: Plan, rows: Rows): Routine {
+function newtonSolve({ field, moving: { first, count }, table }: Plan, rows: SpinFields): Routine {
   const { memory } = rows;
   const [low, high] = field.ends ?? [End.Dirichlet, End.Dirichlet];
   const [slopes, change, turn] = ["slopes", "change", "turn"].map((name) =>
@@ -75,7 +76,7 @@ function newtonSolve({ field, moving: { first, count }, table }: Plan, rows: Row
 }
 
 function writeStep(plan: Plan, given: Given): Sweep[] {
-  const { field, table } = plan;
+  const { field } = plan;
   const { dt, map, solver, maxIterations } = given;
   const generator = generatorOf(WHERE, plan, given);
   const writeTurned = (name: string): void => {
@@ -105,13 +106,9 @@ function writeStep(plan: Plan, given: Given): Sweep[] {
   const solve: Sweep = (rows) => {
     const stiffness = dt * (field.stiffness?.(rows.members[0]).rate ?? 0);
     const sweeps = newton && (solver === "newton" || stiffness > MILD) ? newton : fixedPoint;
-    return rows.memory.routine(kernels().iterate, Iteration, {
-      improve: linkAll(rows, sweeps),
-      change: rows.row("change"),
-      length: 2 * table.place("change", 3).stride + table.count,
-      tolerance: TOLERANCE * Math.max(1, stiffness),
-      maxIterations,
-    });
+    const change = rows.vectorRows("change");
+    const tolerance = TOLERANCE * Math.max(1, stiffness);
+    return iterate(rows.memory, linkAll(rows, sweeps), change, tolerance, maxIterations);
   };
   return [...guess, solve, ...finish];
 }

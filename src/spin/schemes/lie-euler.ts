@@ -1,7 +1,7 @@
-import { Timing } from "../../../bindings/generated/spin.js";
 import { makeScheme } from "../../core/define.js";
 import { flag, type Input, optional, options } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
+import { Timing } from "../../fields/routines.js";
 import type { Vector } from "../../rigid/vectors.js";
 import type { Spinning } from "../fields/field.js";
 import type { Plan } from "../fields/plan.js";

@@ -1,7 +1,7 @@
 import { makeScheme } from "../../core/define.js";
 import { flag, type Input, optional, options } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import { tangent } from "../../formula/derivatives.js";
+import { tangent } from "../../formula/graph/derivatives.js";
 import type { Vector } from "../../rigid/vectors.js";
 import type { Site, Spinning } from "../fields/field.js";
 import { nonlocalName } from "../fields/nonlocal.js";

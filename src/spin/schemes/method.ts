@@ -1,11 +1,12 @@
 // What the schemes for fields of unit vectors share.
 import type { Block } from "../../../bindings/block.js";
-import { kernels, Sweeps } from "../../../bindings/generated/spin.js";
+import { kernels } from "../../../bindings/generated/spin.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { requireStable } from "../../core/errors.js";
 import { once } from "../../core/once.js";
 import { type Checked, choice, flag, optional, options, positive } from "../../core/options.js";
 import type { Method, Nothing, Quantities, SchemeFacts, Start, Stepper } from "../../core/types.js";
+import { timeLoop } from "../../fields/routines.js";
 import { formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import { shareProgram } from "../../rigid/body-frame.js";
@@ -156,9 +157,9 @@ export function sphereMethod(scheme: SphereScheme): SchemeFacts & Method<Spinnin
     const lastStep = memory.state("lastStep", 1);
     const spin = memory.block(3 * plan.table.count);
     return {
-      grid: { dt: options.dt },
-      advance: memory.routine(kernels().advanceSweeps, Sweeps, {
-        step: linkAll(rows, sweeps).argument,
+      clock: { dt: options.dt },
+      advance: timeLoop(memory, {
+        forward: linkAll(rows, sweeps),
         timing: rows.shared,
         lastStep,
       }),
@@ -199,7 +200,6 @@ export function sphereMethod(scheme: SphereScheme): SchemeFacts & Method<Spinnin
     order,
     preserves: ["spin length"],
     reference: scheme.reference ?? "Lewis and Nigam (2002)",
-    needs: "spins",
     backwards: true,
     start: begin,
     // An iteration runs until every spin has settled, so members would change each other's bits.

@@ -11,7 +11,7 @@ import {
   options,
   positive,
 } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
+import { portable } from "../../numerics/portable.js";
 import { attitudeMatrix } from "../../rigid/attitude.js";
 import { readUnitVectors, vectorsOption } from "../unit-vectors.js";
 import { UNITS } from "./signals.js";

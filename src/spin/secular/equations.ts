@@ -3,10 +3,12 @@ import { BATCH_ROW, Signal } from "../../../bindings/generated/spin.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities, Start } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import { sequence } from "../../fields/routines.js";
+import type { Node } from "../../formula/graph/node.js";
+import { sum } from "../../numerics/sums.js";
 import type { VectorField } from "../../ode/vector-field.js";
 import type { Vector } from "../../rigid/vectors.js";
-import { RowProgram, Rows, RowTable, total } from "../rows.js";
+import { RowTable, SpinFields, SpinProgram } from "../spin-fields.js";
 import type { Forcing } from "./signals.js";
 
 /** Spin axes on one orbit, as their schemes see them. */
@@ -18,7 +20,7 @@ export interface Axes {
   /** The product of each spin's rate and its multiple of the precession signal, which is constant. */
   pull(parameters: Quantities): Float64Array;
   /** The torque over the angular momentum, if there is one. */
-  readonly torque?: (p: RowProgram, spin: Vector, rate: Node, t: Node) => Vector;
+  readonly torque?: (p: SpinProgram, spin: Vector, rate: Node, t: Node) => Vector;
   /** For a Colombo top, the frequency of the orbit's one term. */
   readonly nodalRate?: number;
   /** The same for members that can run one program on one orbit. */
@@ -31,7 +33,7 @@ export interface Precessing {
 }
 
 /** The precession constant of a spin, and the angular velocity (A, B, -2 C) of the frame. */
-function motion(p: RowProgram): { alpha: Node; omega: Vector } {
+function motion(p: SpinProgram): { alpha: Node; omega: Vector } {
   const signal = (row: number): Node => p.shared(row * BATCH_ROW);
   const names = {
     q: signal(Signal.Q),
@@ -56,16 +58,16 @@ function sweepAtOneTime(
   axes: Axes,
   memory: Workspace,
   { parameters }: Start,
-  write: (p: RowProgram) => void,
-): { rows: Rows; run: Routine; callback?: string } {
-  const p = new RowProgram(new RowTable(axes.count, []));
+  write: (p: SpinProgram) => void,
+): { rows: SpinFields; run: Routine; callback?: string } {
+  const p = new SpinProgram(new RowTable(axes.count, []));
   write(p);
   p.finish();
   const signals = axes.forcing.layOut(memory, parameters, true);
-  const rows = new Rows(memory, p.table, signals.rows, [parameters]);
+  const rows = new SpinFields(memory, p.table, signals.rows, [parameters]);
   rows.row("pull").write(axes.pull(parameters));
   const callback = axes.forcing.callback(true) ?? p.callback;
-  return { rows, run: rows.sequence([signals.sample, rows.link(p)]), callback };
+  return { rows, run: sequence(rows.memory, [signals.sample, rows.link(p)]), callback };
 }
 
 /** Measures H', and the Colombo integral if there is one, summed over the spins. */
@@ -87,8 +89,8 @@ export function energyMeter(
     rows.row("spinRate").write(spinRate);
     rows.shared.set(Signal.Time, t);
     // The frame has no angular velocity at an inclination of 180 degrees.
-    const energy = memory.call(run) ? NaN : total(rows.row("energy").view()) / unit;
-    const height = total(rows.row("spin", 2).view());
+    const energy = memory.call(run) ? NaN : sum(rows.row("energy").view()) / unit;
+    const height = sum(rows.row("spin", 2).view());
     return { energy, ...(nodalRate !== undefined && { colombo: energy + nodalRate * height }) };
   };
 }

@@ -19,7 +19,7 @@ import type { Problem, Quantities } from "../../core/types.js";
 import { parameterValues, vectorFormula } from "../../formula/options.js";
 import { tabulate } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { type Flowing, flowSchemes } from "../../ode/vector-field.js";
+import type { HasVectorField } from "../../ode/vector-field.js";
 import { shapesOf, signatureOf, withParameters } from "../../rigid/parameters.js";
 import {
   firstSpin,
@@ -81,7 +81,7 @@ export type SecularSpinInvariants = Readonly<Record<string, number> & { normDefe
 export type SecularSpinProblem = Problem<
   SecularSpinState,
   SecularSpinInvariants,
-  Precessing & Flowing
+  Precessing & HasVectorField
 >;
 
 /** The state and the scales, with whatever was given once repeated for every spin. */
@@ -233,7 +233,6 @@ export function secularSpin(options: Input<typeof secularSpinOptions>): SecularS
         return state;
       },
       parameters,
-      schemes: ["secularSplitting", ...flowSchemes],
       coordinates: firstSpin(""),
       accept: (start, changed) => {
         requireSignals("set", forcing, start.parameters, start.t);

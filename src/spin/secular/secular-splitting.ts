@@ -1,11 +1,4 @@
-import {
-  AxisRows,
-  BATCH_ROW,
-  kernels,
-  Secular,
-  Signal,
-  Timing,
-} from "../../../bindings/generated/spin.js";
+import { AxisRows, BATCH_ROW, kernels, Secular, Signal } from "../../../bindings/generated/spin.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import {
@@ -17,12 +10,13 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Scheme, Start, Stepper } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import { Timing } from "../../fields/routines.js";
+import type { Node } from "../../formula/graph/node.js";
 import { shareProgram } from "../../rigid/body-frame.js";
 import { symmetricWeights } from "../../rigid/compositions.js";
 import type { Vector } from "../../rigid/vectors.js";
-import { RowProgram, Rows, RowTable } from "../rows.js";
 import { mapOption } from "../schemes/method.js";
+import { RowTable, SpinFields, SpinProgram } from "../spin-fields.js";
 import type { Axes, Precessing } from "./equations.js";
 
 const WHERE = "secularSplitting";
@@ -47,8 +41,8 @@ function torqueSweep(
   torque: NonNullable<Axes["torque"]>,
   table: RowTable,
   { torqueRule, map }: Given,
-): RowProgram {
-  const p = new RowProgram(table);
+): SpinProgram {
+  const p = new SpinProgram(table);
   const { v } = p;
   const [t, h] = [p.shared(Timing.Start), p.shared(Timing.Step)];
   const [spin, rate] = [p.read("spin"), p.row("spinRate")];
@@ -85,7 +79,7 @@ function stepAxes(
   table.place("spin", 3);
   for (const name of ["spinRate", "strength", "pull"]) table.place(name, 1);
   const program = torque && torqueSweep(torque, table, given);
-  const rows = new Rows(
+  const rows = new SpinFields(
     memory,
     table,
     memory.block(Timing.Length),
@@ -137,7 +131,7 @@ function stepAxes(
   memory.call(signals.sample);
   const signal = signals.rows.get(Signal.Precession * BATCH_ROW);
   return {
-    grid: { dt },
+    clock: { dt },
     advance: { run: kernels().advanceSecular, argument },
     observe: { run: kernels().observeSecular, argument },
     output: { spin: state.part(0, 3 * count), spinRate: state.part(3 * count) },
@@ -176,7 +170,6 @@ export function secularSplitting(
     order: given.order,
     preserves: ["spin length", "Poisson bracket", ...(given.order > 1 ? ["reversibility"] : [])],
     reference: "Breiter, Nesvorný and Vokrouhlický (2005)",
-    needs: "axes",
     backwards: true,
     start: ({ axes }: Precessing, memory, start) => stepAxes([axes], given, memory, [start]),
     together: (models, memory, starts) => {

@@ -25,9 +25,9 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Explanation, Quantities } from "../../core/types.js";
-import { tangent } from "../../formula/derivatives.js";
-import { PARAMETERS } from "../../formula/emitter.js";
-import { type Node, reachable } from "../../formula/graph.js";
+import { tangent } from "../../formula/graph/derivatives.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
+import { PARAMETERS } from "../../formula/graph/ported-graph.js";
 import { type AnyFormula, formula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";

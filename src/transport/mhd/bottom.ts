@@ -11,12 +11,12 @@ import {
   picked,
 } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { gaussRule } from "../../ode/quadrature.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 
 const PRESETS: readonly unknown[] = ["inclined", "parabolic", "logarithmic"];
 

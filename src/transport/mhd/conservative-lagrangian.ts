@@ -3,6 +3,7 @@ import { Column, kernels, Level } from "../../../bindings/generated/transport-mh
 import { bandSolver } from "../../../bindings/linalg.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
+import { byName } from "../../core/by-name.js";
 import { makeScheme } from "../../core/define.js";
 import { type ErrorCode, PhaseflowError, requireStable } from "../../core/errors.js";
 import {
@@ -16,9 +17,9 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Explanation, Scheme, Start, Stepper } from "../../core/types.js";
-import { portable } from "../../formula/library.js";
 import { Program } from "../../formula/program.js";
-import { byName, linkRows, peak } from "../terms.js";
+import { portable } from "../../numerics/portable.js";
+import { argMax } from "../../numerics/sums.js";
 import { type Bottom, surveyBottom } from "./bottom.js";
 import { discreteEnergy, type Levels, linearMoments, multipliers, twoLayerView } from "./laws.js";
 import type { LagrangianFluid, Layer } from "./problem.js";
@@ -69,7 +70,7 @@ function firstLevels({ h, bottom }: Layer, { state, parameters, t }: Start, dt: 
   const { gravity, magneticTension } = parameters as Record<string, number>;
   const { x, depth } = state;
   const w = depth.map((value) => 1 / value);
-  const thinnest = peak(w);
+  const thinnest = argMax(w);
   const excess = magneticTension - gravity * depth[thinnest] * depth[thinnest] * depth[thinnest];
   if (excess > 0)
     requireStable(
@@ -188,7 +189,7 @@ function startColumn(
   const excess = tension - (h / dt) * (h / dt);
   const [output, observe] = observer(memory, h, start, levels);
   return {
-    grid: { dt },
+    clock: { dt },
     advance: memory.routine(kernels().advanceColumn, Column, {
       ...choices,
       ...(levels as Record<keyof Levels, Block>),
@@ -196,7 +197,7 @@ function startColumn(
       halfGravity: gravity / 2,
       widest: excess > 0 ? (1 + 1e-9) * portable("cbrt", gravity / excess) : Infinity,
       laws: memory.block([...laws.diagonal, ...laws.cross, ...laws.damping, pull, pull]),
-      bottom: program && linkRows(memory, program, ports, cells + 1, parameters),
+      bottom: program && program.linkRows(memory, ports, cells + 1, parameters),
       stretch: memory.block(initial.u.map((_, i) => left + ((right - left) * i) / cells)),
       solver: bandSolver(memory, { size: cells - 1, lower: 1, upper: 1, cyclic: false }).solver,
     }),
@@ -243,7 +244,6 @@ export function conservativeLagrangian(
       order: viscous ? 1 : 2,
       preserves: ["mass", ...(viscous ? [] : ["energy"]), "momentum", "centre of mass"],
       reference: "Kaptsov and Dorodnitsyn (preprint)",
-      needs: "layer",
       backwards: false,
       start: ({ layer }: LagrangianFluid, memory, start) =>
         startColumn(layer, memory, start, choices),

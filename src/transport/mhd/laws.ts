@@ -1,7 +1,7 @@
 // The discrete conservation laws of the Lagrangian scheme, and its other readings.
 import type { Quantities } from "../../core/types.js";
-import { portable } from "../../formula/library.js";
-import { total } from "../terms.js";
+import { portable } from "../../numerics/portable.js";
+import { sum } from "../../numerics/sums.js";
 import { type Quadratic, surveyBottom } from "./bottom.js";
 import type { Layer } from "./problem.js";
 
@@ -49,8 +49,8 @@ export function linearMoments(
   dt: number,
 ): Float64Array {
   const centre = bottom.quadratic?.centre ?? 0;
-  const momentum = h * total(u.subarray(1, -1));
-  const moment = h * total(x.subarray(1, -1).map((place) => place - centre));
+  const momentum = h * sum(u.subarray(1, -1));
+  const moment = h * sum(x.subarray(1, -1).map((place) => place - centre));
   return Float64Array.from(
     now,
     (L, j) => L * momentum - (moment * ((diagonal[j] - 1) * L + cross[j] * now[1 - j])) / dt,
@@ -82,12 +82,12 @@ export function discreteEnergy(
   const cells = w.map(
     (a, i) => (gravity * (1 / a + 1 / wAfter[i])) / 4 + (magneticTension * a * wAfter[i]) / 2,
   );
-  return h * (total(nodes) + total(cells));
+  return h * (sum(nodes) + sum(cells));
 }
 
 /** The variables of the two-layer form of the scheme, the field along x, and a monitor of stability. */
 export function twoLayerView(h: number, { u, uBefore, w, wAfter }: Levels, dt: number): Quantities {
-  const [now, before] = [u, uBefore].map((speeds) => total(speeds.map((speed) => speed * speed)));
+  const [now, before] = [u, uBefore].map((speeds) => sum(speeds.map((speed) => speed * speed)));
   return {
     halfStepVelocity: u,
     halfStepDepth: w.map((a, i) => 2 / (a + wAfter[i])),

@@ -1,6 +1,6 @@
 // Nodes with equal masses between them.
 import { invalid } from "../../core/errors.js";
-import { lagrange } from "../../ode/quadrature.js";
+import { lagrange } from "../../numerics/quadrature.js";
 
 /** The nodes that start at `left`, for cells of mass `h` and these depths. */
 export function nodesFromDepths(left: number, h: number, depth: Float64Array): Float64Array {

@@ -13,10 +13,11 @@ import {
   size,
 } from "../../core/options.js";
 import type { Problem, Quantities, Start } from "../../core/types.js";
+import { uniformAxis } from "../../fields/axis.js";
+import { withCoefficients } from "../../fields/grid.js";
 import { fieldValues, formula, isValues, parameterValues } from "../../formula/options.js";
 import { sampleField } from "../../formula/sample.js";
-import { uniformAxis } from "../../waves/axis.js";
-import { MAX_NODES, withCoefficients } from "../grid.js";
+import { MAX_NODES } from "../limits.js";
 import { type Bottom, bottomOption, readBottom, surveyBottom } from "./bottom.js";
 import { depthsFromNodes, equalMasses, nodesFromDepths, requireWet } from "./mass-mesh.js";
 
@@ -160,7 +161,6 @@ export function shallowWaterMhd(
     return {
       initial: () => initial,
       parameters,
-      schemes: ["conservativeLagrangian"],
       accept: (start: Start<ColumnState>, changed: readonly string[]) =>
         acceptState("set", layer, reconcile(h, start.state, changed), start.parameters),
       meter: () => () => ({ mass }),

@@ -3,13 +3,14 @@ import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { type Input, optional, options, positive } from "../../core/options.js";
 import type { Problem, Start } from "../../core/types.js";
-import { isConstant } from "../../formula/graph.js";
+import { uniformAxis } from "../../fields/axis.js";
+import { isConstant } from "../../formula/graph/node.js";
 import { fieldValues, formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { uniformAxis } from "../axis.js";
+import { compensatedSum } from "../../numerics/sums.js";
 import { fieldAt, type NextLevel } from "../dispersive/data.js";
-import { type Equation, Line, total } from "../dispersive/line.js";
 import { periodicEntries, pointCount } from "../dispersive/options.js";
+import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { Boxable } from "../dispersive/preissman.js";
 import { Stencils } from "../dispersive/stencils.js";
 import { boussinesqBox } from "./box.js";
@@ -47,7 +48,7 @@ function velocityTowards(next: NextLevel, equation: Equation, start: Start): Flo
   const { dt } = next;
   const later = next.at(start.t + dt).u;
   return withWorkspace((memory) => {
-    const line = new Line("boussinesq", equation, memory, start);
+    const line = new PeriodicLine("boussinesq", equation, memory, start);
     return line.sampler("(later - u)/dt - (dt/2) * k * Y(u - k*Y(u) + flux(u))", {
       u: line.scratch("u", start.state.u),
       later: line.scratch("later", later),
@@ -91,15 +92,18 @@ export function boussinesq(options: Input<typeof boussinesqOptions>): Boussinesq
       },
       parameters,
       nodes: [axis.nodes],
-      schemes: ["preissman", "threeLevelTheta", ...(linear ? ["tanhSeries"] : [])],
+      unsuited: linear ? [] : ["tanhSeries"],
       meter: (memory, start) => {
-        const energy = energyMeter(new Line(where, equation, memory, start));
-        return (now) => ({ mass: axis.spacing * total(now.u), energy: energy(now.u, now.ut) });
+        const energy = energyMeter(new PeriodicLine(where, equation, memory, start));
+        return (now) => ({
+          mass: axis.spacing * compensatedSum(now.u),
+          energy: energy(now.u, now.ut),
+        });
       },
       abilities: {
         boussinesq: equation,
         box: (box, memory, start) =>
-          boussinesqBox(new Line("preissman", equation, memory, start), box),
+          boussinesqBox(new PeriodicLine("preissman", equation, memory, start), box),
       },
     };
   });

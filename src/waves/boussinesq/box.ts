@@ -6,7 +6,7 @@ import type { Routine } from "../../../bindings/record.js";
 import { once } from "../../core/once.js";
 import type { Stepper } from "../../core/types.js";
 import { type FactoredOperator, symmetricOperator } from "../dispersive/circulant.js";
-import type { Convergence, Field, Line, Names } from "../dispersive/line.js";
+import type { Convergence, Field, Names, PeriodicLine } from "../dispersive/periodic-line.js";
 import { type BoxOptions, requireForms } from "../dispersive/preissman.js";
 import { givenLevel, oneStep, threeLevels } from "../dispersive/steppers.js";
 import { energyMeter } from "./energy.js";
@@ -24,7 +24,11 @@ export interface Acceleration {
 type Settings = Convergence & { readonly dt: number };
 
 /** Leaves x in the state "acceleration", where it is the next guess. */
-export function accelerate(line: Line, settings: Settings, system: Acceleration): Routine[] {
+export function accelerate(
+  line: PeriodicLine,
+  settings: Settings,
+  system: Acceleration,
+): Routine[] {
   const x = line.state("acceleration");
   const [fixed, f] = [line.scratch("fixed"), line.scratch("flux")];
   const k = 1 / (line.dx * line.dx);
@@ -41,7 +45,7 @@ export function accelerate(line: Line, settings: Settings, system: Acceleration)
 }
 
 /** M + (dt²/4) (Y²/dx⁴ - Y M/dx²), where M = 1 + Y/4. */
-function boxOperator({ dx }: Line, dt: number): FactoredOperator {
+function boxOperator({ dx }: PeriodicLine, dt: number): FactoredOperator {
   const r = (dt / dx) * (dt / dx) * 0.25;
   return symmetricOperator(r - 0.25, r / (dx * dx) - r / 4);
 }
@@ -50,7 +54,7 @@ function boxOperator({ dx }: Line, dt: number): FactoredOperator {
  * ut = 2 rate - ut. The box does not see a sawtooth in ut, which this rule would let grow
  * without bound on an even grid; so the rate loses its own, and that of ut only changes sign.
  */
-function reflect(line: Line, ut: Field, rate: Field): Routine[] {
+function reflect(line: PeriodicLine, ut: Field, rate: Field): Routine[] {
   const { memory, size } = line;
   const smooth = (): Routine =>
     memory.routine(kernels().dropSawtooth, Sawtooth, { size, field: rate });
@@ -58,7 +62,13 @@ function reflect(line: Line, ut: Field, rate: Field): Routine[] {
 }
 
 /** Equation 9 of Huang, Zeng and Qin, in u and ut. */
-function boxStep(line: Line, settings: Settings, u: Field, ut: Field, h: number): Routine[] {
+function boxStep(
+  line: PeriodicLine,
+  settings: Settings,
+  u: Field,
+  ut: Field,
+  h: number,
+): Routine[] {
   const [middle, rate] = [line.scratch("middle"), line.scratch("rate")];
   const half = h / 2;
   return [
@@ -81,7 +91,7 @@ function boxStep(line: Line, settings: Settings, u: Field, ut: Field, h: number)
  * trapezoidal rule, and measures the energy halfway between the present level and the next.
  */
 export function secondDifferences(
-  line: Line,
+  line: PeriodicLine,
   settings: Settings,
   first: (u: Field, ut: Field) => readonly Routine[],
   system: (far: Field, near: Field) => Acceleration,
@@ -126,7 +136,7 @@ export function secondDifferences(
   };
 }
 
-export function boussinesqBox(line: Line, box: BoxOptions): Stepper {
+export function boussinesqBox(line: PeriodicLine, box: BoxOptions): Stepper {
   requireForms("boussinesq", box, ["oneStep", "threeLevel"]);
   const { dt } = box;
   if (box.form === "threeLevel") {

@@ -1,12 +1,13 @@
-import { type Line, total } from "../dispersive/line.js";
+import { compensatedSum } from "../../numerics/sums.js";
+import type { PeriodicLine } from "../dispersive/periodic-line.js";
 
 const centered = (values: Float64Array): Float64Array => {
-  const mean = total(values) / values.length;
+  const mean = compensatedSum(values) / values.length;
   return values.map((x) => x - mean);
 };
 
 /** The sum over cells of (v² + u² + u_x²)/2 + G(u), where v has mean 0 and v_x = u_t - mean. */
-export function energyMeter(line: Line): (u: Float64Array, ut: Float64Array) => number {
+export function energyMeter(line: PeriodicLine): (u: Float64Array, ut: Float64Array) => number {
   const [u, v] = [line.scratch("measured u"), line.scratch("measured v")];
   const { dx, size } = line;
   const density = "(v^2 + (A(u)/2)^2 + (B(u)/dx)^2)/2 + potential(A(u)/2)";

@@ -3,14 +3,21 @@ import { fourierPlan } from "../../../bindings/linalg.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
-import { type Checked, choice, type Input } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
+import {
+  type Checked,
+  choice,
+  type Input,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Fields, Scheme, Start, Stepper } from "../../core/types.js";
-import { portable } from "../../formula/library.js";
+import type { Axis } from "../../fields/axis.js";
 import { fft } from "../../kernels/fft.js";
-import type { Axis } from "../axis.js";
+import { portable } from "../../numerics/portable.js";
+import { compensatedSum, maxNorm } from "../../numerics/sums.js";
 import { secondLevel } from "../dispersive/data.js";
-import { type Equation, largest, total } from "../dispersive/line.js";
+import type { Equation } from "../dispersive/periodic-line.js";
 import type { BoussinesqLike } from "./boussinesq.js";
 import { centralSymbol, truncatedTangent } from "./symbols.js";
 
@@ -66,7 +73,7 @@ function amplitudesOf(
 ): Float64Array {
   const rates = next ? next.map((x, i) => (x - u[i]) / dt) : ut;
   const [value, rate] = [fft(u), fft(rates)];
-  const noise = u.length * (1e-8 * largest(rates) + (next ? (1e-14 * largest(u)) / dt : 0));
+  const noise = u.length * (1e-8 * maxNorm(rates) + (next ? (1e-14 * maxNorm(u)) / dt : 0));
   const amplitudes = new Float64Array(8 * u.length);
   modes.forEach(({ frequency, kinetic }, j) => {
     (["real", "imaginary"] as const).forEach((part, lane) => {
@@ -120,10 +127,12 @@ function tanhStepper(
   });
   const weighted = (values: Float64Array, weight: "kinetic" | "potential"): number => {
     const { real, imaginary } = fft(values);
-    return total(real.map((x, j) => modes[j][weight] * (x * x + imaginary[j] * imaginary[j])));
+    return compensatedSum(
+      real.map((x, j) => modes[j][weight] * (x * x + imaginary[j] * imaginary[j])),
+    );
   };
   return {
-    grid: { dt },
+    clock: { dt },
     advance: { run: kernels().advanceModes, argument },
     observe: { run: kernels().observeModes, argument },
     output: { u: output.part(0, points), ut: output.part(points) },
@@ -157,7 +166,6 @@ export function tanhSeries(options: Input<typeof tanhSeriesOptions>): Scheme<Bou
       "reversibility",
     ],
     reference: "Huang, Zeng and Qin (2003)",
-    needs: "boussinesq",
     backwards: true,
     start: ({ boussinesq }: BoussinesqLike, memory, start) => {
       if (boussinesq.linear) return tanhStepper(boussinesq, settings, memory, start);

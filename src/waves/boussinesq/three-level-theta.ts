@@ -4,8 +4,8 @@ import { requireStable } from "../../core/errors.js";
 import { between, type Input, optional, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import { symmetricOperator } from "../dispersive/circulant.js";
-import { type Field, Line } from "../dispersive/line.js";
 import { convergenceEntries } from "../dispersive/options.js";
+import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { BoussinesqLike } from "./boussinesq.js";
 import { accelerate, secondDifferences } from "./box.js";
 
@@ -35,11 +35,10 @@ export function threeLevelTheta(
     order: 2,
     preserves: ["mass", "reversibility"],
     reference: "Huang, Zeng and Qin (2003)",
-    needs: "boussinesq",
     backwards: true,
     start: ({ boussinesq }: BoussinesqLike, memory, start) => {
       const { dt, theta } = settings;
-      const line = new Line("threeLevelTheta", boussinesq, memory, start);
+      const line = new PeriodicLine("threeLevelTheta", boussinesq, memory, start);
       const k = 1 / (line.dx * line.dx);
       if (theta < 0.25) {
         const limit = 1 / Math.sqrt((1 - 4 * theta) * k * (1 + 4 * k));

@@ -5,7 +5,7 @@ import { FourDiagonals, kernels, NewtonSweep } from "../../../bindings/generated
 import { denseSolver } from "../../../bindings/linalg.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Stepper } from "../../core/types.js";
-import type { Line } from "../dispersive/line.js";
+import type { PeriodicLine } from "../dispersive/periodic-line.js";
 import { type BoxOptions, requireForms } from "../dispersive/preissman.js";
 import { oneStep } from "../dispersive/steppers.js";
 import { differenceDensity } from "./fields.js";
@@ -14,7 +14,7 @@ import { invariantsOfVelocity } from "./invariants.js";
 /** The sawtooth mode grows to the right where u < 0 and to the left where u > 0. */
 const MIXED_SIGNS = "The box scheme is ill conditioned where u changes sign: use eulerBox there.";
 
-function layOutSolver({ memory, size }: Line): Block {
+function layOutSolver({ memory, size }: PeriodicLine): Block {
   const length = size < 12 ? 0 : Math.floor(size / 4);
   const joints = length ? 12 + (size % 4) : size;
   // Spare doubles for an odd end, which also keep the diagonals out of each other's cache sets.
@@ -31,7 +31,7 @@ function layOutSolver({ memory, size }: Line): Block {
   });
 }
 
-export function camassaHolmBox(line: Line, box: BoxOptions): Stepper {
+export function camassaHolmBox(line: PeriodicLine, box: BoxOptions): Stepper {
   requireForms("camassaHolm", box, ["oneStep"]);
   const [u, rate] = [line.state("u", line.start.state.u), line.state("rate")];
   const [solver, energyDensity] = [layOutSolver(line), line.scratch("density")];

@@ -1,10 +1,10 @@
 import { makeProblem } from "../../core/define.js";
 import { type Input, optional, options, positive } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
+import { uniformAxis } from "../../fields/axis.js";
 import { fieldValues } from "../../formula/options.js";
-import { uniformAxis } from "../axis.js";
-import { type Equation, Line } from "../dispersive/line.js";
 import { periodicEntries, pointCount } from "../dispersive/options.js";
+import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { Boxable } from "../dispersive/preissman.js";
 import { Stencils } from "../dispersive/stencils.js";
 import { camassaHolmBox } from "./box.js";
@@ -62,16 +62,16 @@ export function camassaHolm(options: Input<typeof camassaHolmOptions>): CamassaH
       initial: levelAt(axis, given, "", parameters),
       parameters,
       nodes: [axis.nodes],
-      schemes: ["eulerBox", "preissman"],
       accept: ({ state: now }, changed) =>
         changed.includes("u") && !changed.includes("energyDensity")
           ? { u: now.u, energyDensity: differencedDensity("set", now.u, axis.spacing) }
           : now,
-      meter: (memory, start) => camassaHolmMeter(new Line("camassaHolm", equation, memory, start)),
+      meter: (memory, start) =>
+        camassaHolmMeter(new PeriodicLine("camassaHolm", equation, memory, start)),
       abilities: {
         camassaHolm: equation,
         box: (box, memory, start) =>
-          camassaHolmBox(new Line("preissman", equation, memory, start), box),
+          camassaHolmBox(new PeriodicLine("preissman", equation, memory, start), box),
       },
     };
   });

@@ -2,10 +2,17 @@ import { EnergyLeap, kernels } from "../../../bindings/generated/waves-line.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
 import { requireStable } from "../../core/errors.js";
-import { type Checked, choice, type Input } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
+import {
+  type Checked,
+  choice,
+  type Input,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Scheme, Stepper } from "../../core/types.js";
-import { type Field, largest, Line } from "../dispersive/line.js";
+import { maxNorm } from "../../numerics/sums.js";
+import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import { givenLevel, type Level, threeLevels } from "../dispersive/steppers.js";
 import type { CamassaHolmLike } from "./camassa-holm.js";
 import { differencedDensity, differenceDensity, helmholtz } from "./fields.js";
@@ -26,7 +33,7 @@ type Settings = Checked<typeof eulerBoxOptions>;
 const SIDES = { energy: 0, centered: 0, rightward: 1, leftward: -1 };
 
 /** Adds `span` times the rates of change at `from` to another level. */
-type Push = (line: Line, to: Level, from: Level, span: number) => Routine[];
+type Push = (line: PeriodicLine, to: Level, from: Level, span: number) => Routine[];
 
 /** With w = u u_x, the inverse of 1 - D² turns D² w into a solve for w, less w itself. */
 const pushCentered: Push = (line, to, { u }, span) => {
@@ -61,7 +68,13 @@ const pushEnergy: Push = (line, to, { u, energyDensity: density }, span) => {
 };
 
 /** Equation 17; `side` -1 mirrors it. Its matrix is (1 - D)(1 + D) for the one-sided difference. */
-function leapOneSided(line: Line, far: Field, u: Field, dt: number, side: number): Routine[] {
+function leapOneSided(
+  line: PeriodicLine,
+  far: Field,
+  u: Field,
+  dt: number,
+  side: number,
+): Routine[] {
   const { dx } = line;
   const ahead = (x: string): string => `(k * (at(${x}, ${side}) - (${x})))`;
   const slope = `(k * (u - at(u, ${-side})))`;
@@ -85,7 +98,7 @@ function leapOneSided(line: Line, far: Field, u: Field, dt: number, side: number
   ];
 }
 
-function warningsFor({ start: { state }, dx, where }: Line, { form }: Settings): string[] {
+function warningsFor({ start: { state }, dx, where }: PeriodicLine, { form }: Settings): string[] {
   const { u, energyDensity } = state;
   if (u.some((x) => x * SIDES[form] < 0)) {
     const sign = form === "rightward" ? "u > 0" : "u < 0";
@@ -99,10 +112,10 @@ function warningsFor({ start: { state }, dx, where }: Line, { form }: Settings):
   ];
 }
 
-function eulerBoxStepper(line: Line, settings: Settings): Stepper {
+function eulerBoxStepper(line: PeriodicLine, settings: Settings): Stepper {
   const { dt, form } = settings;
   const { state } = line.start;
-  requireStable(line.where, dt, line.dx / largest(state.u), "dt max|u| / dx is above 1");
+  requireStable(line.where, dt, line.dx / maxNorm(state.u), "dt max|u| / dx is above 1");
   const side = SIDES[form];
   const push = form === "energy" ? pushEnergy : pushCentered;
   const initial = form === "energy" ? state : { u: state.u };
@@ -160,10 +173,9 @@ export function eulerBox(options: Input<typeof eulerBoxOptions>): Scheme<Camassa
         ...(symmetric ? ["reversibility"] : []),
       ],
       reference: "Cohen, Owren and Raynaud (2008)",
-      needs: "camassaHolm",
       backwards: symmetric,
       start: ({ camassaHolm }: CamassaHolmLike, memory, start) =>
-        eulerBoxStepper(new Line("eulerBox", camassaHolm, memory, start), settings),
+        eulerBoxStepper(new PeriodicLine("eulerBox", camassaHolm, memory, start), settings),
     };
   });
 }

@@ -3,13 +3,13 @@ import type { Routine } from "../../../bindings/record.js";
 import { requireFinite } from "../../core/arrays.js";
 import { invalid } from "../../core/errors.js";
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
+import type { Axis } from "../../fields/axis.js";
+import { gradient } from "../../formula/graph/derivatives.js";
 import { isValues } from "../../formula/options.js";
 import { tabulate } from "../../formula/sample.js";
-import type { Axis } from "../axis.js";
 import { bothWays, decayRate, type FactoredOperator } from "../dispersive/circulant.js";
 import { fieldAt, fieldFormula, type FieldSource, type Sampling } from "../dispersive/data.js";
-import type { Field, Line } from "../dispersive/line.js";
+import type { Field, PeriodicLine } from "../dispersive/periodic-line.js";
 
 const WHERE = "camassaHolm";
 
@@ -29,7 +29,7 @@ export function differencedDensity(where: string, u: Float64Array, dx: number): 
 }
 
 /** The same in a step. */
-export const differenceDensity = (line: Line, to: Field, u: Field): Routine =>
+export const differenceDensity = (line: PeriodicLine, to: Field, u: Field): Routine =>
   line.assign(to, "u*u + (k * D(u))^2", { u, k: 0.5 / line.dx });
 
 /** The derivative of a formula just right of each node, so that a kink gets a one-sided slope. */
@@ -81,11 +81,11 @@ export function levelAt(
 }
 
 /** 1 minus the central difference applied twice, which links only nodes two apart. */
-export const helmholtz = ({ dx }: Line): FactoredOperator =>
+export const helmholtz = ({ dx }: PeriodicLine): FactoredOperator =>
   bothWays(0, decayRate(0.25 / (dx * dx)));
 
 /** P - P_xx = (u² + alpha) / 2 */
-export const findPressure = (line: Line, P: Field, u: Field, alpha: Field): Routine[] => [
+export const findPressure = (line: PeriodicLine, P: Field, u: Field, alpha: Field): Routine[] => [
   line.assign(P, "(u*u + alpha)/2", { u, alpha }),
   line.solve(P, P, helmholtz(line)),
 ];

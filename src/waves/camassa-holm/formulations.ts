@@ -1,9 +1,19 @@
 // The general Euler box scheme as a check on given fields, and the two multisymplectic forms of
 // the Camassa–Holm equation to use it on.
 import { invalid } from "../../core/errors.js";
-import { check, choice, type Input, list, named, numbers } from "../../core/options.js";
-import { optional, options, positive, text } from "../../core/options.js";
-import { gradient } from "../../formula/derivatives.js";
+import {
+  check,
+  choice,
+  type Input,
+  list,
+  named,
+  numbers,
+  optional,
+  options,
+  positive,
+  text,
+} from "../../core/options.js";
+import { gradient } from "../../formula/graph/derivatives.js";
 import { formula, parameterValues } from "../../formula/options.js";
 import { tabulate } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";

@@ -1,6 +1,6 @@
 import { once } from "../../core/once.js";
 import type { Stepper } from "../../core/types.js";
-import type { Line } from "../dispersive/line.js";
+import type { PeriodicLine } from "../dispersive/periodic-line.js";
 import { type CamassaHolmState, differenceDensity, findPressure } from "./fields.js";
 
 export type CamassaHolmInvariants = {
@@ -12,7 +12,7 @@ export type CamassaHolmInvariants = {
 
 /** Measures a state; a scheme that keeps u alone leaves out the energy density. */
 export function camassaHolmMeter(
-  line: Line,
+  line: PeriodicLine,
 ): (state: Partial<CamassaHolmState> & { u: Float64Array }) => CamassaHolmInvariants {
   const [u, alpha, P] = ["u", "alpha", "P"].map((name) => line.scratch(`measured ${name}`));
   const differences = differenceDensity(line, alpha, u);
@@ -33,7 +33,7 @@ export function camassaHolmMeter(
 }
 
 /** The invariants of a scheme that keeps u alone, which take differences at the start as well. */
-export function invariantsOfVelocity(line: Line): Stepper["invariants"] {
+export function invariantsOfVelocity(line: PeriodicLine): Stepper["invariants"] {
   const meter = once(() => camassaHolmMeter(line));
   return ({ u }) => meter()({ u });
 }

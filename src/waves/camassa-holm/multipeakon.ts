@@ -3,12 +3,19 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import { requireFinite } from "../../core/arrays.js";
 import { makeProblem } from "../../core/define.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
-import { check, data, type Input, numbers } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
+import {
+  check,
+  data,
+  type Input,
+  numbers,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Problem, Start } from "../../core/types.js";
-import { portable } from "../../formula/library.js";
-import { type Flowing, flowSchemes, type VectorField } from "../../ode/vector-field.js";
-import { total } from "../dispersive/line.js";
+import { portable } from "../../numerics/portable.js";
+import { compensatedSum } from "../../numerics/sums.js";
+import type { HasVectorField, VectorField } from "../../ode/vector-field.js";
 import type { CamassaHolmState } from "./fields.js";
 
 export const MAX_PEAKS = 1_000_000;
@@ -36,7 +43,7 @@ export type MultipeakonState = {
   readonly intervalEnergy: Float64Array;
 };
 export type MultipeakonInvariants = { readonly mass: number; readonly energy: number };
-export type MultipeakonProblem = Problem<MultipeakonState, MultipeakonInvariants, Flowing>;
+export type MultipeakonProblem = Problem<MultipeakonState, MultipeakonInvariants, HasVectorField>;
 
 type Peaks = Pick<MultipeakonState, "position" | "height">;
 
@@ -136,7 +143,6 @@ export function multipeakon(options: Input<typeof multipeakonOptions>): Multipea
     return {
       initial: () => state,
       parameters: {},
-      schemes: flowSchemes,
       accept: ({ state: now }, changed) => {
         if (changed.length === 0) return now;
         const intervalEnergy = changed.includes("intervalEnergy") ? now.intervalEnergy : undefined;
@@ -145,13 +151,13 @@ export function multipeakon(options: Input<typeof multipeakonOptions>): Multipea
       meter:
         () =>
         ({ position, height, intervalEnergy }) => ({
-          mass: total(
+          mass: compensatedSum(
             widthsOf(position, period).map(
               (width, i) =>
                 (height[i] + height[(i + 1) % height.length]) * portable("tanh", width / 2),
             ),
           ),
-          energy: total(intervalEnergy),
+          energy: compensatedSum(intervalEnergy),
         }),
       abilities: { vectorField: (memory, start) => peakonField(memory, start, period) },
     };

@@ -1,10 +1,17 @@
 // Exact peaked solutions on a periodic line.
 import { invalid } from "../../core/errors.js";
-import { check, finite, type Input, numbers } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
+import {
+  check,
+  finite,
+  type Input,
+  numbers,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import { uniformAxis } from "../../fields/axis.js";
 import { ellipj, ellipk } from "../../kernels/elliptic.js";
-import { uniformAxis } from "../axis.js";
+import { portable } from "../../numerics/portable.js";
 import { type GridSolution, gridSolution, pointCount } from "../dispersive/options.js";
 import type { CamassaHolmState } from "./fields.js";
 import { multipeakonProfile } from "./multipeakon.js";

@@ -1,8 +1,8 @@
 import { invalid } from "../../core/errors.js";
 import { check, finite, type Input, options } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
+import { uniformAxis } from "../../fields/axis.js";
 import { fft } from "../../kernels/fft.js";
-import { uniformAxis } from "../axis.js";
+import { portable } from "../../numerics/portable.js";
 import { type GridSolution, gridSolution, pointCount } from "../dispersive/options.js";
 import type { CamassaHolmState } from "./fields.js";
 

@@ -59,7 +59,6 @@ export function diamond(options: Input<typeof diamondOptions>): Scheme<FirstOrde
     order: given.stages + 1,
     preserves: ["multisymplectic form"],
     reference: "McLachlan and Wilkins (2015)",
-    needs: "firstOrder",
     backwards: true,
     start: ({ firstOrder }: FirstOrder, memory, start) =>
       diamondStepper(firstOrder(start, given.dt), given, memory, start),
@@ -122,7 +121,7 @@ function diamondStepper(
     advance: mesh.advance(backward),
     observe: mesh.observe(z, known),
     output: Object.fromEntries(fields.map((name, k) => [name, z[k]])),
-    grid: { dt },
+    clock: { dt },
     interpolation: r + 1,
     callback: callbackOf(plan),
     warnings: system.warnings,

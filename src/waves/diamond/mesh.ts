@@ -14,8 +14,8 @@ import {
 import { denseSolver } from "../../../bindings/linalg.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
-import { gaussRule } from "../../ode/quadrature.js";
-import { copies, sequence } from "../wave/routines.js";
+import { copies, sequence } from "../../fields/routines.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 import type { Diamonds, Plan } from "./plan.js";
 import { cornerMap, type Side, type StageMap } from "./stage-maps.js";
 
@@ -60,9 +60,7 @@ export class Mesh {
     const fractions = memory.block([...gaussRule(r).nodes, 0]);
     this.walls = plan.wallValues.map((program) => {
       const blocks = Array.from({ length: n }, () => memory.block(r + 1));
-      const fill = program.link(memory, "rows", [fractions, this.now, ...blocks], parameters);
-      // The count stays in the routine's record.
-      memory.enter().i32[fill.argument / 4] = r + 1;
+      const fill = program.linkRows(memory, [fractions, this.now, ...blocks], r + 1, parameters);
       const addresses = ({ address }: Block): number[] =>
         Array.from({ length: r + 1 }, (_, i) => address + 8 * i);
       return { fill, values: blocks.map(addresses) };
@@ -127,7 +125,7 @@ export class Mesh {
       1,
       [...arrays, ...(side ? outputs.reverse() : outputs)].flat(),
     );
-    return sequence(this.memory, fill, solve);
+    return sequence(this.memory, [fill, solve]);
   }
 
   /** On a periodic line, copies between the edge that a row needs from across the seam and its ghost. */
@@ -159,7 +157,7 @@ export class Mesh {
 
   /** Finds `between` from `zigzag`. */
   halfStepBack(backward: Diamonds): Routine {
-    return sequence(this.memory, this.inCells(backward, true), ...this.wrap(this.between, true));
+    return sequence(this.memory, [this.inCells(backward, true), ...this.wrap(this.between, true)]);
   }
 
   /** Fills `zigzag` by a map whose inputs lie in `values`, each at every cell in turn. */
@@ -176,19 +174,17 @@ export class Mesh {
     const { forward } = this.plan;
     return memory.routine(kernels().advanceDiamonds, Loop, {
       now: this.now,
-      forward: sequence(
-        memory,
+      forward: sequence(memory, [
         ...[...this.wrap(zigzag, false), ...this.atNodes(forward, false)],
         ...[...this.wrap(between, false), this.inCells(forward, false)],
-      ),
+      ]),
       backward:
         backward &&
-        sequence(
-          memory,
+        sequence(memory, [
           ...this.atNodes(backward, true),
           ...this.wrap(zigzag, true),
           this.halfStepBack(backward),
-        ),
+        ]),
     });
   }
 
@@ -222,7 +218,7 @@ export class Mesh {
     const inside = corners(first, cells - first, [0, 1]);
     return memory.routine(kernels().observeDiamonds, Loop, {
       now: this.now,
-      forward: sequence(memory, ...this.wrap(zigzag, false), inside, ...atWalls),
+      forward: sequence(memory, [...this.wrap(zigzag, false), inside, ...atWalls]),
       backward: undefined,
     });
   }

@@ -11,8 +11,9 @@ import {
   size,
 } from "../../core/options.js";
 import type { Fields, Problem, Start } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import { MAX_POINTS, uniformAxis } from "../../fields/axis.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import {
   fieldValues,
   formula,
@@ -23,9 +24,7 @@ import {
 import { Program } from "../../formula/program.js";
 import { sampleField } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { MAX_POINTS, uniformAxis } from "../axis.js";
 import { modalMomenta, uniformModes } from "../wave/modes.js";
-import { placeholder, substitute } from "../wave/potential.js";
 import { exactValues, fieldProfile } from "./profile.js";
 import type { FirstOrder, FirstOrderSystem } from "./system.js";
 
@@ -114,7 +113,6 @@ export function multisymplectic<Name extends string>(
         >,
       parameters,
       nodes: [axis.nodes],
-      schemes: ["diamond"],
       meter: (memory, start) => {
         const blocks = [...fields, "S"].map(() => memory.block(points));
         const g = new Program();
@@ -178,9 +176,9 @@ function readDensity(
     S,
     // The derivative is formed before z is put in, since z may hold constants or repeats.
     gradientAt: (g, z) => {
-      const blanks = fields.map((_, k) => placeholder(g, k));
+      const blanks = fields.map((_, k) => g.placeholder(k));
       const slopes = gradient(g, S.value(g, byName(blanks)), blanks);
-      return slopes.map((slope) => substitute(g, slope, ...z).get(slope) as Node);
+      return slopes.map((slope) => g.substitute(slope, ...z).get(slope) as Node);
     },
   };
 }

@@ -1,9 +1,9 @@
 // Splits grad S(z) into H z, which the matrices of a diamond take in, and the rest, N(z).
-import { jacobian } from "../../formula/derivatives.js";
-import { isConstant, type Node, reachable } from "../../formula/graph.js";
+import { jacobian } from "../../formula/graph/derivatives.js";
+import { isConstant, type Node, reachable } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
 import { tabulate } from "../../formula/sample.js";
-import { largest } from "../wave/potential.js";
+import { maxNorm } from "../../numerics/sums.js";
 import type { FirstOrderSystem } from "./system.js";
 
 export interface Nonlinearity {
@@ -38,7 +38,7 @@ export function hessianSamples(
   system: FirstOrderSystem,
   samples: readonly Float64Array[],
 ): Float64Array[] {
-  const size = Math.max(...samples.map(largest)) || 1;
+  const size = Math.max(...samples.map(maxNorm)) || 1;
   const columns = Object.fromEntries(samples.map((values, k) => [k, values]));
   return tabulate(columns, samples[0].length, system.parameters, (g, named) => {
     const z = Object.values(named);
@@ -86,6 +86,6 @@ export function splitGradient(system: FirstOrderSystem): Nonlinearity {
     const linear = components.map((k) => g.mul(g.parameter("#hessian", i * n + k), inputs[k]));
     g.output([g.sub(gradient[i], g.sum(linear))]);
   }
-  const scale = Math.max(1e-290, ...components.map((k) => largest(samples[k])));
+  const scale = Math.max(1e-290, ...components.map((k) => maxNorm(samples[k])));
   return { hessian: meanHessian(system, samples), components, program: g, scale };
 }

@@ -1,6 +1,5 @@
 // All that it takes to step diamonds, in a form that a worker can be sent.
 import type { Quantities } from "../../core/types.js";
-import { type Node, reachable } from "../../formula/graph.js";
 import { Program } from "../../formula/program.js";
 import { type Nonlinearity, splitGradient } from "./nonlinearity.js";
 import { type Side, stageMap, type StageMap } from "./stage-maps.js";
@@ -68,33 +67,6 @@ export function planDiamonds(
 /** Why a plan calls JavaScript, if it does. */
 export const callbackOf = ({ nonlinearity, wallValues }: Plan): string | undefined =>
   [nonlinearity, ...wallValues].map(({ callback }) => callback).find(Boolean);
-
-/** A program without callbacks as plain data; nodes are known by their ids. */
-export interface PackedProgram {
-  readonly nodes: readonly (Omit<Node, "args"> & { readonly args: readonly number[] })[];
-  readonly ports: readonly { readonly uniform: boolean; readonly nodes?: readonly number[] }[];
-  readonly parameters: Program["parameters"];
-}
-
-export function pack({ outputs, ports, parameters }: Program): PackedProgram {
-  const id = (node: Node): number => node.id;
-  return {
-    nodes: reachable(outputs).map((node) => ({ ...node, args: node.args.map(id) })),
-    ports: ports.map(({ uniform, nodes }) => ({ uniform, nodes: nodes?.map(id) })),
-    parameters,
-  };
-}
-
-export function unpack({ nodes, ports, parameters }: PackedProgram): Program {
-  const g = new Program();
-  const made: Node[] = [];
-  const find = (id: number): Node => made[id];
-  for (const { id, op, args, value, port } of nodes)
-    made[id] = g.node(op, args.map(find), value, port);
-  for (const port of ports) g.ports.push({ uniform: port.uniform, nodes: port.nodes?.map(find) });
-  for (const [name, index] of parameters) g.parameter(name, index);
-  return g;
-}
 
 export const convertCode = <From, To>(plan: Plan<From>, convert: (code: From) => To): Plan<To> => ({
   ...plan,

@@ -1,14 +1,13 @@
 // Values and derivatives of the user's data at the points that diamonds need.
 import { invalid } from "../../core/errors.js";
 import type { Quantities, Start } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import type { Node } from "../../formula/graph.js";
+import type { Axis } from "../../fields/axis.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
 import { tabulate } from "../../formula/sample.js";
 import type { UserFormula } from "../../formula/user-formula.js";
-import { lagrange, lagrangeSlopes } from "../../ode/quadrature.js";
-import type { Axis } from "../axis.js";
-import { placeholder, substitute } from "../wave/potential.js";
+import { lagrange, lagrangeSlopes } from "../../numerics/quadrature.js";
 import { cellCount } from "./system.js";
 
 /** The nodes that an interpolating polynomial goes through. */
@@ -45,10 +44,10 @@ export function withDerivatives(
       g.sum(rises.map((rise, i) => g.mul(g.constant(weights[i] / unit), rise)));
     return [value, combine(slopes, step), combine(bends, step * step)];
   }
-  const x = placeholder(g);
+  const x = g.placeholder();
   const [slope] = gradient(g, at(x), [x]);
   return [at(x), slope, ...gradient(g, slope, [x])].map(
-    (node) => substitute(g, node, args[name]).get(node) as Node,
+    (node) => g.substitute(node, args[name]).get(node) as Node,
   );
 }
 

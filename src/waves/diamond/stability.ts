@@ -1,7 +1,7 @@
 // The step limit of a general system, found by trying the scheme with its coefficients frozen.
 import { PhaseflowError, requireStable } from "../../core/errors.js";
+import { maxNorm } from "../../numerics/sums.js";
 import { lastWhere } from "../wave/limits.js";
-import { largest } from "../wave/potential.js";
 import { hessianSamples, type Nonlinearity } from "./nonlinearity.js";
 import { stageMap, type StageMap } from "./stage-maps.js";
 import type { FirstOrderSystem } from "./system.js";
@@ -33,7 +33,7 @@ function grows({ inputs: size, references, toOutputs }: StageMap, halfSteps: num
         }
       }
     }
-    return largest(edges);
+    return maxNorm(edges);
   };
   const settled = run();
   return !(settled < Infinity && run() <= growth * settled);

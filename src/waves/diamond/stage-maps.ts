@@ -5,7 +5,7 @@
 // Stage (i, j) lies c_i along the east edge and c_j along the west edge from the lowest corner.
 import { PhaseflowError } from "../../core/errors.js";
 import { factorDense } from "../../kernels/dense.js";
-import { gaussRule, lagrange, lagrangeSlopes } from "../../ode/quadrature.js";
+import { gaussRule, lagrange, lagrangeSlopes } from "../../numerics/quadrature.js";
 import type { Nonlinearity } from "./nonlinearity.js";
 import type { Condition, FirstOrderSystem } from "./system.js";
 

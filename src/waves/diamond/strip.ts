@@ -1,11 +1,13 @@
 // One worker's share of a run: some cells, and a margin on each side that the steps use up.
 import { Workspace } from "../../../bindings/workspace.js";
-import { Grid, StepFailure } from "../../core/grid.js";
+import { StepFailure, StepRunner } from "../../core/stepping/runner.js";
+import type { PackedGraph } from "../../formula/graph/ported-graph.js";
+import { Program } from "../../formula/program.js";
 import { Mesh, type MeshEnd } from "./mesh.js";
-import { convertCode, type PackedProgram, type Plan, unpack } from "./plan.js";
+import { convertCode, type Plan } from "./plan.js";
 
 export interface StripOrder {
-  readonly plan: Plan<PackedProgram>;
+  readonly plan: Plan<PackedGraph>;
   readonly cells: number;
   readonly ends: readonly MeshEnd[];
   /** The grid of steps. */
@@ -22,14 +24,19 @@ export type Strip = (
 
 export function makeStrip({ plan, cells, ends, origin, dt }: StripOrder): Strip {
   const memory = new Workspace();
-  const mesh = new Mesh(memory, convertCode(plan, unpack), cells, ends);
+  const mesh = new Mesh(
+    memory,
+    convertCode(plan, (packed) => new Program().unpack(packed)),
+    cells,
+    ends,
+  );
   const advance = mesh.advance();
   const start = { state: {}, parameters: {}, t: origin, original: false };
-  const grid = new Grid(memory, { advance, output: {}, grid: { dt } }, start);
+  const runner = new StepRunner(memory, { advance, output: {}, clock: { dt } }, start);
   return (zigzag, index, count) => {
     mesh.zigzag.write(zigzag);
     try {
-      grid.run(advance, index, 1, count, Infinity);
+      runner.run(advance, index, 1, count, Infinity);
     } catch (error) {
       if (error instanceof StepFailure) return undefined;
       throw error;

@@ -4,10 +4,15 @@
 // take k steps before it needs its neighbours again, and messages are few.
 import { availableWorkers, startWorkers, type WorkerPool } from "../../../bindings/workers.js";
 import type { RunOptions, Simulation } from "../../core/api.js";
-import { type Checkpoint, readCheckpoint, writeCheckpoint } from "../../core/checkpoint.js";
+import {
+  type Checkpoint,
+  readCheckpoint,
+  writeCheckpoint,
+} from "../../core/checkpoint/contents.js";
+import { planResumption } from "../../core/checkpoint/resume.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import { check, type Checked, type Input, integer, optional, options } from "../../core/options.js";
-import { savedStart, simulate, simulateOptions } from "../../core/simulate.js";
+import { simulate, simulateOptions } from "../../core/simulate.js";
 import { runOptions } from "../../core/simulation.js";
 import {
   type Fields,
@@ -18,7 +23,7 @@ import {
 } from "../../core/types.js";
 import type { diamondOptions } from "./diamond.js";
 import { type MeshEnd, pitchOf } from "./mesh.js";
-import { callbackOf, convertCode, pack, planDiamonds } from "./plan.js";
+import { callbackOf, convertCode, planDiamonds } from "./plan.js";
 import type { StripOrder } from "./strip.js";
 import { cellCount, type FirstOrder } from "./system.js";
 
@@ -117,9 +122,10 @@ async function share(
   workers: number | undefined,
   { until, onProgress, signal }: RunOptions,
 ): Promise<Checkpoint> {
-  const { model, abilities } = problem[internals];
+  const { abilities } = problem[internals];
   const { dt, stages } = scheme[internals].options as Checked<typeof diamondOptions>;
-  const system = abilities.firstOrder(savedStart(model, saved), dt);
+  const { start } = planResumption(problem, scheme as Scheme<unknown, Quantities>, saved);
+  const system = abilities.firstOrder(start, dt);
   const total = cellCount(system.axis);
   if (workers !== undefined && workers > total)
     throw invalid(
@@ -147,7 +153,7 @@ async function share(
       );
     });
   try {
-    const order = { plan: convertCode(plan, pack), origin, dt };
+    const order = { plan: convertCode(plan, (program) => program.pack()), origin, dt };
     await onEach((pool, { cells, ends }) => pool.call("prepare", { ...order, cells, ends }));
     const zigzag = (saved.blocks.zigzag as Float64Array).slice();
     let index = saved.index;

@@ -2,9 +2,9 @@
 import type { Block } from "../../../bindings/block.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities, Start } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Axis } from "../../fields/axis.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
-import type { Axis } from "../axis.js";
 
 /** A component of z, of z_x or of z_t that is given at some stages of a diamond. */
 export type Condition = readonly [of: "z" | "x" | "t", component: number];

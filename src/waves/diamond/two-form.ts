@@ -1,4 +1,4 @@
-import { gaussRule } from "../../ode/quadrature.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 import type { StageMap } from "./stage-maps.js";
 import type { FirstOrderSystem } from "./system.js";
 

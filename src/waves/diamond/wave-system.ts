@@ -1,15 +1,13 @@
 // The wave equation as a first-order system in z = (u, u_t, u_x).
-import { End } from "../../../bindings/generated/kernels.js";
 import { requireStable } from "../../core/errors.js";
 import type { Start } from "../../core/types.js";
 import { isValues } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { integral } from "../wave/energy.js";
 import { constantSpeedSquared, requireAxes, requireFeatures } from "../wave/limits.js";
 import { fieldFormula, sampleSpeedSquared } from "../wave/sample.js";
 import { secondLevelWarnings } from "../wave/split.js";
-import { Sweeper } from "../wave/sweeper.js";
 import type { WaveEquation } from "../wave/types.js";
+import { WaveFields } from "../wave/wave-fields.js";
 import { exactValues, fieldProfile, withDerivatives } from "./profile.js";
 import type { Condition, FirstOrderSystem, Wall } from "./system.js";
 
@@ -71,9 +69,9 @@ export function waveSystem(equation: WaveEquation, start: Start, dt: number): Fi
     warnings: secondLevelWarnings(equation, start),
     // The scheme has u_x itself, where the problem's energy has only differences of order 2.
     energy: (memory, z) => {
-      const sweeper = new Sweeper(equation, memory, start);
+      const fields = new WaveFields(equation, memory, start);
       const [u, ut, ux] = z.map((block) => block.part(-lattice.origin));
-      return integral(sweeper, "diamond energy", { u, ut, ux }, (g) =>
+      return fields.integral("diamond energy", { u, ut, ux }, (g) =>
         g.maths("(ut^2 / c2 + ux^2) / 2 + V", {
           ut: g.field("ut")(),
           ux: g.field("ux")(),
@@ -98,9 +96,9 @@ export const boundaryFormulas = ({ given }: WaveEquation): UserFormula[] | undef
   );
 
 function wall(equation: WaveEquation, start: Start, side: number, c2: number, dt: number): Wall {
-  const dirichlet = equation.lattice.ends[side] === End.Dirichlet;
+  const dirichlet = equation.lattice.ends[side] === "dirichlet";
   const formula = boundaryFormulas(equation)?.[side];
-  const held = dirichlet ? start.state.u[side * (equation.lattice.points - 1)] : 0;
+  const held = dirichlet ? start.state.u[side * (equation.lattice.count - 1)] : 0;
   return {
     conditions: dirichlet ? CONDITIONS.dirichlet : CONDITIONS.neumann,
     values: (g, t) => {

@@ -1,7 +1,7 @@
 // The edges that are the state of the diamond scheme: where they lie, and how they start.
 import { invalid } from "../../core/errors.js";
-import { gaussRule } from "../../ode/quadrature.js";
-import type { Axis } from "../axis.js";
+import type { Axis } from "../../fields/axis.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 import type { Nonlinearity } from "./nonlinearity.js";
 import { profilePlaces } from "./profile.js";
 import { linearMap, stageMap, type StageMap } from "./stage-maps.js";

@@ -1,11 +1,20 @@
 // What the problems on a periodic line, their exact solutions and their implicit schemes share.
 import { invalid } from "../../core/errors.js";
-import { between, check, choice, finite, integer, numbers } from "../../core/options.js";
-import { optional, type Schema, size } from "../../core/options.js";
+import {
+  between,
+  check,
+  choice,
+  finite,
+  integer,
+  numbers,
+  optional,
+  type Schema,
+  size,
+} from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
+import type { Axis } from "../../fields/axis.js";
 import { parameterValues } from "../../formula/options.js";
 import { tabulate } from "../../formula/sample.js";
-import type { Axis } from "../axis.js";
 
 /** An implicit step holds about a dozen fields. */
 export const MAX_LINE_POINTS = 2 ** 22;

@@ -1,8 +1,15 @@
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
-import { type Checked, choice, finite, type Input } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
+import {
+  type Checked,
+  choice,
+  finite,
+  type Input,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Scheme, Start, Stepper } from "../../core/types.js";
 import { convergenceEntries } from "./options.js";
 
@@ -72,7 +79,6 @@ export function preissman(options: Input<typeof preissmanOptions>): Scheme<Boxab
       order: implicit ? 2 : 1,
       preserves: implicit ? ["multisymplectic form", "mass", "reversibility"] : ["mass"],
       reference: implicit ? "Preissman (1961)" : "Wang, Wang and Qin (preprint)",
-      needs: "box",
       backwards: true,
       start: (problem: Boxable, memory, start) => problem.box(box, memory, start),
     };

@@ -8,13 +8,11 @@
 //
 // None of them divides by the spacing.
 import { GHOSTS } from "../../../bindings/generated/waves-line.js";
-import { type Node, reachable } from "../../formula/graph.js";
-import { parseText } from "../../formula/parse-text.js";
-import { Program } from "../../formula/program.js";
-import { Tracer } from "../../formula/trace.js";
+import { byName } from "../../core/by-name.js";
+import { FieldProgram } from "../../fields/field-program.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { UserFormula } from "../../formula/user-formula.js";
-import { Scope } from "../../formula/values.js";
-import { gaussRule } from "../../ode/quadrature.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 
 /** Exact for a polynomial flux up to degree 23. */
 const QUADRATURE_POINTS = 12;
@@ -22,19 +20,13 @@ const QUADRATURE_POINTS = 12;
 /** The name under which a formula's number is looked up; no user's parameter can have it. */
 export const coefficient = (name: string): string => `scheme ${name}`;
 
+/** The field that a formula writes. */
+export const RESULT = "#result";
+
 type Operators = Record<string, (...args: Node[]) => Node>;
 
-function operators(g: Program, fields: readonly Node[][], term?: UserFormula): Operators {
-  const shift = (root: Node, by: number): Node => {
-    const moved = new Map<Node, Node>();
-    for (const node of reachable([root])) {
-      const field = node.op === "input" && fields.find((nodes) => nodes[node.value] === node);
-      const args = node.args.map((arg) => moved.get(arg) as Node);
-      if (field) moved.set(node, field[node.value + by]);
-      else moved.set(node, args.length ? g.node(node.op, args, node.value, node.port) : node);
-    }
-    return moved.get(root) as Node;
-  };
+function operators(g: FieldProgram, term?: UserFormula): Operators {
+  const shift = (root: Node, by: number): Node => g.shifted(root, by);
   const A = (x: Node): Node => g.add(shift(x, 1), x);
   const B = (x: Node): Node => g.sub(shift(x, 1), x);
   const flux = (u: Node): Node => term?.value(g, { u }) ?? g.zero;
@@ -58,23 +50,21 @@ function operators(g: Program, fields: readonly Node[][], term?: UserFormula): O
 
 /** The difference formulas of one problem, each compiled once. */
 export class Stencils {
-  private readonly programs = new Map<string, Program>();
+  private readonly programs = new Map<string, FieldProgram>();
 
   constructor(private readonly term?: UserFormula) {}
 
-  /** Its ports are the fields, each from its first ghost, and then the result. */
-  program(text: string, fields: readonly string[], numbers: readonly string[]): Program {
+  program(text: string, fields: readonly string[], numbers: readonly string[]): FieldProgram {
     const key = `${text}; ${fields.join()}; ${numbers.join()}`;
     const known = this.programs.get(key);
     if (known) return known;
-    const g = new Program();
-    const scope = new Scope();
-    const ports = fields.map(() => g.inputs(2 * GHOSTS + 1));
-    for (const [name, apply] of Object.entries(operators(g, ports, this.term)))
-      scope.variables.set(name, (args) => apply(...(args as Node[])));
-    fields.forEach((name, k) => scope.variables.set(name, ports[k][GHOSTS]));
-    for (const name of numbers) scope.variables.set(name, g.parameter(coefficient(name)));
-    g.output([new Tracer(g, true).evaluate(parseText(text), scope) as Node]);
+    const g = new FieldProgram(GHOSTS);
+    const names = {
+      ...operators(g, this.term),
+      ...byName(fields, (name) => g.field(name)()),
+      ...byName(numbers, (name) => g.parameter(coefficient(name))),
+    };
+    g.write(RESULT, g.maths(text, names));
     this.programs.set(key, g);
     return g;
   }

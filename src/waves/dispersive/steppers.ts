@@ -1,11 +1,11 @@
 // From the routines of one step to a stepper.
-import { kernels, LineScheme } from "../../../bindings/generated/waves-line.js";
 import type { Routine } from "../../../bindings/record.js";
 import { type Failure, lastFailure, Status } from "../../../bindings/status.js";
-import { stepError, stockExplanation } from "../../core/failures.js";
+import { stepError, stockExplanation } from "../../core/stepping/failures.js";
 import type { Explanation, Fields, Stepper } from "../../core/types.js";
+import { type ByParity, byParity, timeLoop } from "../../fields/routines.js";
 import { secondLevel } from "./data.js";
-import type { Field, Line } from "./line.js";
+import type { Field, PeriodicLine } from "./periodic-line.js";
 
 /** The fields of one time level. */
 export type Level = Readonly<Record<string, Field>>;
@@ -39,24 +39,23 @@ function explain({ code, value }: Failure, blowUp?: string): Explanation | undef
 }
 
 /** `periods` is 2 where even and odd steps differ. */
-function lineStepper(line: Line, steps: Steps, periods: 1 | 2): Stepper {
+function lineStepper(line: PeriodicLine, steps: Steps, periods: 1 | 2): Stepper {
   const { dt, step, observe = () => [], output, forwardOnly, blowUp } = steps;
-  const byParity = (routines: (parity: number) => readonly Routine[]): number => {
+  const { memory } = line;
+  const both = (routines: (parity: number) => readonly Routine[]): ByParity => {
     const even = line.sequence(routines(0));
-    return line.list([even, periods === 2 ? line.sequence(routines(1)) : even]).address;
+    return periods === 2 ? [even, line.sequence(routines(1))] : even;
   };
-  const { address: argument } = line.memory.record(LineScheme, {
-    forward: byParity((parity) => step(dt, parity)),
-    backward: forwardOnly ? undefined : byParity((parity) => step(-dt, parity)),
-    observe: byParity(observe),
-  });
+  const forward = both((parity) => step(dt, parity));
+  const backward = forwardOnly ? undefined : both((parity) => step(-dt, parity));
+  const show = both(observe);
   const { sweeps, callback } = line;
   return {
-    grid: { dt },
+    clock: { dt },
     // The linear systems are factored for dt alone, so there is no side step.
     interpolation: 3,
-    advance: { run: kernels().advanceLine, argument },
-    observe: { run: kernels().observeLine, argument },
+    advance: timeLoop(memory, { forward, backward }),
+    observe: byParity(memory, show),
     output,
     callback,
     diagnostics: sweeps && (() => ({ iterations: sweeps.get(0) })),
@@ -64,11 +63,13 @@ function lineStepper(line: Line, steps: Steps, periods: 1 | 2): Stepper {
   };
 }
 
-export const givenLevel = ({ where, equation, start }: Line, dt: number): Fields | undefined =>
-  secondLevel(where, equation.next, start, dt);
+export const givenLevel = (
+  { where, equation, start }: PeriodicLine,
+  dt: number,
+): Fields | undefined => secondLevel(where, equation.next, start, dt);
 
 /** A scheme that changes one level in place. */
-export function oneStep(line: Line, steps: Steps): Stepper {
+export function oneStep(line: PeriodicLine, steps: Steps): Stepper {
   const stepper = lineStepper(line, steps, 1);
   if (!line.equation.next || !line.start.original) return stepper;
   return {
@@ -78,7 +79,7 @@ export function oneStep(line: Line, steps: Steps): Stepper {
 }
 
 /** Runs the part of the first step that a scheme needs in advance. */
-export function runAhead(line: Line, routines: readonly Routine[]): void {
+export function runAhead(line: PeriodicLine, routines: readonly Routine[]): void {
   const { memory, where, start } = line;
   const status = memory.call(line.sequence(routines));
   let failure = status === Status.Ok ? undefined : lastFailure(status);
@@ -101,7 +102,7 @@ export interface Leaps extends Omit<Steps, "step" | "observe"> {
 }
 
 /** A scheme of three levels. It holds the present level and the next, even numbers in one place. */
-export function threeLevels(line: Line, leaps: Leaps): Stepper {
+export function threeLevels(line: PeriodicLine, leaps: Leaps): Stepper {
   const { initial, given, first, leap, observe } = leaps;
   const levels = [initial, given ?? initial].map((values, parity): Level => {
     const label = parity ? "odd" : "even";

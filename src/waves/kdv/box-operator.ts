@@ -1,12 +1,12 @@
 // Every form of the box scheme for KdV inverts one operator, K = A³ + (4 h delta² / dx³) B³.
 import type { Routine } from "../../../bindings/record.js";
-import { portable } from "../../formula/library.js";
+import { portable } from "../../numerics/portable.js";
 import { type FactoredOperator, gainOf } from "../dispersive/circulant.js";
-import type { Field, Line, Names } from "../dispersive/line.js";
+import type { Field, Names, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { BoxOptions } from "../dispersive/preissman.js";
 
 /** delta² / dx³ */
-export function dispersion({ start, dx }: Line): number {
+export function dispersion({ start, dx }: PeriodicLine): number {
   const ratio = (start.parameters.delta as number) / dx;
   return (ratio * ratio) / dx;
 }
@@ -15,7 +15,7 @@ export function dispersion({ start, dx }: Line): number {
  * A³ + c³ B³ is the product of A + c w B over the cube roots w of 1. The real factor decays in
  * the direction of time, and the two complex ones against it. A constant factor is left out.
  */
-function boxOperator(line: Line, h: number): FactoredOperator {
+function boxOperator(line: PeriodicLine, h: number): FactoredOperator {
   const c = portable("cbrt", 4 * Math.abs(h) * dispersion(line));
   const direction = Math.sign(h);
   const norm = 1 + c + c * c;
@@ -41,7 +41,12 @@ export interface BoxSystem {
 }
 
 /** Solves a system for a step of h, from the guess in x. */
-export function solveBox(line: Line, box: BoxOptions, h: number, system: BoxSystem): Routine[] {
+export function solveBox(
+  line: PeriodicLine,
+  box: BoxOptions,
+  h: number,
+  system: BoxSystem,
+): Routine[] {
   const { x, names } = system;
   const [fixed, f] = [line.scratch("fixed"), line.scratch("flux")];
   const operator = boxOperator(line, h);

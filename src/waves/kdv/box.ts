@@ -2,13 +2,13 @@
 // for the rate of change, whose right side is a difference, so that rounding does not move the mass.
 import type { Routine } from "../../../bindings/record.js";
 import type { Stepper } from "../../core/types.js";
-import type { Field, Line } from "../dispersive/line.js";
+import type { Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { BoxOptions } from "../dispersive/preissman.js";
 import { givenLevel, oneStep, threeLevels } from "../dispersive/steppers.js";
 import { dispersion, SHORT_RUNS, solveBox } from "./box-operator.js";
 import { cellForms } from "./cell-forms.js";
 
-function eightPoint(line: Line, box: BoxOptions, u: Field, h: number): Routine[] {
+function eightPoint(line: PeriodicLine, box: BoxOptions, u: Field, h: number): Routine[] {
   const rate = line.state("rate");
   const mean = line.scratch("mean");
   return [
@@ -26,7 +26,13 @@ function eightPoint(line: Line, box: BoxOptions, u: Field, h: number): Routine[]
   ];
 }
 
-function twelvePoint(line: Line, box: BoxOptions, far: Field, near: Field, h: number): Routine[] {
+function twelvePoint(
+  line: PeriodicLine,
+  box: BoxOptions,
+  far: Field,
+  near: Field,
+  h: number,
+): Routine[] {
   const [rate, both] = [line.state("rate"), line.scratch("both")];
   return [
     line.assign(both, "far + near", { far, near }),
@@ -43,7 +49,7 @@ function twelvePoint(line: Line, box: BoxOptions, far: Field, near: Field, h: nu
   ];
 }
 
-export function kdvBox(line: Line, box: BoxOptions): Stepper {
+export function kdvBox(line: PeriodicLine, box: BoxOptions): Stepper {
   const { dt, form } = box;
   if (form === "oneStep") {
     const u = line.state("u", line.start.state.u);

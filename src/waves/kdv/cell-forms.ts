@@ -5,7 +5,7 @@ import type { Routine } from "../../../bindings/record.js";
 import { invalid } from "../../core/errors.js";
 import type { Stepper } from "../../core/types.js";
 import type { FactoredOperator } from "../dispersive/circulant.js";
-import type { Field, Line, Names } from "../dispersive/line.js";
+import type { Field, Names, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { BoxOptions } from "../dispersive/preissman.js";
 import { givenLevel, oneStep, runAhead, threeLevels } from "../dispersive/steppers.js";
 import { SHORT_RUNS, solveBox } from "./box-operator.js";
@@ -20,7 +20,7 @@ const CELL_SUM: FactoredOperator = {
 const cellSums = (u: Float64Array): Float64Array => u.map((x, i) => x + u[(i + 1) % u.length]);
 
 /** Equations 4.1 and 4.4. It leaves z, the sum of the old and the new q, in the scratch "z". */
-function stepPq(line: Line, box: BoxOptions, p: Field, q: Field, h: number): Routine[] {
+function stepPq(line: PeriodicLine, box: BoxOptions, p: Field, q: Field, h: number): Routine[] {
   const z = line.scratch("z");
   const half = line.dx / 2;
   return [
@@ -46,7 +46,13 @@ const TWO_FLUXES = {
 };
 
 /** Equations 4.2, 4.3, 4.5 and 4.6: overwrites z with the next one. */
-function stepZ(line: Line, box: BoxOptions, z: Field, h: number, levels?: Names): Routine[] {
+function stepZ(
+  line: PeriodicLine,
+  box: BoxOptions,
+  z: Field,
+  h: number,
+  levels?: Names,
+): Routine[] {
   const x = line.scratch("two z");
   return [
     line.assign(x, "2 * q", { q: z }),
@@ -64,7 +70,7 @@ function stepZ(line: Line, box: BoxOptions, z: Field, h: number, levels?: Names)
 }
 
 /** The whole box, by the elimination 3.8 to 3.11: p and q first, then u, v, phi and w from them. */
-function fullBox(line: Line, box: BoxOptions, p: Field, q: Field): Stepper {
+function fullBox(line: PeriodicLine, box: BoxOptions, p: Field, q: Field): Stepper {
   const { memory, size, dx, start } = line;
   const delta = start.parameters.delta as number;
   const [u, v, w, phi] = ["u", "v", "w", "phi"].map((name) => line.state(name));
@@ -108,7 +114,7 @@ function fullBox(line: Line, box: BoxOptions, p: Field, q: Field): Stepper {
   };
 }
 
-export function cellForms(line: Line, box: BoxOptions): Stepper {
+export function cellForms(line: PeriodicLine, box: BoxOptions): Stepper {
   const { dt, form } = box;
   if (line.size % 2 === 0) {
     throw invalid(

@@ -4,15 +4,18 @@ import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
 import { type Checked, type Input, options, positive } from "../../core/options.js";
 import type { Scheme, Stepper } from "../../core/types.js";
-import { type Field, Line } from "../dispersive/line.js";
 import { convergenceEntries } from "../dispersive/options.js";
+import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import { oneStep } from "../dispersive/steppers.js";
 import type { KdvLike } from "./kdv.js";
 
 export const fourierMidpointOptions = options({ dt: positive(), ...convergenceEntries });
 
 /** (1 - i h w / 2) rate = i w u - i k flux(u + h rate / 2) for each mode, where w = delta² k³. */
-function fourierStepper(line: Line, settings: Checked<typeof fourierMidpointOptions>): Stepper {
+function fourierStepper(
+  line: PeriodicLine,
+  settings: Checked<typeof fourierMidpointOptions>,
+): Stepper {
   const { memory, size, start } = line;
   const delta = start.parameters.delta as number;
   const [u, rate] = [line.state("u", start.state.u), line.state("rate")];
@@ -68,9 +71,8 @@ export function fourierMidpoint(options: Input<typeof fourierMidpointOptions>): 
     order: 2,
     preserves: ["Poisson bracket", "mass", "reversibility"],
     reference: "Wang, Wang and Qin (preprint)",
-    needs: "kdv",
     backwards: true,
     start: ({ kdv }: KdvLike, memory, start) =>
-      fourierStepper(new Line("fourierMidpoint", kdv, memory, start), settings),
+      fourierStepper(new PeriodicLine("fourierMidpoint", kdv, memory, start), settings),
   }));
 }

@@ -3,12 +3,12 @@ import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { finite, type Input, optional, options, positive } from "../../core/options.js";
 import type { Meter, Problem, Start } from "../../core/types.js";
+import { uniformAxis } from "../../fields/axis.js";
 import { fieldValues, formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { uniformAxis } from "../axis.js";
 import { fieldAt } from "../dispersive/data.js";
-import { type Equation, Line } from "../dispersive/line.js";
 import { periodicEntries, pointCount, withOwnParameters } from "../dispersive/options.js";
+import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { Boxable } from "../dispersive/preissman.js";
 import { Stencils } from "../dispersive/stencils.js";
 import { kdvBox } from "./box.js";
@@ -78,7 +78,6 @@ export function kdv(options: Input<typeof kdvOptions>): KdvProblem {
       initial: level("u", u),
       parameters,
       nodes: [axis.nodes],
-      schemes: ["preissman", "fourierMidpoint", "zabuskyKruskal"],
       accept: (start) => {
         requireDispersion("set", start.parameters.delta);
         return start.state;
@@ -86,7 +85,8 @@ export function kdv(options: Input<typeof kdvOptions>): KdvProblem {
       meter: (memory, start) => kdvMeter(equation, memory, start),
       abilities: {
         kdv: equation,
-        box: (box, memory, start) => kdvBox(new Line("preissman", equation, memory, start), box),
+        box: (box, memory, start) =>
+          kdvBox(new PeriodicLine("preissman", equation, memory, start), box),
       },
     };
   });
@@ -97,7 +97,7 @@ function kdvMeter(
   memory: Workspace,
   start: Start,
 ): Meter<KdvState, KdvInvariants> {
-  const line = new Line("kdv", equation, memory, start);
+  const line = new PeriodicLine("kdv", equation, memory, start);
   const u = line.scratch("u");
   const k = (start.parameters.delta as number) / line.dx;
   const mass = line.integral("u", { u });

@@ -1,7 +1,14 @@
 import { invalid } from "../../core/errors.js";
-import { check, finite, type Input, numbers } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
-import { uniformAxis } from "../axis.js";
+import {
+  check,
+  finite,
+  type Input,
+  numbers,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import { uniformAxis } from "../../fields/axis.js";
 import { type GridSolution, gridSolution, pointCount, profiles } from "../dispersive/options.js";
 import type { KdvState } from "./kdv.js";
 

@@ -3,7 +3,8 @@ import { makeScheme } from "../../core/define.js";
 import { requireStable } from "../../core/errors.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import { type Field, largest, Line } from "../dispersive/line.js";
+import { maxNorm } from "../../numerics/sums.js";
+import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import { givenLevel, threeLevels } from "../dispersive/steppers.js";
 import { dispersion } from "./box-operator.js";
 import type { KdvLike } from "./kdv.js";
@@ -11,9 +12,9 @@ import type { KdvLike } from "./kdv.js";
 export const zabuskyKruskalOptions = options({ dt: positive() });
 
 /** The largest frequency |sin(k dx) (a - b cos(k dx))| of the equation frozen at any node. */
-function fastestFrequency(line: Line): number {
+function fastestFrequency(line: PeriodicLine): number {
   const { u } = line.start.state;
-  const nudge = 1e-5 * largest(u) || 1e-100;
+  const nudge = 1e-5 * maxNorm(u) || 1e-100;
   const names = { u: line.scratch("u", u), nudge };
   const speeds = line.sampler("(flux(u + nudge) - flux(u - nudge)) / (2*nudge)", names)();
   const b = 2 * dispersion(line);
@@ -42,10 +43,9 @@ export function zabuskyKruskal(options: Input<typeof zabuskyKruskalOptions>): Sc
     order: 2,
     preserves: ["mass", "reversibility"],
     reference: "Zabusky and Kruskal (1965)",
-    needs: "kdv",
     backwards: true,
     start: ({ kdv }: KdvLike, memory, start) => {
-      const line = new Line("zabuskyKruskal", kdv, memory, start);
+      const line = new PeriodicLine("zabuskyKruskal", kdv, memory, start);
       const why = "the shortest waves turn by more than a radian a step";
       requireStable(line.where, dt, 1 / fastestFrequency(line), why);
       const [output, f] = [line.scratch("u"), line.scratch("flux")];

@@ -1,8 +1,22 @@
-import { between, check, finite, type Input } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
-import { portable } from "../../formula/library.js";
-import { damping, defaultAlpha, fastSpeed, largestStep, materialEntries } from "./material.js";
-import { requireSecondLaw, slowSpeed } from "./material.js";
+import {
+  between,
+  check,
+  finite,
+  type Input,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import { portable } from "../../numerics/portable.js";
+import {
+  damping,
+  defaultAlpha,
+  fastSpeed,
+  largestStep,
+  materialEntries,
+  requireSecondLaw,
+  slowSpeed,
+} from "./material.js";
 
 const WHERE = "rodDispersion";
 

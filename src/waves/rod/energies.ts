@@ -1,4 +1,4 @@
-import { total } from "../dispersive/line.js";
+import { compensatedSum } from "../../numerics/sums.js";
 import { damping, type Material } from "./material.js";
 
 export type RodState = {
@@ -12,7 +12,7 @@ export type Solid = Material & { readonly specificHeat: number };
 
 /** The trapezoidal rule over the nodes. */
 export const overNodes = (values: Float64Array, dx: number): number =>
-  dx * (total(values) - (values[0] + values[values.length - 1]) / 2);
+  dx * (compensatedSum(values) - (values[0] + values[values.length - 1]) / 2);
 
 /** The stress beyond Hooke's, which drives both the rheological energy and the heating. */
 export const overstress = ({ stress, strain }: RodState, modulus: number): Float64Array =>
@@ -30,7 +30,7 @@ export function energiesOf(
   const index = damping(solid);
   const stored = index && relaxationTime / (2 * index);
   return {
-    kinetic: (density / 2) * dx * total(squares(state.velocity)),
+    kinetic: (density / 2) * dx * compensatedSum(squares(state.velocity)),
     elastic: (modulus / 2) * overNodes(squares(state.strain), dx),
     rheological: stored * overNodes(squares(overstress(state, modulus)), dx),
     thermal: density * specificHeat * overNodes(state.temperature, dx),

@@ -1,14 +1,25 @@
 import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
-import { check, type Checked, choice, data, either, finite } from "../../core/options.js";
-import { type Input, numbers, optional, options, positive } from "../../core/options.js";
+import {
+  check,
+  type Checked,
+  choice,
+  data,
+  either,
+  finite,
+  type Input,
+  numbers,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Problem, Quantities } from "../../core/types.js";
+import { type Axis, uniformAxis } from "../../fields/axis.js";
 import { fieldValues, formula, parameterValues } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { type Axis, uniformAxis } from "../axis.js";
+import { compensatedSum, maxNorm } from "../../numerics/sums.js";
 import { fieldAt } from "../dispersive/data.js";
-import { largest, total } from "../dispersive/line.js";
 import { pointCount, withOwnParameters } from "../dispersive/options.js";
 import { energiesOf, type RodState, type Solid } from "./energies.js";
 import { damping, materialEntries, requireSecondLaw } from "./material.js";
@@ -82,8 +93,8 @@ function obeyHooke(where: string, state: RodState, solid: Solid, given: string[]
   const { modulus } = solid;
   if (!given.includes("stress")) return { ...state, stress: state.strain.map((x) => modulus * x) };
   if (!given.includes("strain")) return { ...state, strain: state.stress.map((x) => x / modulus) };
-  const misfit = largest(state.stress.map((x, i) => x - modulus * state.strain[i]));
-  if (misfit <= 1e-10 * largest(state.stress)) return state;
+  const misfit = maxNorm(state.stress.map((x, i) => x - modulus * state.strain[i]));
+  if (misfit <= 1e-10 * maxNorm(state.stress)) return state;
   throw invalid(where, "without viscosity, stress must be modulus times strain. Give only one.");
 }
 
@@ -123,7 +134,6 @@ export function rod(options: Input<typeof rodOptions>): RodProblem {
         return named.length === 2 && damping(solid) ? state : obeyHooke("rod", state, solid, named);
       },
       parameters,
-      schemes: ["staggeredRheology"],
       accept: (start, changed) => {
         const now = check("set", data(solidEntries), start.parameters, "parameters");
         requireSecondLaw("set", now);
@@ -134,7 +144,7 @@ export function rod(options: Input<typeof rodOptions>): RodProblem {
         const { kinetic, elastic, rheological, thermal } = energiesOf(now, material, axis.spacing);
         return {
           energy: kinetic + elastic + rheological + thermal,
-          momentum: material.density * axis.spacing * total(now.velocity),
+          momentum: material.density * axis.spacing * compensatedSum(now.velocity),
         };
       },
       abilities: { rod: { axis, ...endsOf(given, parameters) } },

@@ -2,11 +2,17 @@ import { BATCH, kernels, Rod } from "../../../bindings/generated/waves-rod.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid, requireStable } from "../../core/errors.js";
-import { between, type Checked, type Input } from "../../core/options.js";
-import { optional, options, positive } from "../../core/options.js";
+import {
+  between,
+  type Checked,
+  type Input,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
 import type { Quantities, Scheme, Start, Stepper } from "../../core/types.js";
-import { portable } from "../../formula/library.js";
-import { total } from "../dispersive/line.js";
+import { portable } from "../../numerics/portable.js";
+import { compensatedSum } from "../../numerics/sums.js";
 import { energiesOf, overNodes, overstress, type RodState, type Solid } from "./energies.js";
 import { damping, defaultAlpha, fastSpeed, largestStep, slowSpeed } from "./material.js";
 import type { RodLike } from "./rod.js";
@@ -115,10 +121,10 @@ function rodStepper(
   });
   // With v± = v ± a half kick, v- v+ is v² less this, and the mean of their squares v² plus it.
   const stagger = (now: RodState): number =>
-    (density / 2) * dx * total(halfKicks(now).map((x) => x * x));
+    (density / 2) * dx * compensatedSum(halfKicks(now).map((x) => x * x));
   const initialHeat = energiesOf(state, solid, dx).thermal;
   return {
-    grid: { dt },
+    clock: { dt },
     interpolation: 3,
     advance: { run: kernels().advanceRod, argument },
     observe: { run: kernels().observeRod, argument },
@@ -169,7 +175,6 @@ export function staggeredRheology(
       order: centered ? 2 : 1,
       preserves: centered ? ["momentum", "energy"] : ["momentum"],
       reference: "Fülöp, Kovács, Szücs and Fawaier (2020)",
-      needs: "rod",
       backwards: false,
       start: ({ rod }: RodLike, memory, start) => rodStepper(rod, settings, memory, start),
     };

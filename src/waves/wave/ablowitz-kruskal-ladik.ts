@@ -5,10 +5,10 @@ import { PhaseflowError, requireStable } from "../../core/errors.js";
 import { choice, type Input, optional, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import { halfLatticeStepper } from "./half-lattice.js";
-import { levelStepper } from "./levels.js";
+import { explicitLevelStepper, upgradeLevels } from "./levels.js";
 import { constantSpeedSquared, curvatureRange, extremeModes, requireFeatures } from "./limits.js";
-import { Sweeper } from "./sweeper.js";
-import type { Waving } from "./types.js";
+import type { HasWaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
 
 const where = "ablowitzKruskalLadik";
 
@@ -33,41 +33,41 @@ export const ablowitzKruskalLadikOptions = options({
  */
 export function ablowitzKruskalLadik(
   options: Input<typeof ablowitzKruskalLadikOptions>,
-): Scheme<Waving> {
+): Scheme<HasWaveEquation> {
   return makeScheme(where, ablowitzKruskalLadikOptions, options, ({ dt, lattice }) => ({
     order: 2,
     preserves: ["weighted symplectic form", "reversibility"],
     reference: "Ablowitz, Kruskal and Ladik (1979)",
-    needs: "wave",
     backwards: true,
-    start: ({ wave }: Waving, memory, start) => {
+    upgrade: upgradeLevels,
+    start: ({ wave }: HasWaveEquation, memory, start) => {
       requireFeatures(where, wave, []);
-      const sweeper = new Sweeper(wave, memory, start);
-      const c2 = constantSpeedSquared(where, sweeper.speedSquared);
-      requireLimits(sweeper, c2, dt);
-      sweeper.define({ step2: c2 * dt * dt });
-      const scheme = { where, dt, leap: (old: Block, now: Block) => leap(sweeper, old, now) };
-      if (lattice === "half") return halfLatticeStepper(sweeper, scheme, Math.sqrt(c2));
-      return levelStepper(sweeper, scheme).stepper;
+      const fields = new WaveFields(wave, memory, start);
+      const c2 = constantSpeedSquared(where, fields.speedSquared);
+      requireLimits(fields, c2, dt);
+      fields.define({ step2: c2 * dt * dt });
+      const scheme = { where, dt, leap: (old: Block, now: Block) => leap(fields, old, now) };
+      if (lattice === "half") return halfLatticeStepper(fields, scheme, Math.sqrt(c2));
+      return explicitLevelStepper(fields, scheme);
     },
   }));
 }
 
-function leap(sweeper: Sweeper, old: Block, now: Block): Routine {
-  const { strides } = sweeper.lattice;
-  const sweep = sweeper.sweep(where, { old, now }, (g) => {
+function leap(fields: WaveFields, old: Block, now: Block): Routine {
+  const { strides } = fields.grid;
+  const sweep = fields.sweep(where, { old, now }, (g) => {
     const [u, step2] = [g.field("now"), g.parameter("#step2")];
     const around = g.sum(strides.map((stride) => g.add(u(-stride), u(stride))));
     const mean = g.mul(g.constant(0.5 / strides.length), around);
-    g.leap(g.sub(g.laplacian(u, step2), g.mul(step2, sweeper.equation.potential.slope(g, mean))));
+    g.leap(g.sub(g.laplacian(u, step2), g.mul(step2, fields.equation.potential.slope(g, mean))));
   });
-  return sweeper.sequence(sweep, sweeper.halo(old));
+  return fields.sequence(sweep, fields.halo(old));
 }
 
 /** The mean changes sign on the shortest waves, so there the potential works against the grid. */
-function requireLimits(sweeper: Sweeper, c2: number, dt: number): void {
-  const axes = sweeper.equation.differences;
-  const { most } = curvatureRange(sweeper);
+function requireLimits(fields: WaveFields, c2: number, dt: number): void {
+  const axes = fields.equation.differences;
+  const { most } = curvatureRange(fields);
   const squares = [0, most].flatMap((curvature) =>
     extremeModes(axes).map((short) =>
       short.reduce(

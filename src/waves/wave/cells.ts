@@ -1,44 +1,46 @@
 // The discrete Euler-Lagrange equations on triangles and squares of space and time.
 import type { Block } from "../../../bindings/block.js";
 import type { Routine } from "../../../bindings/record.js";
-import type { Node } from "../../formula/graph.js";
-import type { FieldProgram, Reader } from "./field-program.js";
+import type { Reader } from "../../fields/field-program.js";
+import type { Blocks } from "../../fields/routines.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { LevelScheme } from "./levels.js";
-import type { Blocks, Sweeper } from "./sweeper.js";
+import type { WaveFields } from "./wave-fields.js";
+import type { WaveProgram } from "./wave-program.js";
 
 export interface Cells {
   readonly leap: LevelScheme["leap"];
   /** With no potential, the density of an energy that is kept, between two levels. */
-  readonly keptEnergy: (g: FieldProgram, earlier: Reader, later: Reader) => Node;
+  readonly keptEnergy: (g: WaveProgram, earlier: Reader, later: Reader) => Node;
   /** The fields that it reads besides. */
   readonly tables: Blocks;
 }
 
 /** V' at the mean of a cell's corners. */
-const slopeInCell = ({ equation }: Sweeper, g: FieldProgram, corners: readonly Node[]): Node =>
+const slopeInCell = ({ equation }: WaveFields, g: WaveProgram, corners: readonly Node[]): Node =>
   equation.potential.slope(g, g.mul(g.constant(1 / corners.length), g.sum(corners)));
 
 /** The square of the time denominator. */
-const phi2 = (g: FieldProgram): Node => g.mul(g.parameter("#phi"), g.parameter("#phi"));
+const phi2 = (g: WaveProgram): Node => g.mul(g.parameter("#phi"), g.parameter("#phi"));
 
 /** Iterates `improve`, which corrects `next`, from a guess that is explicit. */
 function settle(
-  sweeper: Sweeper,
+  fields: WaveFields,
   { old, next, change }: Blocks,
   guess: Routine,
   ...improve: Routine[]
 ): Routine {
-  const pass = sweeper.sequence(sweeper.halo(next), ...improve);
-  return sweeper.sequence(
+  const pass = fields.sequence(fields.halo(next), ...improve);
+  return fields.sequence(
     guess,
-    sweeper.iterate(pass, change, next),
-    sweeper.copy(next, old),
-    sweeper.halo(old),
+    fields.iterate(pass, change, next),
+    fields.copy(next, old),
+    fields.halo(old),
   );
 }
 
 /** Corners (i, j), (i, j + 1) and (i + 1, j + 1). Beyond a line, the force is taken at the node. */
-export function triangles(sweeper: Sweeper): Cells {
+export function triangles(fields: WaveFields): Cells {
   const keptEnergy: Cells["keptEnergy"] = (g, earlier, later) =>
     g.maths("(rise^2 / (phi2 * c2) + gradient) / 2", {
       rise: g.sub(later(), earlier()),
@@ -46,20 +48,20 @@ export function triangles(sweeper: Sweeper): Cells {
       c2: g.speedSquared,
       gradient: g.gradientProduct(earlier, later),
     });
-  if (sweeper.equation.potential.absent || sweeper.lattice.axes.length > 1) {
+  if (fields.equation.potential.absent || fields.grid.axes.length > 1) {
     const leap: Cells["leap"] = (old, now) =>
-      sweeper.sequence(
-        sweeper.sweep("triangles", { old, now }, (g) =>
+      fields.sequence(
+        fields.sweep("triangles", { old, now }, (g) =>
           g.leap(g.acceleration(g.field("now"), phi2(g))),
         ),
-        sweeper.halo(old),
+        fields.halo(old),
       );
     return { leap, keptEnergy, tables: {} };
   }
-  const [known, change] = [sweeper.field(), sweeper.field()];
-  const next = sweeper.field(sweeper.start.state.u);
+  const [known, change] = [fields.field(), fields.field()];
+  const next = fields.field(fields.start.state.u);
   /** A third of V' over the triangles between the node's level and a later or an earlier one. */
-  const pull = (g: FieldProgram, other: Reader, later: boolean): Node => {
+  const pull = (g: WaveProgram, other: Reader, later: boolean): Node => {
     const u = g.field("now");
     const cells = later
       ? [[u(), other(), other(1)]]
@@ -68,24 +70,24 @@ export function triangles(sweeper: Sweeper): Cells {
           [other(-1), u(-1), u()],
         ];
     const factor = g.div(g.mul(phi2(g), g.speedSquared), g.constant(3));
-    return g.mul(factor, g.sum(cells.map((corners) => slopeInCell(sweeper, g, corners))));
+    return g.mul(factor, g.sum(cells.map((corners) => slopeInCell(fields, g, corners))));
   };
   const leap: Cells["leap"] = (old, now, forward) => {
     const blocks = { old, now, known, next, change };
-    const guess = sweeper.sweep(`triangle guess ${forward}`, blocks, (g) => {
+    const guess = fields.sweep(`triangle guess ${forward}`, blocks, (g) => {
       const bend = g.laplacian(g.field("now"), g.mul(phi2(g), g.speedSquared));
       const value = g.beyond(g.sub(bend, pull(g, g.field("old"), !forward)));
       g.write("known", value);
       g.write("next", value);
     });
-    const residual = sweeper.sweep(`triangle residual ${forward}`, blocks, (g) => {
+    const residual = fields.sweep(`triangle residual ${forward}`, blocks, (g) => {
       const level = g.field("next");
       g.write("change", g.add(g.sub(level(), g.field("known")()), pull(g, level, forward)));
     });
-    const update = sweeper.sweep("triangle update", blocks, (g) =>
+    const update = fields.sweep("triangle update", blocks, (g) =>
       g.write("next", g.sub(g.field("next")(), g.field("change")())),
     );
-    return settle(sweeper, blocks, guess, residual, update);
+    return settle(fields, blocks, guess, residual, update);
   };
   return { leap, keptEnergy, tables: {} };
 }
@@ -96,51 +98,48 @@ export function triangles(sweeper: Sweeper): Cells {
  */
 export function squares(
   where: string,
-  sweeper: Sweeper,
+  fields: WaveFields,
   slowness: Float64Array,
   phi: number,
 ): Cells {
-  const { points, axes } = sweeper.lattice;
-  const { weight } = sweeper.equation.differences[0].links[0];
+  const { count: points, axes } = fields.grid;
+  const { weight } = fields.equation.differences[0].links[0];
   const wraps = axes[0].periodic;
   const toRight = slowness.map((x, i) => (wraps || i < points - 1 ? x : slowness[i - 1]));
   const toLeft = toRight.map((x, i) => (i > 0 ? toRight[i - 1] : wraps ? toRight[points - 1] : x));
-  const [bend, known, change] = [sweeper.field(), sweeper.field(), sweeper.field()];
-  const next = sweeper.field(sweeper.start.state.u);
-  const solve = sweeper.solveLine(where, bend, (i) => {
+  const [bend, known, change] = [fields.field(), fields.field(), fields.field()];
+  const next = fields.field(fields.start.state.u);
+  const solve = fields.solveLine(where, bend, (i) => {
     const [left, right] = [toLeft[i], toRight[i]].map((x) => x / (4 * phi * phi));
     return [left - weight / 4, left + right + weight / 2, right - weight / 4];
   });
   /** A quarter of V' over the two squares between the node's level and another. */
-  const pull = (g: FieldProgram, other: Reader): Node => {
+  const pull = (g: WaveProgram, other: Reader): Node => {
     const u = g.field("now");
     const cells = [-1, 1].map((side) => [u(), other(), u(side), other(side)]);
-    return g.mul(
-      g.constant(1 / 4),
-      g.sum(cells.map((corners) => slopeInCell(sweeper, g, corners))),
-    );
+    return g.mul(g.constant(1 / 4), g.sum(cells.map((corners) => slopeInCell(fields, g, corners))));
   };
   const leap = (old: Block, now: Block): Routine => {
     const blocks = { old, now, bend, known, next, change };
-    if (sweeper.equation.potential.absent) {
-      return sweeper.sequence(
-        sweeper.sweep("square source", blocks, (g) => g.write("bend", g.laplacian(g.field("now")))),
+    if (fields.equation.potential.absent) {
+      return fields.sequence(
+        fields.sweep("square source", blocks, (g) => g.write("bend", g.laplacian(g.field("now")))),
         solve,
-        sweeper.sweep("square leap", blocks, (g) => g.leap(g.field("bend")())),
-        sweeper.halo(old),
+        fields.sweep("square leap", blocks, (g) => g.leap(g.field("bend")())),
+        fields.halo(old),
       );
     }
-    const guess = sweeper.sweep("square guess", blocks, (g) => {
+    const guess = fields.sweep("square guess", blocks, (g) => {
       g.write("known", g.sub(g.laplacian(g.field("now")), pull(g, g.field("old"))));
       g.write("next", g.beyond(g.zero));
     });
-    const source = sweeper.sweep("square source", blocks, (g) =>
+    const source = fields.sweep("square source", blocks, (g) =>
       g.write("bend", g.sub(g.field("known")(), pull(g, g.field("next")))),
     );
-    const update = sweeper.sweep("square update", blocks, (g) =>
+    const update = fields.sweep("square update", blocks, (g) =>
       g.correct("next", g.sub(g.field("next")(), g.beyond(g.field("bend")()))),
     );
-    return settle(sweeper, blocks, guess, source, solve, update);
+    return settle(fields, blocks, guess, source, solve, update);
   };
   const keptEnergy: Cells["keptEnergy"] = (g, earlier, later) => {
     const inCell = (side: number): Node =>
@@ -150,6 +149,6 @@ export function squares(
       });
     return g.add(inCell(-1), inCell(1));
   };
-  const tables = { toLeft: sweeper.field(toLeft), toRight: sweeper.field(toRight) };
+  const tables = { toLeft: fields.field(toLeft), toRight: fields.field(toRight) };
   return { leap, keptEnergy, tables };
 }

@@ -4,7 +4,7 @@ import { makeScheme } from "../../core/define.js";
 import { requireStable } from "../../core/errors.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import type { Reader } from "./field-program.js";
+import type { Reader } from "../../fields/field-program.js";
 import { levelStepper } from "./levels.js";
 import {
   constantSpeedSquared,
@@ -15,8 +15,8 @@ import {
   requireFeatures,
 } from "./limits.js";
 import { spaceWarnings } from "./split.js";
-import { Sweeper } from "./sweeper.js";
-import type { Waving } from "./types.js";
+import type { HasWaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
 
 const where = "compactLeapfrog";
 
@@ -35,39 +35,40 @@ export const compactLeapfrogOptions = options({ dt: positive() });
  *
  * @see Duncan (1997), section 2.4.
  */
-export function compactLeapfrog(options: Input<typeof compactLeapfrogOptions>): Scheme<Waving> {
+export function compactLeapfrog(
+  options: Input<typeof compactLeapfrogOptions>,
+): Scheme<HasWaveEquation> {
   return makeScheme(where, compactLeapfrogOptions, options, ({ dt }) => ({
     order: 4,
     preserves: ["weighted symplectic form", "reversibility"],
     reference: "Duncan (1997)",
-    needs: "wave",
     backwards: true,
-    start: ({ wave }: Waving, memory, start) => {
+    start: ({ wave }: HasWaveEquation, memory, start) => {
       requireFeatures(where, wave, []);
       requireAxes(where, wave, 2);
-      const sweeper = new Sweeper(wave, memory, start);
-      const c2 = constantSpeedSquared(where, sweeper.speedSquared);
-      requireLimit(sweeper, c2, dt);
-      const courants = courantSquares(sweeper, c2, dt);
-      sweeper.define({ twelfth: (c2 * dt * dt) / 12, courants: Float64Array.from(courants) });
-      const { stepper } = levelStepper(sweeper, {
+      const fields = new WaveFields(wave, memory, start);
+      const c2 = constantSpeedSquared(where, fields.speedSquared);
+      requireLimit(fields, c2, dt);
+      const courants = courantSquares(fields, c2, dt);
+      fields.define({ twelfth: (c2 * dt * dt) / 12, courants: Float64Array.from(courants) });
+      const { stepper } = levelStepper(fields, {
         where,
         dt,
-        ...levelRoutines(sweeper, courants),
+        ...levelRoutines(fields, courants),
         velocity: (behind, ahead, ut) =>
-          sweeper.sweep(`${where} velocity`, { behind, ahead, ut }, (g) => {
+          fields.sweep(`${where} velocity`, { behind, ahead, ut }, (g) => {
             const [before, after, dt] = [g.field("behind"), g.field("ahead"), g.parameter("#dt")];
             const rise = g.sub(after(), before());
             const jerk = g.sub(g.acceleration(after), g.acceleration(before));
             g.write("ut", g.maths("rise / (2 * dt) - dt / 12 * jerk", { rise, jerk, dt }));
           }),
       });
-      return { ...stepper, warnings: spaceWarnings(sweeper, 4) };
+      return { ...stepper, warnings: spaceWarnings(fields, 4) };
     },
   }));
 }
 
-const courantSquares = ({ lattice }: Sweeper, c2: number, dt: number): number[] =>
+const courantSquares = ({ grid: lattice }: WaveFields, c2: number, dt: number): number[] =>
   lattice.axes.map(({ spacing }) => c2 * (dt / spacing) * (dt / spacing));
 
 /**
@@ -76,22 +77,20 @@ const courantSquares = ({ lattice }: Sweeper, c2: number, dt: number): number[] 
  * L = Σ λ² δ² + (λx² + λy²) δx² δy² / 12.
  */
 function levelRoutines(
-  sweeper: Sweeper,
+  fields: WaveFields,
   courants: readonly number[],
 ): { leap: (old: Block, now: Block) => Routine; complete: (level: Block) => Routine } {
-  const { size, strides, all } = sweeper.lattice;
-  const { potential } = sweeper.equation;
-  const [bend, change] = [sweeper.field(), sweeper.field()];
+  const { size, strides, all } = fields.grid;
+  const { potential } = fields.equation;
+  const [bend, change] = [fields.field(), fields.field()];
   const off = (1 - courants[0]) / 12;
   const line =
-    strides.length === 1
-      ? sweeper.solveLine(where, bend, () => [off, 1 - 2 * off, off])
-      : undefined;
-  const source = line ? bend : sweeper.field();
+    strides.length === 1 ? fields.solveLine(where, bend, () => [off, 1 - 2 * off, off]) : undefined;
+  const source = line ? bend : fields.field();
 
   const leap = (old: Block, now: Block): Routine => {
     const blocks = { old, now, oldPhi: old.part(size), phi: now.part(size), source, bend, change };
-    const differences = sweeper.sweep(`${where} differences`, blocks, (g) => {
+    const differences = fields.sweep(`${where} differences`, blocks, (g) => {
       const [u, phi] = [g.field("now"), g.field("phi")];
       const w: Reader = (at) => g.sub(g.add(u(at), u(at)), phi(at));
       const squares = strides.map((_, a) => g.parameter("#courants", a));
@@ -103,14 +102,14 @@ function levelRoutines(
       }
       g.write("source", g.sum(terms));
     });
-    const advance = sweeper.sweep(`${where} advance`, blocks, (g) => {
+    const advance = fields.sweep(`${where} advance`, blocks, (g) => {
       const names = ["now", "old", "phi", "oldPhi", "bend"];
       const fields = Object.fromEntries(names.map((name) => [name, g.field(name)()]));
       const next = g.maths("2 * phi - oldPhi + (bend - 12 * (phi - now))", fields);
       g.write("old", g.sub(next, g.maths("2 * (phi - now) - (oldPhi - old)", fields)));
       g.write("oldPhi", next);
     });
-    const newton = sweeper.sweep(`${where} inversion`, blocks, (g) => {
+    const newton = fields.sweep(`${where} inversion`, blocks, (g) => {
       const u = g.field("old")();
       const excess = g.maths("(u - phi + k * slope) / (1 + k * curvature)", {
         u,
@@ -121,18 +120,18 @@ function levelRoutines(
       });
       g.correct("old", excess);
     });
-    return sweeper.sequence(
+    return fields.sequence(
       differences,
-      line ?? jacobi(sweeper, { source, bend, change }, now),
+      line ?? jacobi(fields, { source, bend, change }, now),
       advance,
-      sweeper.iterate(newton, change, old),
-      sweeper.halo(old),
-      sweeper.halo(blocks.oldPhi),
+      fields.iterate(newton, change, old),
+      fields.halo(old),
+      fields.halo(blocks.oldPhi),
     );
   };
   const complete = (u: Block): Routine => {
     const phi = u.part(size);
-    const derive = sweeper.sweep(
+    const derive = fields.sweep(
       `${where} phi`,
       { u, phi },
       (g) => {
@@ -141,37 +140,37 @@ function levelRoutines(
       },
       all,
     );
-    return sweeper.sequence(derive, sweeper.halo(phi));
+    return fields.sequence(derive, fields.halo(phi));
   };
   return { leap, complete };
 }
 
 /** Solves M bend = source on a plane. Each pass at least halves the error. */
 function jacobi(
-  sweeper: Sweeper,
+  fields: WaveFields,
   blocks: Readonly<Record<"source" | "bend" | "change", Block>>,
   scale: Block,
 ): Routine {
-  const { strides } = sweeper.lattice;
-  const residual = sweeper.sweep(`${where} residual`, blocks, (g) => {
+  const { strides } = fields.grid;
+  const residual = fields.sweep(`${where} residual`, blocks, (g) => {
     const bend = g.field("bend");
     const offs = strides.map((_, a) => g.maths("(1 - s) / 12", { s: g.parameter("#courants", a) }));
     const spread = g.sum(strides.map((at, a) => g.mul(offs[a], g.secondDifference(bend, at))));
     const gain = g.maths("1 / (1 - 2 * off)", { off: g.sum(offs) });
     g.write("change", g.mul(gain, g.sub(g.sub(g.field("source")(), bend()), spread)));
   });
-  const update = sweeper.sweep(`${where} update`, blocks, (g) =>
+  const update = fields.sweep(`${where} update`, blocks, (g) =>
     g.write("bend", g.add(g.field("bend")(), g.field("change")())),
   );
-  const pass = sweeper.sequence(sweeper.halo(blocks.bend), residual, update);
-  return sweeper.sequence(
-    sweeper.copy(blocks.source, blocks.bend),
-    sweeper.iterate(pass, blocks.change, scale),
+  const pass = fields.sequence(fields.halo(blocks.bend), residual, update);
+  return fields.sequence(
+    fields.copy(blocks.source, blocks.bend),
+    fields.iterate(pass, blocks.change, scale),
   );
 }
 
-function requireLimit(sweeper: Sweeper, c2: number, dt: number): void {
-  const { least, most } = curvatureRange(sweeper);
+function requireLimit(fields: WaveFields, c2: number, dt: number): void {
+  const { least, most } = curvatureRange(fields);
   const stable = (step: number): boolean => {
     const twelfth = (c2 * step * step) / 12;
     const bounded = (short: readonly number[]): boolean => {
@@ -179,9 +178,7 @@ function requireLimit(sweeper: Sweeper, c2: number, dt: number): void {
       const ratio = ((short.length === 2 ? 8 / 3 : 4) * sum) / (1 - (short.length - sum) / 3);
       return [0, twelfth * most].every((k) => ratio * (1 - k) + 12 * k <= 4 * (1 + k));
     };
-    return (
-      1 + twelfth * least > 0 && extremeModes(courantSquares(sweeper, c2, step)).every(bounded)
-    );
+    return 1 + twelfth * least > 0 && extremeModes(courantSquares(fields, c2, step)).every(bounded);
   };
   const why = "the fastest mode of the grid would grow";
   requireStable(where, dt, lastWhere(stable, 0, dt), why);

@@ -16,7 +16,8 @@ import {
 } from "../../core/options.js";
 import { formula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
-import { nodeWeights, weightedSum } from "./energy.js";
+import { innerProduct } from "../../numerics/sums.js";
+import { nodeWeights } from "./energy.js";
 import { equationOf, readState, type WaveValues } from "./inspect.js";
 import { fieldFormula } from "./sample.js";
 import type { WaveEquation, WaveProblem, WaveState } from "./types.js";
@@ -60,16 +61,16 @@ function distances(
   const names = { value, rate, u: g.input(), ut: g.input() };
   g.output([g.maths("(u - value)^2 + (ut - rate)^2", names)]);
   g.output([g.maths("value^2 + rate^2", names)]);
-  const [time, gap, size] = [1, lattice.points, lattice.points].map((n) => memory.block(n));
+  const [time, gap, size] = [1, lattice.count, lattice.count].map((n) => memory.block(n));
   const blocks = coordinates.map(([, values]) => memory.block(values));
   const ports = [...blocks, time, memory.block(state.u), memory.block(state.ut), gap, size];
   const routine = g.link(memory, "rows", ports, given.parameters);
   const weights = nodeWeights(equation);
   return (at) => {
     time.set(0, at);
-    routine.call(lattice.points);
-    const scale = relative ? weightedSum(weights, size.view()) : 1;
-    const distance = Math.sqrt(weightedSum(weights, gap.view()) / scale);
+    routine.call(lattice.count);
+    const scale = relative ? innerProduct(weights, size.view()) : 1;
+    const distance = Math.sqrt(innerProduct(weights, gap.view()) / scale);
     if (Number.isFinite(distance)) return distance;
     throw invalid(where, `at t = ${at} the exact solution is ${scale ? "not finite" : "0"}.`);
   };

@@ -1,7 +1,7 @@
 // (V(a) - V(b)) / (a - b) without cancellation, also where a = b.
-import { isConstant, type Node, type Op } from "../../formula/graph.js";
+import { isConstant, type Node, type Op } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
-import { FIELD_SIZE, placeholder, type Potential, substitute } from "./potential.js";
+import { FIELD_SIZE, type Potential } from "./potential.js";
 
 /** f(m + d) - f(m - d) = 2 atMiddle(m) odd(d). */
 const ADDITION_THEOREMS: Partial<Record<Op, readonly [atMiddle: string, odd: "sin" | "sinh"]>> = {
@@ -15,10 +15,10 @@ const ADDITION_THEOREMS: Partial<Record<Op, readonly [atMiddle: string, odd: "si
 
 /** Carries the quotient through the formula as one would a derivative, if each operation has a rule. */
 function byRules(g: Program, root: Node, a: Node, b: Node): Node | undefined {
-  const [atA, atB] = [substitute(g, root, a), substitute(g, root, b)];
+  const [atA, atB] = [g.substitute(root, a), g.substitute(root, b)];
   const ends = (node: Node): [Node, Node] => [atA.get(node) as Node, atB.get(node) as Node];
   const mean = (node: Node): Node => g.mul(g.constant(0.5), g.add(...ends(node)));
-  const slopes = new Map([[placeholder(g), g.one]]);
+  const slopes = new Map([[g.placeholder(), g.one]]);
   for (const node of atA.keys()) {
     const inner = node.args.map((arg) => slopes.get(arg) ?? g.zero);
     if (inner.every((slope) => isConstant(slope, 0))) continue;
@@ -39,7 +39,7 @@ function byRules(g: Program, root: Node, a: Node, b: Node): Node | undefined {
 
 export function dividedDifference(g: Program, potential: Potential, a: Node, b: Node): Node {
   if (!potential.formula) return potential.meanSlope(g, a, b, 8);
-  const exact = byRules(g, potential.value(g, placeholder(g)), a, b);
+  const exact = byRules(g, potential.value(g, g.placeholder()), a, b);
   if (exact) return exact;
   // Where Simpson's rule is near Gauss's, Gauss's is exact to round-off. Elsewhere a and b are
   // far enough apart for the plain quotient.

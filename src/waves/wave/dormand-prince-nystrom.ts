@@ -1,13 +1,13 @@
-import { kernels, Repetition } from "../../../bindings/generated/waves-wave.js";
 import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
-import type { FieldProgram } from "./field-program.js";
+import { timeLoop, Timing } from "../../fields/routines.js";
+import type { Node } from "../../formula/graph/node.js";
 import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
 import { accelerate, methodOfLines } from "./split.js";
-import { Sweeper } from "./sweeper.js";
-import type { Waving } from "./types.js";
+import type { HasWaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
+import type { WaveProgram } from "./wave-program.js";
 
 /** After the first. The last stage is the new u, and its force the next step's first. */
 const STAGES = [
@@ -35,43 +35,43 @@ export const dormandPrinceNystromOptions = options({ dt: positive() });
  */
 export function dormandPrinceNystrom(
   options: Input<typeof dormandPrinceNystromOptions>,
-): Scheme<Waving> {
+): Scheme<HasWaveEquation> {
   const where = "dormandPrinceNystrom";
   return makeScheme(where, dormandPrinceNystromOptions, options, ({ dt }) => ({
     order: 4,
     preserves: [],
     reference: "Dormand, El-Mikkawy and Prince (1987)",
-    needs: "wave",
     backwards: true,
-    start: ({ wave }: Waving, memory, start) => {
+    start: ({ wave }: HasWaveEquation, memory, start) => {
       requireFeatures(where, wave, SPACE_FEATURES);
-      const sweeper = new Sweeper(wave, memory, start);
-      requireTurn(where, sweeper, dt, STABLE_ANGLE);
-      const { u, ut, force, stepper } = methodOfLines(sweeper, dt, 4);
-      const forces = [force, ...STAGES.map(() => sweeper.field())];
-      const [stage, h] = [sweeper.field(start.state.u), memory.block(1)];
+      const fields = new WaveFields(wave, memory, start);
+      requireTurn(where, fields, dt, STABLE_ANGLE);
+      const { u, ut, force, stepper } = methodOfLines(fields, dt, 4);
+      const forces = [force, ...STAGES.map(() => fields.field())];
+      const [stage, timing] = [fields.field(start.state.u), memory.block(Timing.Length)];
+      const h = timing.part(Timing.Step, 1);
       const blocks = { u, ut, h, ...Object.fromEntries(forces.map((f, i) => [`force${i}`, f])) };
-      const impulse = (g: FieldProgram, weights: readonly number[]): Node =>
+      const impulse = (g: WaveProgram, weights: readonly number[]): Node =>
         g.sum(
           weights.map((w, i) => g.mul(g.mul(g.constant(w), g.scalar("h")), g.field(`force${i}`)())),
         );
       const stages = STAGES.flatMap(({ time, weights }, i) => {
         const to = time === 1 ? u : stage;
-        const move = sweeper.sweep(`${where} ${i}`, { ...blocks, to }, (g) => {
+        const move = fields.sweep(`${where} ${i}`, { ...blocks, to }, (g) => {
           const mean = g.add(g.mul(g.constant(time), g.field("ut")()), impulse(g, weights));
           g.write("to", g.add(g.field("u")(), g.mul(g.scalar("h"), mean)));
         });
-        return [move, accelerate(sweeper, to, forces[i + 1])];
+        return [move, accelerate(fields, to, forces[i + 1])];
       });
-      const kick = sweeper.sweep(`${where} kick`, blocks, (g) => {
+      const kick = fields.sweep(`${where} kick`, blocks, (g) => {
         g.write("ut", g.add(g.field("ut")(), impulse(g, VELOCITY_WEIGHTS)));
         g.write("force0", g.field("force3")());
       });
-      memory.call(accelerate(sweeper, u, force));
-      const step = sweeper.sequence(...stages, kick);
+      memory.call(accelerate(fields, u, force));
+      const step = fields.sequence(...stages, kick);
       return {
         ...stepper,
-        advance: memory.routine(kernels().advanceRepetition, Repetition, { step, h }),
+        advance: timeLoop(memory, { forward: step, timing }),
       };
     },
   }));

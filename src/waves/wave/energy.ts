@@ -1,48 +1,52 @@
 // The discrete energies of a wave.
 import type { Block } from "../../../bindings/block.js";
+import { kernels } from "../../../bindings/generated/waves-wave.js";
 import type { Meter } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
-import type { FieldProgram } from "./field-program.js";
+import { sum } from "../../numerics/sums.js";
 import { modalMomenta, uniformModes } from "./modes.js";
-import type { Blocks, Sweeper } from "./sweeper.js";
 import type { WaveEquation, WaveInvariants, WaveState } from "./types.js";
+import type { WaveFields } from "./wave-fields.js";
 
 /** The length, area or volume that each node stands for. */
 export function nodeWeights({ lattice, differences }: WaveEquation): Float64Array {
   return differences
-    .map(({ widths }, a) => lattice.spread(a, widths))
+    .map(({ widths }, a) => lattice.spread(a, widths()))
     .reduce((product, widths) => product.map((x, i) => x * widths[i]));
 }
 
-/** The sum of the products, compensated so that its error does not grow with the grid. */
-export function weightedSum(weights: Float64Array, values: Float64Array): number {
-  let [total, carry] = [0, 0];
-  for (let i = 0; i < values.length; i++) {
-    const term = weights[i] * values[i] + carry;
-    const after = total + term;
-    carry = total - after + term;
-    total = after;
-  }
-  return total;
+/** A shorter line takes its momentum from a transform, which then costs little. */
+const LONG_LINE = 1024;
+
+/** The integral of u_t u_x / c² on a periodic line. It uses up `u` and `ut`; `refill` restores them. */
+function momentumMeter(fields: WaveFields, u: Block, ut: Block): (refill: () => void) => number {
+  const { memory, grid, speedSquared } = fields;
+  const constant = typeof speedSquared === "number";
+  const divide = constant
+    ? undefined
+    : fields.sweep("conjugate", { ut }, (g) =>
+        g.write("ut", g.div(g.field("ut")(), g.speedSquared)),
+      );
+  const [values, rates] = [u, ut].map((field) => field.part(grid.origin, grid.count));
+  const conjugate = (): unknown => divide && memory.call(divide);
+  const scale = constant ? speedSquared : 1;
+  return (refill) => {
+    conjugate();
+    if (grid.count >= LONG_LINE) {
+      const series = kernels().momentumSeries(values.address, rates.address, grid.count);
+      if (!Number.isNaN(series)) return series / scale;
+      refill();
+      conjugate();
+    }
+    return sum(modalMomenta(uniformModes(values.read()), uniformModes(rates.read()))) / scale;
+  };
 }
 
-/** Makes the function that integrates a density over the grid. */
-export function integral(
-  sweeper: Sweeper,
-  name: string,
-  blocks: Blocks,
-  build: (g: FieldProgram) => Node,
-): () => number {
-  const weights = nodeWeights(sweeper.equation);
-  const density = sweeper.nodal(name, blocks, build);
-  return () => weightedSum(weights, density());
-}
-
-export function waveMeter(sweeper: Sweeper): Meter<WaveState, WaveInvariants> {
-  const { lattice, memory, equation, speedSquared } = sweeper;
-  const [u, ut] = [sweeper.field(), sweeper.field()];
-  const halo = sweeper.halo(u);
-  const energy = integral(sweeper, "energy", { u, ut }, (g) =>
+/** Measures the wave in the temporary fields `u` and `ut`, which `refill` can fill once more. */
+export function fieldMeter(fields: WaveFields): (refill: () => void) => WaveInvariants {
+  const { grid, memory, equation } = fields;
+  const [u, ut] = [fields.temporary("u"), fields.temporary("ut")];
+  const halo = fields.halo(u);
+  const energy = fields.integral("energy", { u, ut }, (g) =>
     g.maths("(ut^2 / c2 + gradient) / 2 + V", {
       ut: g.field("ut")(),
       c2: g.speedSquared,
@@ -50,24 +54,29 @@ export function waveMeter(sweeper: Sweeper): Meter<WaveState, WaveInvariants> {
       V: equation.potential.value(g, g.field("u")()),
     }),
   );
-  const [line, ...others] = lattice.axes;
-  return (state) => {
-    u.write(lattice.pad(state.u));
-    ut.write(lattice.pad(state.ut));
+  const momentum = grid.axes.length === 1 && grid.axes[0].periodic && momentumMeter(fields, u, ut);
+  return (refill) => {
     memory.call(halo);
-    if (!line.periodic || others.length > 0) return { energy: energy() };
-    const conjugate = state.ut.map(
-      (x, i) => x / (typeof speedSquared === "number" ? speedSquared : speedSquared[i]),
-    );
-    const momenta = modalMomenta(uniformModes(state.u), uniformModes(conjugate));
-    return { energy: energy(), momentum: momenta.reduce((sum, x) => sum + x) };
+    return { energy: energy(), ...(momentum && { momentum: momentum(refill) }) };
+  };
+}
+
+export function waveMeter(fields: WaveFields): Meter<WaveState, WaveInvariants> {
+  const measure = fieldMeter(fields);
+  return (state) => {
+    const fill = (): void => {
+      fields.load(fields.temporary("u"), state.u);
+      fields.load(fields.temporary("ut"), state.ut);
+    };
+    fill();
+    return measure(fill);
   };
 }
 
 /** The energy between two levels that Strauss and Vázquez's scheme keeps. */
-export function levelEnergy(sweeper: Sweeper, a: Block, b: Block): () => number {
-  const { potential } = sweeper.equation;
-  return integral(sweeper, "level energy", { a, b }, (g) => {
+export function levelEnergy(fields: WaveFields, a: Block, b: Block): () => number {
+  const { potential } = fields.equation;
+  return fields.integral("level energy", { a, b }, (g) => {
     const [now, next] = [g.field("a"), g.field("b")];
     return g.maths("(((b - a) / dt)^2 / c2 + gradient + Va + Vb) / 2", {
       a: now(),

@@ -2,19 +2,21 @@
 //
 // The even and the odd nodes are packed into an array each, with a ghost at both ends.
 import type { Block } from "../../../bindings/block.js";
-import { End } from "../../../bindings/generated/kernels.js";
-import { Alternation, kernels } from "../../../bindings/generated/waves-wave.js";
 import type { Routine } from "../../../bindings/record.js";
 import { invalid } from "../../core/errors.js";
 import type { Stepper } from "../../core/types.js";
+import { byParity, copies, timeLoop } from "../../fields/routines.js";
 import { type LevelScheme, startingLevels } from "./levels.js";
-import { copies } from "./routines.js";
-import type { Sweeper } from "./sweeper.js";
+import type { WaveFields } from "./wave-fields.js";
 
-export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed: number): Stepper {
-  const { memory, lattice, equation } = sweeper;
+export function halfLatticeStepper(
+  fields: WaveFields,
+  scheme: LevelScheme,
+  speed: number,
+): Stepper {
+  const { memory, grid: lattice, equation } = fields;
   const { where, dt } = scheme;
-  const { points, origin, ends, free, axes } = lattice;
+  const { count: points, origin, ends, free, axes } = lattice;
   const crossing = axes[0].spacing / speed;
   if (axes.length > 1 || (axes[0].periodic && points % 2 === 1))
     throw invalid(
@@ -24,15 +26,17 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
   if (Math.abs(dt - crossing) > 1e-12 * dt)
     throw invalid(where, `the half lattice needs dt = dx / c = ${crossing}; got ${dt}.`);
 
-  const [ahead, behind, ut, velocity] = [0, 1, 2, 3].map(() => sweeper.field());
-  const levels = startingLevels(sweeper, scheme, [sweeper.field(), ahead, behind, ut]).slice(1);
+  const [ahead, behind, ut, velocity] = [0, 1, 2, 3].map(() => fields.field());
+  const present = fields.field();
+  startingLevels(fields, scheme, [behind, present, ahead, ut]);
+  const levels = [present.read(), ahead.read()];
   const packed = ["even", "odd"].map((name, parity) => {
     const block = memory.state(name, (points >> 1) + 3);
     for (let j = parity; j < points; j += 2) block.set(1 + (j >> 1), levels[parity][origin + j]);
     return block;
   });
   const address = (j: number): number => packed[j & 1].address + 8 * (1 + (j >> 1));
-  const [before, after] = ends[0] === End.Periodic ? [points - 1, 0] : [1, points - 2];
+  const [before, after] = ends[0] === "periodic" ? [points - 1, 0] : [1, points - 2];
   const ghosts = copies(memory, [address(-1), address(before), address(points), address(after)]);
   memory.call(ghosts);
 
@@ -40,7 +44,7 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
     const low = free.starts[0] - origin;
     const first = low + ((low ^ parity) & 1);
     const from = (j: number): Block => packed[j & 1].part(1 + (j >> 1) - origin);
-    const update = sweeper.sweep(
+    const update = fields.sweep(
       "half lattice",
       { old: from(first), left: from(first - 1) },
       (g) => {
@@ -50,7 +54,7 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
       },
       { columns: (low + free.columns - first + 1) >> 1, starts: [origin] },
     );
-    return sweeper.sequence(update, ghosts);
+    return fields.sequence(update, ghosts);
   });
 
   const [unpackAhead, unpackBehind] = [ahead, behind].map((field) => {
@@ -60,43 +64,43 @@ export function halfLatticeStepper(sweeper: Sweeper, scheme: LevelScheme, speed:
     ];
     return copies(memory, Array.from({ length: points }, pairs).flat());
   });
-  const u = sweeper.field(sweeper.start.state.u);
+  const u = fields.field(fields.start.state.u);
   // Between levels n - 1 and n + 1 the nodes of level n stand still, and the others give ut.
-  const combine = sweeper.sweep("half lattice output", { ahead, behind, ut }, (g) => {
+  const combine = fields.sweep("half lattice output", { ahead, behind, ut }, (g) => {
     const rise = g.sub(g.field("ahead")(), g.field("behind")());
     g.write("ut", g.div(rise, g.mul(g.constant(2), g.parameter("#dt"))));
   });
   const masks = [0, 1].map((parity) =>
-    sweeper.field(axes[0].nodes.map((_, j) => Number((j & 1) === parity))),
+    fields.field(axes[0].nodes.map((_, j) => Number((j & 1) === parity))),
   );
   const [readEven, readOdd] = [odd, even].map((stepBack, parity) =>
-    sweeper.sequence(
+    fields.sequence(
       ...[unpackAhead, stepBack, unpackBehind, combine],
-      fillGaps(sweeper, ahead, masks[parity], u),
-      fillGaps(sweeper, ut, masks[1 - parity], velocity),
+      fillGaps(fields, ahead, masks[parity], u),
+      fillGaps(fields, ut, masks[1 - parity], velocity),
     ),
   );
-  const read = memory.routine(kernels().runByParity, Alternation, { even: readEven, odd: readOdd });
+  const read = byParity(memory, [readEven, readOdd]);
   return {
-    ...sweeper.view({ u, ut: velocity }, read),
-    grid: { dt },
+    ...fields.view({ u, ut: velocity }, read),
+    clock: { dt },
     interpolation: 3,
-    advance: memory.routine(kernels().advanceAlternation, Alternation, { even, odd }),
+    advance: timeLoop(memory, { forward: [even, odd], backward: [odd, even] }),
   };
 }
 
 /** Writes the nodes of `from` where `known` is 1 to `to`, and cubics through them at the others. */
-function fillGaps(sweeper: Sweeper, from: Block, known: Block, to: Block): Routine {
+function fillGaps(fields: WaveFields, from: Block, known: Block, to: Block): Routine {
   const blocks = { from, known, to };
-  return sweeper.sequence(
-    sweeper.halo(from),
-    sweeper.sweep("linear gaps", blocks, (g) => {
+  return fields.sequence(
+    fields.halo(from),
+    fields.sweep("linear gaps", blocks, (g) => {
       const u = g.field("from");
       const mean = g.mul(g.constant(0.5), g.add(u(-1), u(1)));
       g.write("from", g.select(g.truth(g.field("known")()), u(), mean));
     }),
-    sweeper.halo(from),
-    sweeper.sweep("cubic gaps", blocks, (g) => {
+    fields.halo(from),
+    fields.sweep("cubic gaps", blocks, (g) => {
       const u = g.field("from");
       const cubic = g.sub(u(), g.mul(g.constant(1 / 8), g.secondDifference(u, 2)));
       g.write("to", g.select(g.truth(g.field("known")()), u(), cubic));

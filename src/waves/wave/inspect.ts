@@ -21,7 +21,7 @@ export function periodicLineOf(where: string, problem: WaveProblem): WaveEquatio
 }
 
 export function readState(where: string, { lattice }: WaveEquation, state: WaveValues): WaveState {
-  const field = numbers(lattice.points);
+  const field = numbers(lattice.count);
   return check(where, data({ u: field, ut: field }), state, "state");
 }
 

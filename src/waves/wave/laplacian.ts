@@ -1,8 +1,8 @@
 // The symmetric Laplacians of a wave: central differences, Fourier collocation and uneven nodes.
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import { once } from "../../core/once.js";
-import { portable } from "../../formula/library.js";
-import type { Axis } from "../axis.js";
+import type { Axis } from "../../fields/axis.js";
+import { portable } from "../../numerics/portable.js";
 
 export const MAX_SPECTRAL_POINTS = 512;
 
@@ -20,7 +20,7 @@ export interface SecondDifference {
   readonly links: readonly Link[];
   readonly uneven?: { readonly left: Float64Array; readonly right: Float64Array };
   /** The length that each node stands for; the operator is symmetric under these. */
-  readonly widths: Float64Array;
+  readonly widths: () => Float64Array;
   /** A close upper bound on the eigenvalues of minus the operator. */
   readonly stiffness: () => number;
 }
@@ -67,7 +67,7 @@ export function evenDifference(axis: Axis, kind: LaplacianKind, copies: number):
   const shortest = links.reduce((sum, { weight }, i) => (i & 1 ? sum : sum + 4 * weight), 0);
   return {
     links,
-    widths: halveEnds(new Float64Array(axis.points).fill(axis.spacing), axis),
+    widths: () => halveEnds(new Float64Array(axis.points).fill(axis.spacing), axis),
     stiffness: () => (kind === "spectral" ? (Math.PI / h) * (Math.PI / h) : shortest),
   };
 }
@@ -102,7 +102,7 @@ export function unevenDifference(axis: Axis, copies: number): SecondDifference {
   return {
     links: [{ reach: copies, weight: NaN }],
     uneven: { left, right },
-    widths: halveEnds(widths, axis),
+    widths: () => halveEnds(widths.slice(), axis),
     stiffness,
   };
 }

@@ -2,7 +2,7 @@ import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import { splittingTables } from "../../ode/coefficients.js";
-import { levelStepper } from "./levels.js";
+import { explicitLevelStepper, upgradeLevels } from "./levels.js";
 import {
   requireFeatures,
   requireTurn,
@@ -11,8 +11,8 @@ import {
   topSpeedSquared,
 } from "./limits.js";
 import { spaceWarnings, splitWave } from "./split.js";
-import { Sweeper } from "./sweeper.js";
-import type { Waving } from "./types.js";
+import type { HasWaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
 
 /**
  * When the shortest wave turns by less than this in a step, the difference of two levels has too
@@ -35,34 +35,34 @@ export const leapfrogOptions = options({ dt: positive() });
  *
  * @see Perring and Skyrme (1962); Duncan (1997), section 2.1.
  */
-export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<Waving> {
+export function leapfrog(options: Input<typeof leapfrogOptions>): Scheme<HasWaveEquation> {
   const where = "leapfrog";
   return makeScheme(where, leapfrogOptions, options, ({ dt }) => ({
     order: 2,
     preserves: ["symplectic form", "reversibility"],
     reference: "Perring and Skyrme (1962)",
-    needs: "wave",
     backwards: true,
-    start: ({ wave }: Waving, memory, start) => {
+    upgrade: upgradeLevels,
+    start: ({ wave }: HasWaveEquation, memory, start) => {
       requireFeatures(where, wave, SPACE_FEATURES);
-      const sweeper = new Sweeper(wave, memory, start);
-      const turnSquared = dt * dt * topSpeedSquared(sweeper) * stiffness(wave);
+      const fields = new WaveFields(wave, memory, start);
+      const turnSquared = dt * dt * topSpeedSquared(fields) * stiffness(wave);
       if (turnSquared < LEAST_TURN * LEAST_TURN && !wave.given.next)
-        return splitWave(sweeper, splittingTables.strang, dt, where);
-      const warnings = requireTurn(where, sweeper, dt, 2);
-      sweeper.define({ dt2: dt * dt });
-      const { stepper } = levelStepper(sweeper, {
+        return splitWave(fields, splittingTables.strang, dt, where);
+      const warnings = requireTurn(where, fields, dt, 2);
+      fields.define({ dt2: dt * dt });
+      const stepper = explicitLevelStepper(fields, {
         where,
         dt,
         leap: (old, now) =>
-          sweeper.sequence(
-            sweeper.sweep(where, { old, now }, (g) =>
+          fields.sequence(
+            fields.sweep(where, { old, now }, (g) =>
               g.leap(g.acceleration(g.field("now"), g.parameter("#dt2"))),
             ),
-            sweeper.halo(old),
+            fields.halo(old),
           ),
       });
-      return { ...stepper, warnings: [...spaceWarnings(sweeper), ...warnings] };
+      return { ...stepper, warnings: [...spaceWarnings(fields), ...warnings] };
     },
   }));
 }

@@ -1,9 +1,9 @@
 // What a scheme asks of a wave: the options that it can honour, and a stable step.
 import { invalid, requireStable } from "../../core/errors.js";
 import { tabulate } from "../../formula/sample.js";
-import { largest } from "./potential.js";
-import type { Sweeper } from "./sweeper.js";
+import { maxNorm } from "../../numerics/sums.js";
 import type { WaveEquation } from "./types.js";
+import type { WaveFields } from "./wave-fields.js";
 
 /** From this share of the step limit on, a change in V'' may matter. */
 const NEAR_LIMIT = 0.9;
@@ -54,19 +54,21 @@ export function constantSpeedSquared(where: string, speedSquared: number | Float
   throw invalid(where, "it needs a constant speed. Use leapfrog or variationalCells.");
 }
 
-export const topSpeedSquared = ({ speedSquared }: Sweeper): number =>
-  typeof speedSquared === "number" ? speedSquared : largest(speedSquared);
+export const topSpeedSquared = ({ speedSquared }: WaveFields): number =>
+  typeof speedSquared === "number" ? speedSquared : maxNorm(speedSquared);
 
 /** The least and the greatest V'' of the starting data, with 0 between them. */
-export function curvatureRange(sweeper: Sweeper): { least: number; most: number } {
-  const u = sweeper.field(sweeper.start.state.u);
-  const { potential } = sweeper.equation;
-  const values = sweeper.nodal("curvature", { u }, (g) => potential.curvature(g, g.field("u")()))();
+export function curvatureRange(fields: WaveFields): { least: number; most: number } {
+  const { potential } = fields.equation;
+  const values = fields.atStart("curvature", (g, u) => potential.curvature(g, u));
+  const { columns, starts } = fields.grid.all;
   let [least, most] = [0, 0];
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values[i])) continue;
-    if (values[i] < least) least = values[i];
-    if (values[i] > most) most = values[i];
+  for (const start of starts) {
+    for (let i = start; i < start + columns; i++) {
+      if (!Number.isFinite(values[i])) continue;
+      if (values[i] < least) least = values[i];
+      if (values[i] > most) most = values[i];
+    }
   }
   return { least, most };
 }
@@ -75,7 +77,7 @@ export const stiffness = ({ differences }: WaveEquation): number =>
   differences.reduce((sum, axis) => sum + axis.stiffness(), 0);
 
 /** The greatest V'' on the way down into the wells that the starting data have the energy to reach. */
-function curvatureInReach({ equation: { potential }, start, speedSquared }: Sweeper): number {
+function curvatureInReach({ equation: { potential }, start, speedSquared }: WaveFields): number {
   const { u, ut } = start.state;
   const shape = (at: Float64Array): Float64Array[] =>
     tabulate({ at }, at.length, start.parameters, (g, { at }) => [
@@ -89,7 +91,7 @@ function curvatureInReach({ equation: { potential }, start, speedSquared }: Swee
   let most = 0;
   for (const side of [-1, 1]) {
     const edge = side * u.reduce((far, x) => Math.max(far, side * x), -Infinity);
-    let reach = (largest(u) || 1) / 1e3;
+    let reach = (maxNorm(u) || 1) / 1e3;
     const places = new Float64Array(400).map(() => edge + side * (reach *= 1.05));
     const [V, curvature] = shape(places);
     for (let i = 1; V[i] <= level; i++)
@@ -104,21 +106,21 @@ function curvatureInReach({ equation: { potential }, start, speedSquared }: Swee
  */
 export function requireTurn(
   where: string,
-  sweeper: Sweeper,
+  fields: WaveFields,
   dt: number,
   angle: number,
-  curvature = curvatureRange(sweeper).most,
+  curvature = curvatureRange(fields).most,
 ): string[] {
   const frequency = (bend: number): number =>
-    Math.sqrt(topSpeedSquared(sweeper) * (stiffness(sweeper.equation) + bend));
+    Math.sqrt(topSpeedSquared(fields) * (stiffness(fields.equation) + bend));
   const fastest = frequency(curvature);
   const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
   requireStable(where, dt, angle / fastest, why);
-  const { absent, callback } = sweeper.equation.potential;
+  const { absent, callback } = fields.equation.potential;
   // A control loop may `set` at every step, and must not pay for the search each time.
-  if (!sweeper.start.original) return [];
+  if (!fields.start.original) return [];
   if (absent || callback !== undefined || dt * fastest < NEAR_LIMIT * angle) return [];
-  const later = angle / frequency(curvatureInReach(sweeper));
+  const later = angle / frequency(curvatureInReach(fields));
   if (dt <= later * (1 + 1e-12)) return [];
   return [
     `dt is stable on the starting data, but u can reach a larger V'', which needs dt ≤ ${later}.`,

@@ -1,10 +1,10 @@
 // The trigonometric interpolant of values on a periodic line, with the period scaled to 2 pi.
 import { PhaseflowError } from "../../core/errors.js";
+import type { Axis } from "../../fields/axis.js";
 import { tabulate } from "../../formula/sample.js";
 import { factorDense } from "../../kernels/dense.js";
-import type { Factored } from "../../kernels/factored.js";
 import { fft } from "../../kernels/fft.js";
-import type { Axis } from "../axis.js";
+import type { Factored } from "../../numerics/factored.js";
 import type { WaveEquation } from "./types.js";
 
 const MAX_UNEVEN_POINTS = 512;

@@ -1,11 +1,11 @@
 // The user's potential V(u), its force -V'(u), or both, as nodes of any program.
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/derivatives.js";
-import { type Node, reachable } from "../../formula/graph.js";
+import { gradient } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import type { AnyFormula } from "../../formula/options.js";
 import type { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { gaussRule } from "../../ode/quadrature.js";
+import { gaussRule } from "../../numerics/quadrature.js";
 
 /** The parameter that holds the size of u, against which a small change of it is chosen. */
 export const FIELD_SIZE = "#size";
@@ -13,30 +13,10 @@ export const FIELD_SIZE = "#size";
 /** Points of the rule by which V is found from a force. */
 const INTEGRAL_POINTS = 16;
 
-export function largest(values: Float64Array): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}
-
-/** An input of no port, which stands for argument `k` until {@link substitute} replaces it. */
-export const placeholder = (g: Program, k = 0): Node => g.node("input", [], k, -Infinity);
-
-/** Every node under `root`, with what it becomes when the placeholders are `values`. */
-export function substitute(g: Program, root: Node, ...values: Node[]): Map<Node, Node> {
-  const images = new Map<Node, Node>();
-  for (const node of reachable([root])) {
-    const args = node.args.map((arg) => images.get(arg) as Node);
-    const blank = node.port === -Infinity;
-    images.set(node, blank ? values[node.value] : g.node(node.op, args, node.value, node.port));
-  }
-  return images;
-}
-
 /** f'(u). Folding may take a compound u apart, so the derivative is formed before u is put in. */
 function derivative(g: Program, f: (u: Node) => Node, u: Node): Node {
-  const [slope] = gradient(g, f(placeholder(g)), [placeholder(g)]);
-  return substitute(g, slope, u).get(slope) as Node;
+  const [slope] = gradient(g, f(g.placeholder()), [g.placeholder()]);
+  return g.substitute(slope, u).get(slope) as Node;
 }
 
 export class Potential {

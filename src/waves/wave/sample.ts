@@ -1,9 +1,9 @@
 import { invalid } from "../../core/errors.js";
 import type { Quantities } from "../../core/types.js";
+import { AXES } from "../../fields/grid.js";
 import { type AnyFormula, isValues } from "../../formula/options.js";
 import { type Columns, sampleField } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { AXIS_NAMES } from "./lattice.js";
 import type { FieldSource, WaveEquation } from "./types.js";
 
 /** A field option at the nodes, at time `t`. */
@@ -14,7 +14,7 @@ export const sampleNodes = (
   t: number,
   parameters: Quantities,
 ): Float64Array =>
-  sampleField("wave", what, source, { ...lattice.coordinates(), t }, lattice.points, parameters);
+  sampleField("wave", what, source, { ...lattice.coordinates(), t }, lattice.count, parameters);
 
 /** c² at the nodes, or at `places`; a number when it is the same at all of them. */
 export function sampleSpeedSquared(
@@ -30,7 +30,7 @@ export function sampleSpeedSquared(
           "speed",
           speed,
           places ?? lattice.coordinates(),
-          lattice.points,
+          lattice.count,
           parameters,
         );
   const bad = values.findIndex((c) => !(c > 0));
@@ -45,7 +45,7 @@ export function fieldFormula(
   what: string,
   source: AnyFormula,
 ): UserFormula {
-  const names = [...AXIS_NAMES.slice(0, lattice.axes.length), "t"];
+  const names = [...AXES.slice(0, lattice.axes.length), "t"];
   const variables = Object.fromEntries(names.map((name) => [name, "number"] as const));
   return new UserFormula(source, { where: "wave", what, variables, parameters });
 }

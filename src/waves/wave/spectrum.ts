@@ -9,9 +9,9 @@ import {
   optional,
   options,
 } from "../../core/options.js";
-import { symmetricEigen } from "../../kernels/eigen.js";
 import { fft, inverseFft } from "../../kernels/fft.js";
-import { portable } from "../../formula/library.js";
+import { symmetricEigen } from "../../numerics/eigen.js";
+import { portable } from "../../numerics/portable.js";
 import { periodicLineOf, readState, type WaveValues } from "./inspect.js";
 import { interpolantModes, modalMomenta, type Modes, uniformModes } from "./modes.js";
 import { sampleSpeedSquared } from "./sample.js";

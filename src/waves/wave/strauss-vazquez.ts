@@ -5,8 +5,8 @@ import { dividedDifference } from "./divided-difference.js";
 import { levelStepper } from "./levels.js";
 import { requireFeatures, requireTurn } from "./limits.js";
 import { spaceWarnings } from "./split.js";
-import { Sweeper } from "./sweeper.js";
-import type { Waving } from "./types.js";
+import type { HasWaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
 
 export const straussVazquezOptions = options({ dt: positive() });
 
@@ -23,28 +23,29 @@ export const straussVazquezOptions = options({ dt: positive() });
  *
  * @see Strauss and Vázquez (1978); Duncan (1997), section 2.3.
  */
-export function straussVazquez(options: Input<typeof straussVazquezOptions>): Scheme<Waving> {
+export function straussVazquez(
+  options: Input<typeof straussVazquezOptions>,
+): Scheme<HasWaveEquation> {
   const where = "straussVazquez";
   return makeScheme(where, straussVazquezOptions, options, ({ dt }) => ({
     order: 2,
     preserves: ["energy", "reversibility"],
     reference: "Strauss and Vázquez (1978)",
-    needs: "wave",
     backwards: true,
-    start: ({ wave }: Waving, memory, start) => {
+    start: ({ wave }: HasWaveEquation, memory, start) => {
       requireFeatures(where, wave, ["nodes", "laplacian", "interleave"]);
-      const sweeper = new Sweeper(wave, memory, start);
-      requireTurn(where, sweeper, dt, 2, 0);
-      sweeper.define({ dt2: dt * dt });
+      const fields = new WaveFields(wave, memory, start);
+      requireTurn(where, fields, dt, 2, 0);
+      fields.define({ dt2: dt * dt });
       const { potential } = wave;
-      const [free, next, change] = [sweeper.field(), sweeper.field(), sweeper.field()];
-      const { stepper, energy } = levelStepper(sweeper, {
+      const [free, next, change] = [fields.field(), fields.field(), fields.field()];
+      const { stepper, energy } = levelStepper(fields, {
         where,
         dt,
         leap: (old, now) => {
           const blocks = { old, now, free, next, change };
           // `free` is where the node would go with no potential.
-          const guess = sweeper.sweep(`${where} guess`, blocks, (g) => {
+          const guess = fields.sweep(`${where} guess`, blocks, (g) => {
             const u = g.field("now");
             const k = g.mul(g.parameter("#dt2"), g.speedSquared);
             const bend = g.laplacian(u, k);
@@ -56,7 +57,7 @@ export function straussVazquez(options: Input<typeof straussVazquezOptions>): Sc
             g.write("free", g.beyond(bend));
             g.write("next", g.beyond(damped));
           });
-          const improve = sweeper.sweep(`${where} iteration`, blocks, (g) => {
+          const improve = fields.sweep(`${where} iteration`, blocks, (g) => {
             const [a, b] = [g.field("next")(), g.field("old")()];
             const excess = g.maths("(a - free + k * quotient) / (1 + k * curvature / 2)", {
               a,
@@ -68,17 +69,17 @@ export function straussVazquez(options: Input<typeof straussVazquezOptions>): Sc
             });
             g.correct("next", excess);
           });
-          return sweeper.sequence(
+          return fields.sequence(
             guess,
-            sweeper.iterate(improve, change, next),
-            sweeper.copy(next, old),
-            sweeper.halo(old),
+            fields.iterate(improve, change, next),
+            fields.copy(next, old),
+            fields.halo(old),
           );
         },
       });
       return {
         ...stepper,
-        warnings: spaceWarnings(sweeper),
+        warnings: spaceWarnings(fields),
         invariants: () => ({ energy: energy() }),
       };
     },

@@ -1,11 +1,11 @@
 import type { Problem, Quantities } from "../../core/types.js";
+import type { FieldProgram } from "../../fields/field-program.js";
+import type { PaddedGrid } from "../../fields/padded-grid.js";
 import type { AnyFormula } from "../../formula/options.js";
 import type { Splittable } from "../../ode/splitting.js";
-import type { Flowing } from "../../ode/vector-field.js";
+import type { HasVectorField } from "../../ode/vector-field.js";
 import type { FirstOrder } from "../diamond/system.js";
-import type { FieldProgram } from "./field-program.js";
 import type { LaplacianKind, SecondDifference } from "./laplacian.js";
-import type { Lattice } from "./lattice.js";
 import type { Potential } from "./potential.js";
 
 /** One value a node, x fastest. */
@@ -21,7 +21,7 @@ export type FieldSource = Float64Array | AnyFormula;
 
 /** A wave equation on its grid. */
 export interface WaveEquation {
-  readonly lattice: Lattice;
+  readonly lattice: PaddedGrid;
   /** One for each axis. */
   readonly differences: readonly SecondDifference[];
   readonly potential: Potential;
@@ -42,12 +42,12 @@ export interface WaveEquation {
 }
 
 /** The ability that the schemes of the wave equation ask for. */
-export interface Waving {
+export interface HasWaveEquation {
   readonly wave: WaveEquation;
 }
 
 export type WaveProblem = Problem<
   WaveState,
   WaveInvariants,
-  Waving & Splittable & Flowing & FirstOrder
+  HasWaveEquation & Splittable & HasVectorField & FirstOrder
 >;

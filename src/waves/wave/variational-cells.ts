@@ -1,17 +1,14 @@
 import type { Block } from "../../../bindings/block.js";
-import { End } from "../../../bindings/generated/kernels.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid, requireStable } from "../../core/errors.js";
 import { once } from "../../core/once.js";
 import { choice, flag, type Input, optional, options, positive } from "../../core/options.js";
 import type { Quantities, Scheme, Stepper } from "../../core/types.js";
-import type { Node } from "../../formula/graph.js";
+import type { Node } from "../../formula/graph/node.js";
 import { isValues } from "../../formula/options.js";
 import { type Cells, squares, triangles } from "./cells.js";
 import { type Denominator, denominatorsOption, readDenominators } from "./denominators.js";
-import { integral } from "./energy.js";
-import type { FieldProgram } from "./field-program.js";
 import { levelStepper } from "./levels.js";
 import {
   curvatureRange,
@@ -22,8 +19,9 @@ import {
   topSpeedSquared,
 } from "./limits.js";
 import { sampleSpeedSquared } from "./sample.js";
-import { Sweeper } from "./sweeper.js";
-import type { WaveEquation, Waving } from "./types.js";
+import type { HasWaveEquation, WaveEquation } from "./types.js";
+import { WaveFields } from "./wave-fields.js";
+import type { WaveProgram } from "./wave-program.js";
 
 const where = "variationalCells";
 
@@ -53,7 +51,9 @@ export const variationalCellsOptions = options({
  *
  * @see Kosmas, Boom and Jivkov (2021).
  */
-export function variationalCells(options: Input<typeof variationalCellsOptions>): Scheme<Waving> {
+export function variationalCells(
+  options: Input<typeof variationalCellsOptions>,
+): Scheme<HasWaveEquation> {
   return makeScheme(where, variationalCellsOptions, options, (given) => {
     const { dt, cell, speedAt, nodeEnergy } = given;
     const { time, space, order } = readDenominators(where, given.denominators);
@@ -62,28 +62,27 @@ export function variationalCells(options: Input<typeof variationalCellsOptions>)
       order: cell === "triangle" && speedAt === "midpoint" ? 1 : order,
       preserves: ["multisymplectic form", "reversibility"],
       reference: "Kosmas, Boom and Jivkov (2021)",
-      needs: "wave",
       backwards: true,
-      start: ({ wave }: Waving, memory, start) => {
+      start: ({ wave }: HasWaveEquation, memory, start) => {
         requireFeatures(where, wave, []);
         const shifted = cell === "square" || speedAt === "midpoint";
         if (shifted) requireAxes(`${where}, with squares or midpoints`, wave, 1);
         const { axes } = wave.lattice;
         const psi = axes.map(({ spacing }) => space(spacing));
         const c2 = (shifted ? midpointSpeedSquared : sampleSpeedSquared)(wave, start.parameters);
-        const sweeper = new Sweeper(withDenominators(wave, psi), memory, start, c2);
-        sweeper.define({ phi });
+        const fields = new WaveFields(withDenominators(wave, psi), memory, start, c2);
+        fields.define({ phi });
         let cells: Cells;
         if (cell === "square") {
           const slowness = axes[0].nodes.map((_, i) => 1 / (typeof c2 === "number" ? c2 : c2[i]));
-          cells = squares(where, sweeper, slowness, phi);
+          cells = squares(where, fields, slowness, phi);
         } else {
-          requireTriangles(sweeper, time, dt);
-          cells = triangles(sweeper);
+          requireTriangles(fields, time, dt);
+          cells = triangles(fields);
         }
         const factors = Float64Array.from(axes, ({ spacing }, a) => phi / dt / (psi[a] / spacing));
         const speedFactor = axes.length === 1 ? factors[0] : factors;
-        return cellStepper(sweeper, cells, dt, nodeEnergy, { speedFactor });
+        return cellStepper(fields, cells, dt, nodeEnergy, { speedFactor });
       },
     };
   });
@@ -111,17 +110,17 @@ function midpointSpeedSquared(wave: WaveEquation, parameters: Quantities): numbe
   return sampleSpeedSquared(wave, parameters, { x });
 }
 
-function requireTriangles(sweeper: Sweeper, time: Denominator, dt: number): void {
-  const { lattice, equation } = sweeper;
+function requireTriangles(fields: WaveFields, time: Denominator, dt: number): void {
+  const { grid: lattice, equation } = fields;
   const averaged = lattice.axes.length === 1 && !equation.potential.absent;
-  if (averaged && lattice.ends.includes(End.Neumann))
+  if (averaged && lattice.ends.includes("neumann"))
     throw invalid(
       where,
       'with a potential, triangles cannot meet a Neumann end. Use cell: "square".',
     );
   // A wave that changes sign at each step leaves a third of itself in a triangle's mean.
-  const curvature = curvatureRange(sweeper).most / (averaged ? 9 : 1);
-  const limit = 2 / Math.sqrt(topSpeedSquared(sweeper) * (stiffness(equation) + curvature));
+  const curvature = curvatureRange(fields).most / (averaged ? 9 : 1);
+  const limit = 2 / Math.sqrt(topSpeedSquared(fields) * (stiffness(equation) + curvature));
   const largestDt = lastWhere((step) => time(step) <= limit, 0, dt);
   requireStable(
     where,
@@ -132,14 +131,14 @@ function requireTriangles(sweeper: Sweeper, time: Denominator, dt: number): void
 }
 
 function cellStepper(
-  sweeper: Sweeper,
+  fields: WaveFields,
   { leap, keptEnergy, tables }: Cells,
   dt: number,
   summed: boolean,
   constants: Quantities,
 ): Stepper {
-  const { memory, lattice, equation } = sweeper;
-  const density = (g: FieldProgram): Node => {
+  const { memory, grid: lattice, equation } = fields;
+  const density = (g: WaveProgram): Node => {
     const later = g.field("later");
     return g.maths("((rise / phi)^2 / c2 + gradient) / 2 + V", {
       rise: g.sub(later(), g.field("earlier")()),
@@ -151,7 +150,7 @@ function cellStepper(
   };
   const total = summed ? memory.state("nodeEnergy", lattice.size) : undefined;
   const tally = (total: Block, old: Block, now: Block, forward: boolean): Routine =>
-    sweeper.sweep(
+    fields.sweep(
       `node energy ${forward}`,
       { total, earlier: forward ? old : now, later: forward ? now : old },
       (g) => {
@@ -160,19 +159,19 @@ function cellStepper(
       },
       lattice.all,
     );
-  const { stepper, levels } = levelStepper(sweeper, {
+  const { stepper, levels } = levelStepper(fields, {
     where,
     dt,
     leap: total
       ? (old, now, forward) =>
-          sweeper.sequence(tally(total, old, now, forward), leap(old, now, forward))
+          fields.sequence(tally(total, old, now, forward), leap(old, now, forward))
       : leap,
   });
   total?.view().fill(0);
   const blocks = { ...tables, earlier: levels.present, later: levels.ahead };
-  const levelEnergy = once(() => integral(sweeper, "cell energy", blocks, density));
+  const levelEnergy = once(() => fields.integral("cell energy", blocks, density));
   const kept = once(() =>
-    integral(sweeper, "kept energy", blocks, (g) =>
+    fields.integral("kept energy", blocks, (g) =>
       keptEnergy(g, g.field("earlier"), g.field("later")),
     ),
   );

@@ -18,22 +18,21 @@ import {
   size,
 } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
+import { type Axis, MAX_POINTS } from "../../fields/axis.js";
+import { boundaryKinds } from "../../fields/boundary.js";
+import { readGrid } from "../../fields/grid.js";
+import { PaddedGrid } from "../../fields/padded-grid.js";
 import { fieldValues, formula, isValues, parameterValues } from "../../formula/options.js";
 import { sampleField } from "../../formula/sample.js";
-import { boundaryKinds } from "../../kernels/boundary.js";
-import { flowSchemes } from "../../ode/vector-field.js";
-import { splitSchemes } from "../../ode/splitting.js";
-import { type Axis, MAX_POINTS } from "../axis.js";
 import { boundaryFormulas, waveSystem } from "../diamond/wave-system.js";
 import { nodeWeights, waveMeter } from "./energy.js";
 import { evenDifference, unevenDifference } from "./laplacian.js";
-import { Lattice, readAxes } from "./lattice.js";
 import { Potential } from "./potential.js";
 import { sampleNodes, sampleSpeedSquared, vetField } from "./sample.js";
 import { accelerate, splitWave } from "./split.js";
-import { Sweeper } from "./sweeper.js";
 import type { WaveEquation, WaveProblem, WaveState } from "./types.js";
 import { waveField } from "./vector-field.js";
+import { WaveFields } from "./wave-fields.js";
 
 const count = size(3, MAX_POINTS);
 
@@ -116,39 +115,29 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
       initial: (t) => settle(initialState(equation, t)),
       parameters: given.parameters,
       nodes: lattice.axes.map(({ nodes }) => nodes),
-      schemes: [
-        "leapfrog",
-        ...splitSchemes,
-        "ablowitzKruskalLadik",
-        "straussVazquez",
-        "compactLeapfrog",
-        "dormandPrinceNystrom",
-        "variationalCells",
-        "diamond",
-        ...flowSchemes,
-      ],
       accept: ({ state }) => settle(state),
       bracket: ({ parameters }) => {
         const c2 = sampleSpeedSquared(equation, parameters);
         const entries = lattice.pinned(
           nodeWeights(equation).map((weight, i) => (typeof c2 === "number" ? c2 : c2[i]) / weight),
         );
-        return canonicalBracket("u", "ut", lattice.points, (i) => entries[i]);
+        return canonicalBracket("u", "ut", lattice.count, (i) => entries[i]);
       },
-      meter: (memory, start) => waveMeter(new Sweeper(equation, memory, start)),
+      meter: (memory, start) => waveMeter(new WaveFields(equation, memory, start)),
       abilities: {
         wave: equation,
-        vectorField: (memory, start) => waveField(new Sweeper(equation, memory, start)),
+        vectorField: (memory, start) => waveField(new WaveFields(equation, memory, start)),
         firstOrder: (start, dt) => waveSystem(equation, start, dt),
         split: (table, dt, memory, start) =>
-          splitWave(new Sweeper(equation, memory, start), table, dt),
+          splitWave(new WaveFields(equation, memory, start), table, dt),
       },
     };
   });
 }
 
 function readEquation(given: Given): WaveEquation {
-  const { axes, ends } = readAxes(given.domain, given.points, given.boundary);
+  const grid = readGrid("wave", given.domain, given.points, given.boundary, MAX_POINTS);
+  const axes = [...grid.axes];
   const { nodes, laplacian, interleave, parameters } = given;
   const [line] = axes;
   const refusals: readonly (readonly [unknown, string])[] = [
@@ -183,7 +172,7 @@ function readEquation(given: Given): WaveEquation {
   // Two ghosts at least, for the Laplacian of order 4 with which `compactLeapfrog` starts.
   const depth = Math.max(2, ...differences.map(({ links }) => links[links.length - 1].reach));
   return {
-    lattice: new Lattice(axes, ends, depth),
+    lattice: new PaddedGrid({ ...grid, axes }, depth),
     differences,
     potential: new Potential(given.potential, given.force, parameters),
     given,
@@ -236,9 +225,9 @@ function initialState(equation: WaveEquation, t: number): WaveState {
   if (!next) return rest;
   const later = sampleNodes(equation, "next.u", next.u, t + next.dt, parameters);
   const utt = withWorkspace((memory) => {
-    const sweeper = new Sweeper(equation, memory, { state: rest, parameters, t, original: true });
-    const force = sweeper.field();
-    memory.call(accelerate(sweeper, sweeper.field(u), force));
+    const fields = new WaveFields(equation, memory, { state: rest, parameters, t, original: true });
+    const force = fields.field();
+    memory.call(accelerate(fields, fields.field(u), force));
     return lattice.trim(force.read());
   });
   return { u, ut: u.map((x, i) => (later[i] - x) / next.dt - (next.dt * utt[i]) / 2) };

@@ -1,0 +1,4 @@
+export { integrate } from "./integral";
+export { iterate } from "./iteration";
+export { advanceSteps, runByParity, runSequence } from "./steps";
+export { copyEntries, fillHalo, runSweep } from "./sweep";

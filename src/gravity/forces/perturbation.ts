@@ -1,0 +1,114 @@
+// Relativity and a user's force, as one routine that every scheme calls.
+import type { Block } from "../../../bindings/block.js";
+import * as forces from "../../../bindings/generated/gravity-forces.js";
+import type { Workspace } from "../../../bindings/workspace.js";
+import { invalid } from "../../core/errors.js";
+import type { Quantities, Start } from "../../core/types.js";
+import type { AnyFormula } from "../../formula/options.js";
+import { Program } from "../../formula/program.js";
+import { UserFormula } from "../../formula/user-formula.js";
+import type { Perturbation } from "../types.js";
+import { DOUBLES_PER_PAIR, entry, type Gravity, type PairedField } from "./direct.js";
+
+const OWN = ["x", "y", "z", "vx", "vy", "vz"];
+const SHARED = [...OWN.map((name) => `${name}0`), "t"];
+
+/** The parameters that have an entry for each body. */
+const perBody = (parameters: Quantities): string[] =>
+  Object.keys(parameters).filter((name) => typeof parameters[name] !== "number");
+
+/** Ports: the position, the velocity, the body's index and own parameters, `SHARED`, the result. */
+function compileAcceleration(formula: AnyFormula, parameters: Quantities): Program {
+  const program = new Program();
+  const own = perBody(parameters);
+  const names = [...OWN, "body", ...own, ...SHARED];
+  const nodes = [
+    ...program.inputs(3),
+    ...program.inputs(3),
+    ...program.inputs(1 + own.length),
+    ...program.inputs(SHARED.length, true),
+  ];
+  const clash = names.find((name, i) => names.indexOf(name) !== i);
+  if (clash)
+    throw invalid(
+      "nbody",
+      `"${clash}" is a variable of acceleration, so it cannot be a parameter too.`,
+    );
+  const user = new UserFormula(formula, {
+    where: "nbody",
+    what: "acceleration",
+    variables: Object.fromEntries(names.map((name) => [name, "number" as const])),
+    named: true,
+    parameters: Object.fromEntries(
+      Object.entries(parameters).filter(([name]) => !own.includes(name)),
+    ),
+    results: 3,
+  });
+  program.output(
+    user.values(program, Object.fromEntries(names.map((name, i) => [name, nodes[i]]))),
+  );
+  return program;
+}
+
+export function makePerturbation(
+  speedOfLight: number,
+  acceleration: AnyFormula | undefined,
+  initial: Quantities,
+): Perturbation | undefined {
+  if (speedOfLight === Infinity && acceleration === undefined) return undefined;
+  const program =
+    acceleration === undefined ? undefined : compileAcceleration(acceleration, initial);
+  return {
+    custom: program !== undefined,
+    callback: program?.callback,
+    link(memory, { parameters }, field, [position, velocity, target, time]) {
+      const { G, mass } = parameters as Gravity;
+      const own = perBody(initial).map((name) => parameters[name] as Float64Array);
+      const pairs = field.size / DOUBLES_PER_PAIR;
+      const constantBytes = 16 * (2 + own.length);
+      const constants = new Float64Array((pairs * constantBytes) / 8);
+      field.slotOf.forEach((slot, body) => {
+        [1, body, ...own.map((values) => values[body])].forEach(
+          (value, k) => (constants[entry(slot, constantBytes, 16 * k)] = value),
+        );
+      });
+      const [shared, result] = [memory.block(SHARED.length), memory.block(DOUBLES_PER_PAIR)];
+      return memory.routine(forces.kernels().perturb, forces.Perturbation, {
+        pairs,
+        position,
+        velocity,
+        acceleration: target,
+        time,
+        centre: 8 * entry(field.slotOf[0], forces.PAIR, 0),
+        centralGm: G * mass[0],
+        inverseLight2: 1 / (speedOfLight * speedOfLight),
+        constants: memory.block(constants),
+        constantBytes,
+        formula: program?.link(memory, "lanes", [0, 0, 0, shared, result], parameters),
+        shared,
+        result,
+      });
+    },
+  };
+}
+
+/** Lays out a `PerturbedKick` on these positions and velocities. */
+export function layOutKick(
+  memory: Workspace,
+  start: Start,
+  perturbation: Perturbation,
+  field: PairedField,
+  [position, velocity, carry]: readonly Block[],
+): Block {
+  const [trial, slope, time] = [field.size, field.size, 1].map((length) => memory.block(length));
+  return memory.record(forces.PerturbedKick, {
+    stride: 8 * field.size,
+    velocity,
+    carry,
+    perturbation: perturbation.link(memory, start, field, [position, trial, slope, time]),
+    trial,
+    time,
+    slope,
+    sum: memory.block(field.size),
+  });
+}

@@ -1,0 +1,2 @@
+/** A step holds some forty arrays of this length. */
+export const MAX_NODES = 2 ** 22;
