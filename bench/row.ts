@@ -46,5 +46,7 @@ export interface Timing {
 export interface SelfTimedRow {
   readonly name: string;
   readonly unit: string;
+  /** Set if it loads the built package, which is then built first. */
+  readonly built?: true;
   readonly time: () => Timing | Promise<Timing>;
 }

@@ -17,7 +17,7 @@ function duration(nanoseconds: number): string {
 }
 
 /** Bundled, so that no loader runs beside the row. */
-function timeApart({ file, index }: Listed): Timing & { bytes: number } {
+function timeApart({ file, index }: Listed): Timing & { bytes: number; skipped?: string } {
   const outfile = `.cache/bench/row.js`;
   const contents = `import { rows } from "./rows/${file}"; import { timeRow } from "./time-row.ts"; await timeRow(rows[${index}]);`;
   buildSync({
@@ -35,8 +35,9 @@ function timeApart({ file, index }: Listed): Timing & { bytes: number } {
   );
 }
 
-function measure(row: Listed): string[][] {
-  const { time, peers, note, bytes } = timeApart(row);
+function measure(row: Listed): string[][] | undefined {
+  const { time, peers, note, bytes, skipped } = timeApart(row);
+  if (skipped) return void console.log(`${row.name}: skipped; ${skipped}`);
   const label = [row.name + (note ? ` (${note})` : ""), `${duration(time)} a ${row.unit}`];
   const lines = peers.map(({ name, time: theirs, target }) => [
     ...label,
@@ -56,7 +57,7 @@ function measure(row: Listed): string[][] {
 /** Replaces the lines of the rows that were measured, and keeps the others. */
 async function writeTable(
   rows: readonly { name: string }[],
-  measured: ReadonlyMap<string, string[][]>,
+  measured: ReadonlyMap<string, string[][] | undefined>,
 ): Promise<void> {
   const page = readFileSync(PAGE, "utf8");
   const before = (TABLE.exec(page)?.[0] ?? "").split("\n").map((line) =>
@@ -102,8 +103,7 @@ if (chosen.length === 0) {
   );
   process.exit(1);
 }
-// Rows that time themselves may load the built package.
-if (chosen.some((row) => "time" in row)) execSync("npm run -s build");
-const measured = new Map<string, string[][]>();
+if (chosen.some((row) => "built" in row)) execSync("npm run -s build");
+const measured = new Map<string, string[][] | undefined>();
 for (const row of chosen) measured.set(row.name, measure(row));
 if (!filter || words.includes("--write")) await writeTable(rows, measured);

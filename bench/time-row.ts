@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { FIRST_BYTES, heap } from "../bindings/heap.js";
 import { asArray, requireSame } from "./agreement.js";
 import { buildNative } from "./native.js";
+import { MissingPeer } from "./peers.js";
 import type { Row, SelfTimedRow, Timing, Work } from "./row.js";
 
 // Node reads an imported CommonJS file with a wasm lexer, whose memory may grow.
@@ -58,6 +59,11 @@ async function timeSides({ name, count, prepare }: Row): Promise<Timing> {
 
 /** Prints the timing, with the process's memory in bytes, as JSON. */
 export async function timeRow(row: Row | SelfTimedRow): Promise<void> {
-  const timing = await ("time" in row ? row.time() : timeSides(row));
-  console.log(JSON.stringify({ ...timing, bytes: process.memoryUsage().rss }));
+  try {
+    const timing = await ("time" in row ? row.time() : timeSides(row));
+    console.log(JSON.stringify({ ...timing, bytes: process.memoryUsage().rss }));
+  } catch (error) {
+    if (!(error instanceof MissingPeer)) throw error;
+    console.log(JSON.stringify({ skipped: error.message }));
+  }
 }

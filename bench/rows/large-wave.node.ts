@@ -86,6 +86,7 @@ export const rows: SelfTimedRow[] = [
   {
     name: "Large wave: start, 100 steps, invariants and state",
     unit: "run",
+    built: true,
     time() {
       const printed = execFileSync(process.execPath, ["--input-type=module", "-e", WEIGH]);
       const [time, bytes] = String(printed).split(" ").map(Number);

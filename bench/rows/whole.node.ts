@@ -33,6 +33,7 @@ function inFreshProcess(
 const startUp = (family: string): SelfTimedRow => ({
   name: `Start-up: import ${family} and take a step`,
   unit: "process",
+  built: true,
   time() {
     const once = (): number =>
       inFreshProcess(
@@ -57,6 +58,7 @@ const STEP_AND_WEIGH = `
 const scale = (what: string, steps: number, sized: (factor: 1 | 10) => Pair): SelfTimedRow => ({
   name: `Scale: ${what}`,
   unit: "step",
+  built: true,
   time() {
     const [small, large] = ([1, 10] as const).map((factor) =>
       inFreshProcess(sized(factor), STEP_AND_WEIGH.replaceAll("STEPS", `${steps}`), [
