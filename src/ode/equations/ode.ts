@@ -2,6 +2,7 @@ import { makeProblem } from "../../core/define.js";
 import { type Input, optional, options } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
 import { vectorFormula } from "../../formula/options.js";
+import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import {
   type OdeInvariants,
@@ -17,7 +18,7 @@ export const odeOptions = options({
   jacobian: optional(vectorFormula<OfState>()),
 });
 
-export type OdeProblem = Problem<OdeState, OdeInvariants, HasVectorField>;
+export type OdeProblem = Problem<OdeState, OdeInvariants, HasVectorField & HasSymbolicField>;
 
 /**
  * Any system y' = f(t, y).
@@ -38,7 +39,10 @@ export function ode(options: Input<typeof odeOptions>): OdeProblem {
       jacobian === undefined ? undefined : system.read("jacobian", jacobian, size * size);
     return {
       ...system.model(),
-      abilities: { vectorField: system.vectorField(system.rate, slopes) },
+      abilities: {
+        vectorField: system.vectorField(system.rate, slopes),
+        symbolicField: { fields: ["y"], rates: system.rate },
+      },
     };
   });
 }

@@ -14,6 +14,7 @@ import {
   positive,
 } from "../../core/options.js";
 import type { Problem, Quantities, Scheme } from "../../core/types.js";
+import type { HasSymbolicField, SymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import { System } from "./system.js";
 
@@ -61,6 +62,17 @@ function oscillatorField(where: string, count: number): HasVectorField["vectorFi
   };
 }
 
+const symbolicOscillators = (count: number, oneFrequency: boolean): SymbolicField => ({
+  fields: ["z", "velocity"],
+  rates: (g, y) => [
+    ...y.slice(count),
+    ...y.slice(0, count).map((z, i) => {
+      const frequency = g.parameter("frequency", oneFrequency ? 0 : i);
+      return g.neg(g.mul(g.mul(frequency, frequency), z));
+    }),
+  ],
+});
+
 /**
  * z'' + frequency² z = 0. The state is `z` and `velocity`; the parameter is `frequency`.
  *
@@ -69,7 +81,7 @@ function oscillatorField(where: string, count: number): HasVectorField["vectorFi
  */
 export function harmonicOscillator(
   options: Input<typeof harmonicOscillatorOptions>,
-): Problem<OscillatorState, OscillatorInvariants, Harmonic & HasVectorField> {
+): Problem<OscillatorState, OscillatorInvariants, Harmonic & HasVectorField & HasSymbolicField> {
   const where = "harmonicOscillator";
   return makeProblem(where, harmonicOscillatorOptions, options, ({ frequency, z, velocity }) => {
     const arrays = [frequency, z, velocity].filter((x) => typeof x !== "number");
@@ -92,7 +104,11 @@ export function harmonicOscillator(
             squares.reduce((sum, square, i) => sum + v[i] * v[i] + square * z[i] * z[i], 0) / 2,
         });
       },
-      abilities: { harmonic: true, vectorField: oscillatorField(where, count) },
+      abilities: {
+        harmonic: true,
+        vectorField: oscillatorField(where, count),
+        symbolicField: symbolicOscillators(count, typeof frequency === "number"),
+      },
     };
   });
 }

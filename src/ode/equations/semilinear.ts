@@ -2,6 +2,7 @@ import { makeProblem } from "../../core/define.js";
 import { invalid, PhaseflowError } from "../../core/errors.js";
 import { either, type Input, list, numbers, options } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
+import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import { type OdeInvariants, type OdeState, System, systemOptions, type Trace } from "./system.js";
 
@@ -23,7 +24,11 @@ export interface Semilinear {
   };
 }
 
-export type SemilinearOdeProblem = Problem<OdeState, OdeInvariants, HasVectorField & Semilinear>;
+export type SemilinearOdeProblem = Problem<
+  OdeState,
+  OdeInvariants,
+  HasVectorField & HasSymbolicField & Semilinear
+>;
 
 /**
  * y' + A y = f(t, y), where the constant matrix A holds what is stiff or oscillates fast.
@@ -54,6 +59,7 @@ export function semilinearOde(options: Input<typeof semilinearOdeOptions>): Semi
       ...system.model(),
       abilities: {
         vectorField: system.vectorField(rate),
+        symbolicField: { fields: ["y"], rates: rate },
         semilinear: { matrix, forcing: system.vectorField(system.rate) },
       },
     };

@@ -1,6 +1,8 @@
 import { once } from "../../core/once.js";
 import { jacobian } from "../../formula/graph/derivatives.js";
+import type { Node } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
+import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import type { HamiltonianSystem } from "./system.js";
 
@@ -8,19 +10,22 @@ import type { HamiltonianSystem } from "./system.js";
 const MAX_EXACT_JACOBIAN = 64;
 
 /** Hamilton's equations for y = (q, p). */
-export function hamiltonianFlow(system: HamiltonianSystem): HasVectorField {
+export function hamiltonianFlow(system: HamiltonianSystem): HasVectorField & HasSymbolicField {
   const { count } = system.coordinates;
+  const rates = (program: Program, y: readonly Node[], t: Node): Node[] => {
+    const slopes = system.slopes(program, { q: y.slice(0, count), p: y.slice(count), t });
+    return [...slopes.p, ...slopes.q.map((slope) => program.neg(slope))];
+  };
   const build = (differentiate: boolean): Program => {
     const program = new Program();
     const y = program.inputs(2 * count);
-    const point = { q: y.slice(0, count), p: y.slice(count), t: program.uniform() };
-    const slopes = system.slopes(program, point);
-    const rate = [...slopes.p, ...slopes.q.map((slope) => program.neg(slope))];
+    const rate = rates(program, y, program.uniform());
     program.output(differentiate ? jacobian(program, rate, y) : rate);
     return program;
   };
   const [rateProgram, jacobianProgram] = [false, true].map((flag) => once(() => build(flag)));
   return {
+    symbolicField: { fields: ["q", "p"], rates },
     vectorField(memory, start) {
       const y = memory.state("y", [...start.state.q, ...start.state.p]);
       const [time, slope] = [memory.block([start.t]), memory.block(y.length)];

@@ -5,6 +5,7 @@ import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import type { Splittable } from "../splitting.js";
 import type { HasAction } from "../sqq/ability.js";
+import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import { hamiltonianAction } from "./action.js";
 import { Coordinates } from "./coordinates.js";
@@ -37,11 +38,11 @@ type Options = Input<typeof hamiltonianOptions>;
 export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = Problem<
   HamiltonianState,
   I,
-  Splittable & HasVectorField & HasAction
+  Splittable & HasVectorField & HasSymbolicField & HasAction
 >;
 
 type Programs = Pick<Model<HamiltonianState>, "meter"> & {
-  readonly abilities: Splittable & HasVectorField & HasAction;
+  readonly abilities: Splittable & HasVectorField & HasSymbolicField & HasAction;
 };
 
 let latest: { readonly signature: string; readonly programs: Programs } | undefined;

@@ -11,6 +11,7 @@ import {
 } from "../../core/options.js";
 import type { Model, Problem } from "../../core/types.js";
 import { type OdeState, System } from "../equations/system.js";
+import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 
 export const inverseCubeOptions = options({
@@ -37,7 +38,7 @@ export interface InverseCubic {
 export type InverseCubeProblem = Problem<
   OdeState,
   InverseCubeInvariants,
-  HasVectorField & InverseCubic
+  HasVectorField & HasSymbolicField & InverseCubic
 >;
 
 /**
@@ -66,7 +67,11 @@ export function inverseCube(options: Input<typeof inverseCubeOptions>): InverseC
         if (state.y[0] > 0) return state;
         throw invalid("set", `y[0] is u, which must be above 0; got ${state.y[0]}.`);
       },
-      abilities: { vectorField: system.vectorField(system.rate), inverseCubic: true },
+      abilities: {
+        vectorField: system.vectorField(system.rate),
+        symbolicField: { fields: ["y"], rates: system.rate },
+        inverseCubic: true,
+      },
     };
   });
 }
