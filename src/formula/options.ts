@@ -1,6 +1,8 @@
 // Schemas for the options that hold a user's maths.
+import * as v from "valibot";
 import { either, finite, isArrayLike, leaf, named, numbers, type Schema } from "../core/options.js";
 import type { Quantities } from "../core/types.js";
+import { withValuesRead } from "./snapshot.js";
 
 /** A function of named values, `({ x, m }) => ...`, or of arguments in order, `(u) => ...`. */
 export type FormulaFunction<
@@ -36,12 +38,16 @@ export type AnyFormula =
 const isText = (value: unknown): boolean => typeof value === "string" || Number.isFinite(value);
 const TEXT = { type: ["string", "number"] };
 
+/** Checking a captured function reads its outside values, as checking an array copies it. */
+const formulaLeaf: typeof leaf = <T>(...parts: Parameters<typeof leaf>): Schema<T> =>
+  Object.assign(v.pipe(leaf<T>(...parts), v.transform(withValuesRead<T>)), { json: parts[1] });
+
 /** `Args` types the arguments of the user's function. */
 export const formula = <Args extends unknown[] = OfNumber>(): Schema<
   Formula<Args> | AnnotatedFunction,
   Formula<Args>
 > =>
-  leaf<Formula<Args>>(
+  formulaLeaf<Formula<Args>>(
     "a formula: a string, a number or a function",
     TEXT,
     (x) => isText(x) || typeof x === "function",
@@ -51,7 +57,7 @@ export const vectorFormula = <Args extends unknown[] = OfNumber>(): Schema<
   VectorFormula<Args> | AnnotatedFunction,
   VectorFormula<Args>
 > =>
-  leaf<VectorFormula<Args>>(
+  formulaLeaf<VectorFormula<Args>>(
     "a function that returns an array, or a list of formulas",
     { anyOf: [{ type: "string" }, { type: "array", items: TEXT }] },
     (x) =>

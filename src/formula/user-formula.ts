@@ -1,4 +1,5 @@
 import type { AnyNode, Expression } from "acorn";
+import { type AnyFunction, captureOf } from "../core/capture.js";
 import { invalid, PhaseflowError, show } from "../core/errors.js";
 import { isArrayLike } from "../core/options.js";
 import type { Quantities } from "../core/types.js";
@@ -10,6 +11,8 @@ import { type ParsedFunction, parseFunction } from "./parse/function.js";
 import { FormulaFault, Source } from "./parse/source.js";
 import { parseText } from "./parse/text.js";
 import { Program } from "./program.js";
+import { type Snapshot, snapshotOf } from "./snapshot.js";
+import { CapturedValues } from "./trace/captured.js";
 import { Tracer } from "./trace/tracer.js";
 import { asNode, Scope, type Value } from "./trace/values.js";
 
@@ -34,7 +37,8 @@ export interface Signature {
 export type Arguments = Readonly<Record<string, Node | readonly Node[]>>;
 
 /** The text that a function is compiled from. `Math.sin` itself has no source, but a meaning. */
-export function functionSource(f: (...args: never[]) => unknown): string {
+export function functionSource(given: AnyFunction): string {
+  const f = captureOf(given)?.original ?? given;
   const builtin = Reflect.get(Math, f.name) === f ? mathFunctions.get(f.name) : undefined;
   if (!builtin) return Function.prototype.toString.call(f);
   const args = builtin.arity === 1 ? "x" : "x, y";
@@ -47,6 +51,7 @@ export class UserFormula {
   readonly callback: Callback | undefined;
   private readonly source: Source;
   private readonly parameters: Quantities;
+  private readonly snapshot: Snapshot | undefined;
   private text: Expression | undefined;
   private parsed: ParsedFunction | undefined;
 
@@ -65,6 +70,7 @@ export class UserFormula {
       : typeof formula === "object"
         ? `[${formula.join(", ")}]`
         : String(formula);
+    this.snapshot = isFunction ? snapshotOf(formula) : undefined;
     this.source = new Source(`${where}: ${what}`, text);
     try {
       if (isFunction) this.parsed = parseFunction(text);
@@ -140,7 +146,8 @@ export class UserFormula {
       given.map(([name, x]): [string, Value] => [name, "op" in x ? x : [...x]]),
     );
     const tracer = new Tracer(program, !this.parsed, this.parsed?.language);
-    const scope = new Scope();
+    const captured = new CapturedValues(program, tracer);
+    const scope = this.snapshot ? captured.scope(this.snapshot.values) : new Scope();
     const root = (this.text ?? this.parsed?.tree) as AnyNode;
     let result: Value;
     if (this.parsed) {

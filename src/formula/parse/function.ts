@@ -1,4 +1,5 @@
 import { type AnyNode, type Function as FunctionNode, parseExpressionAt } from "acorn";
+import { recent } from "../../core/recent.js";
 import { javascript } from "../trace/javascript.js";
 import type { Language } from "../trace/values.js";
 import { FormulaFault } from "./source.js";
@@ -24,7 +25,7 @@ export function descendants(root: AnyNode, stops?: (node: AnyNode) => boolean): 
 
 function parse(text: string): AnyNode | undefined {
   try {
-    return parseExpressionAt(text, 0, { ecmaVersion: "latest" });
+    return parseExpressionAt(text, 0, { ecmaVersion: "latest", checkPrivateFields: false });
   } catch {
     return undefined;
   }
@@ -77,8 +78,12 @@ function namesTaken(param: AnyNode, body: AnyNode): string[] | undefined {
   return names.length > 0 ? [...new Set(names)] : undefined;
 }
 
-/** Parses the source of an arrow, a function or a method. */
-export function parseFunction(text: string): ParsedFunction {
+const parsed = recent<ParsedFunction>(256);
+
+/** Parses the source of an arrow, a function or a method. The tree is shared: never change it. */
+export const parseFunction = (text: string): ParsedFunction => parsed(text, () => parseAnew(text));
+
+function parseAnew(text: string): ParsedFunction {
   let tree = /^(async\b|function\b|\(|[\w$]+\s*=>)/.test(text) ? parse(text) : undefined;
   const method = tree ? undefined : parse(`{${text}}`);
   if (method?.type === "ObjectExpression" && method.properties[0]?.type === "Property") {

@@ -80,7 +80,11 @@ export abstract class ExpressionTracer extends PlaceTracer {
 
   private dispatch(node: AnyNode, scope: Scope): Value {
     const { g } = this;
+    const captured = scope.captured?.(node, scope);
+    if (captured) return captured.value;
     switch (node.type) {
+      case "ThisExpression":
+        return scope.holder("this")?.get("this") ?? this.global("this", scope, node);
       case "Literal":
         if (typeof node.value === "boolean") return node.value ? g.yes : g.no;
         if (typeof node.value === "number") return g.constant(node.value);
@@ -218,8 +222,9 @@ export abstract class ExpressionTracer extends PlaceTracer {
   private call(node: CallExpression, scope: Scope): Value {
     const { callee, arguments: args } = node;
     const name = callee.type === "Identifier" ? callee.name : "";
-    if (this.isText && name === "sum") return this.sum(node, scope);
-    const builtin = this.isText ? textFunctions.get(name) : undefined;
+    const isStock = this.isText && typeof scope.holder(name)?.get(name) !== "function";
+    if (isStock && name === "sum") return this.sum(node, scope);
+    const builtin = isStock ? textFunctions.get(name) : undefined;
     if (builtin?.arity && args.length > builtin.arity) {
       throw mistake(
         `${name} takes ${builtin.arity} argument${builtin.arity > 1 ? "s" : ""}; it got ${args.length}.`,

@@ -16,6 +16,7 @@ import {
   merge,
   mistake,
   outside,
+  requireWritable,
   type Scope,
   type Value,
 } from "./values.js";
@@ -84,7 +85,7 @@ export abstract class PlaceTracer {
     if (value) this.globals.set(name, value);
     if (value || (name === "undefined" && !isText)) return value;
     if (!isText) throw outside(`it uses "${name}" from outside the function.`, at);
-    const known = [...scope.hoisted.variables.keys(), "pi", ...textFunctions.keys(), "sum"];
+    const known = [...scope.names, "pi", ...textFunctions.keys(), "sum"];
     throw mistake(
       `"${name.slice(0, 40)}" is not known. ${suggest(name, known)} Constants go in \`parameters\`.`,
       at,
@@ -111,11 +112,19 @@ export abstract class PlaceTracer {
         return this.narrow(isPlain ? object.get(name) : entryOf(object, name, node));
       },
       set: (value) => {
-        if (Object.isFrozen(object))
-          throw outside("it changes an object that a condition chose.", node);
+        requireWritable(object, node);
         object.set(name, merge(this.g, this.active, value, object.get(name)));
       },
     });
+    const captured = node.type === "MemberExpression" && scope.captured?.(node, scope);
+    if (captured) {
+      return {
+        get: () => captured.value,
+        set: () => {
+          throw outside("it changes a value outside the function.", node);
+        },
+      };
+    }
     if (node.type === "Identifier") {
       const holder = scope.holder(node.name);
       if (!holder) throw outside(`it changes "${node.name}" outside the function.`, node);
@@ -163,8 +172,7 @@ export abstract class PlaceTracer {
       },
       set: (value) => {
         if (index < 0 || index > array.length) throw outOfRange();
-        if (Object.isFrozen(array))
-          throw outside("it changes an array that a condition chose.", node);
+        requireWritable(array, node);
         array[index] = merge(this.g, this.active, value, array[index]);
       },
     };

@@ -100,8 +100,19 @@ export const mathObject = (g: Graph): Value =>
     ...[...mathConstants].map(([key, value]) => [key, g.constant(value)] as const),
   ]);
 
+/** Arrays and objects from outside the function. A member that they lack is `undefined`. */
+export const capturedObjects = new WeakSet<object>();
+
+/** Refuses a write to an array or an object that cannot take one. */
+export function requireWritable(object: object, at: AnyNode): void {
+  if (!Object.isFrozen(object)) return;
+  const kind = Array.isArray(object) ? "an array" : "an object";
+  const which = capturedObjects.has(object) ? "outside the function" : "that a condition chose";
+  throw outside(`it changes ${kind} ${which}.`, at);
+}
+
 export function entryOf(object: Map<string, Value>, name: string, at: AnyNode): Value {
-  if (object.has(name)) return object.get(name);
+  if (object.has(name) || capturedObjects.has(object)) return object.get(name);
   if (object.has("SQRT1_2"))
     throw outside(`it uses Math.${name}. ${suggest(name, [...object.keys()])}`, at);
   throw mistake(`"${name}" is not known. ${suggest(name, [...object.keys()])}`, at);
@@ -144,6 +155,9 @@ export function merge(g: Graph, condition: Node, yes: Value, no: Value): Value {
   return MIXED;
 }
 
+/** The captured value that an expression names, if it names one. */
+type Lookup = (node: AnyNode, scope: Scope) => { readonly value: Value } | undefined;
+
 /** Variables, in nested blocks. */
 export class Scope {
   readonly variables = new Map<string, Value>();
@@ -151,7 +165,13 @@ export class Scope {
   constructor(
     readonly parent?: Scope,
     readonly isFunction = false,
+    readonly captured: Lookup | undefined = parent?.captured,
   ) {}
+
+  /** Those of all the blocks around it too. */
+  get names(): string[] {
+    return [...(this.parent?.names ?? []), ...this.variables.keys()];
+  }
 
   holder(name: string): Map<string, Value> | undefined {
     return this.variables.has(name) ? this.variables : this.parent?.holder(name);
