@@ -4,7 +4,7 @@
 // nothing tells us that a simulation is dead. Instead, under pressure, the allocation that has
 // gone unused the longest is swapped out to ordinary arrays, which the garbage collector frees with
 // their owner. If it is used again, it swaps out whatever lies in its ranges by then.
-import { Address } from "./generated/core.js";
+import { Address, kernels } from "./generated/core.js";
 import { FIRST_BYTES, heap, requireWithinLimit, reserve } from "./heap.js";
 import type { Routine } from "./record.js";
 import { holdSlot, releaseSlot } from "./slots.js";
@@ -30,7 +30,7 @@ interface Range {
 }
 
 /** An i32 in memory that holds the table slot of a function. */
-interface Link {
+export interface Link {
   readonly address: number;
   readonly run: Routine["run"];
   readonly reusable: boolean;
@@ -79,7 +79,7 @@ export class Allocation {
   /** The bytes in use. */
   bytes = 0;
   private readonly own: Range[] = [];
-  private readonly links: Link[] = [];
+  readonly links: Link[] = [];
   /** The range that small blocks go to. */
   private open: Range | undefined;
   private missing = 0;
@@ -122,7 +122,7 @@ export class Allocation {
     }
     const address = range.top;
     range.top += bytes;
-    if (address < dirty) heap().u8.fill(0, address, Math.min(range.top, dirty));
+    if (address < dirty) kernels().clear(address, Math.min(range.top, dirty) - address);
     return address;
   }
 

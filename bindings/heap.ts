@@ -30,10 +30,13 @@ const views = ({ buffer }: WebAssembly.Memory): Pick<Heap, "u8" | "i32" | "f64">
   f64: new Float64Array(buffer),
 });
 
-let shared: Heap | undefined;
+let present: Heap | undefined;
+let shared = false;
+/** The bytes that have ever been in use; those below the workspaces always are. */
+let reserved = 2 ** 17;
 
 export function heap(): Heap {
-  if (shared) return shared;
+  if (present) return present;
   if (typeof WebAssembly === "undefined") {
     throw new PhaseflowError(
       "UNSUPPORTED_RUNTIME",
@@ -42,7 +45,33 @@ export function heap(): Heap {
   }
   const memory = new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE });
   const table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
-  return (shared = { memory, table, ...views(memory) });
+  return (present = { memory, table, ...views(memory) });
+}
+
+export const MAX_PAGES = 2 ** 31 / PAGE;
+
+export const isShared = (): boolean => shared;
+
+/**
+ * Moves everything to a memory that threads can share, for good, and tells whether it could.
+ * JavaScript copies to and from such a memory at half the speed, so it is made only on request.
+ */
+export function shareHeap(): boolean {
+  const { u8, table: old } = heap();
+  let memory: WebAssembly.Memory;
+  try {
+    memory = new WebAssembly.Memory({
+      initial: u8.length / PAGE,
+      maximum: MAX_PAGES,
+      shared: true,
+    });
+  } catch {
+    return false;
+  }
+  const table = new WebAssembly.Table({ element: "anyfunc", initial: old.length });
+  present = { memory, table, ...views(memory) };
+  present.u8.set(u8.subarray(0, reserved + SLACK));
+  return (shared = true);
 }
 
 const refusal = (bytes: number, why: string): PhaseflowError =>
@@ -59,9 +88,10 @@ export function requireWithinLimit(bytes: number): void {
 /** Makes the first `bytes` bytes of the memory usable. */
 export function reserve(bytes: number): Heap {
   const current = heap();
+  requireWithinLimit(bytes);
+  reserved = Math.max(reserved, bytes);
   const missing = bytes + SLACK - current.u8.length;
   if (missing <= 0) return current;
-  requireWithinLimit(bytes);
   try {
     current.memory.grow(Math.ceil(missing / PAGE));
   } catch {

@@ -1,6 +1,5 @@
-import { instantiateSync } from "@assemblyscript/loader";
 import { PhaseflowError } from "./errors.js";
-import { heap } from "./heap.js";
+import { Module } from "./modules.js";
 
 /** Modules are embedded in hexadecimal, which gzips a fifth smaller than base64. */
 function decode(hex: string): Uint8Array<ArrayBuffer> {
@@ -13,40 +12,25 @@ function decode(hex: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-/** Compiles a module and links it to the shared memory and table. */
-export function instantiate(
-  bytes: Uint8Array<ArrayBuffer>,
-  imports: WebAssembly.Imports = {},
-): WebAssembly.Exports {
-  const { memory, table } = heap();
-  let module: WebAssembly.Module;
-  try {
-    module = new WebAssembly.Module(bytes);
-  } catch (error) {
-    throw new PhaseflowError(
-      "UNSUPPORTED_RUNTIME",
-      "phaseflow could not compile its WebAssembly. It needs SIMD and, under a content " +
-        `security policy, 'wasm-unsafe-eval'. The engine said: ${String(error)}`,
-    );
-  }
-  return instantiateSync(module, { ...imports, env: { ...imports.env, memory, table } }).instance
-    .exports;
-}
-
 /** The room for constants: from `Address.Constants` to `Address.Records` of the core module. */
 const pools = { next: 16, end: 65536 };
 
-/** An embedded module with `poolBytes` of constants, compiled when first asked for. */
-export function lazyKernels<Kernels>(poolBytes: number, hex: string): () => Kernels {
-  let kernels: Kernels | undefined;
-  const load = (): Kernels => {
+/** Gives the functions of an embedded module, which is compiled when they are first asked for. */
+export interface LazyKernels<Kernels> {
+  (): Kernels;
+  module(): Module;
+}
+
+/** `poolBytes` is the size of the module's constants. */
+export function lazyKernels<Kernels>(poolBytes: number, hex: string): LazyKernels<Kernels> {
+  let loaded: Module | undefined;
+  const load = (): Module => {
     if (pools.next + poolBytes > pools.end)
       throw new PhaseflowError("INTERNAL", "No room for constants.");
-    const exports = instantiate(decode(hex), { env: { pool: pools.next } });
-    pools.next += poolBytes;
-    return exports as Kernels;
+    return new Module(decode(hex), (pools.next += poolBytes) - poolBytes);
   };
-  return () => (kernels ??= load());
+  const module = (): Module => (loaded ??= load());
+  return Object.assign(() => module().exports as Kernels, { module });
 }
 
 // (module (import "host" "run" (func (param i32) (result i32))) (export "run" (func 0)))

@@ -1,6 +1,7 @@
 // The slots of the function table. Setting one is slow, so workspaces that call the same kernel
 // share its slot, and a slot that nobody holds keeps its kernel for a while.
 import { heap } from "./heap.js";
+import { current } from "./modules.js";
 import type { Routine } from "./record.js";
 
 type Run = Routine["run"];
@@ -26,7 +27,7 @@ export function holdSlot(run: Run): number {
     const { table } = heap();
     const slot = emptied.pop() ?? slotCount++;
     if (slot === table.length) table.grow(slot);
-    table.set(slot, run);
+    table.set(slot, current(run));
     entries.set(run, (entry = { slot, holders: 0 }));
   }
   if (entry.holders++ === 0) idle.delete(run);
@@ -45,4 +46,9 @@ export function releaseSlot(run: Run, reusable: boolean): void {
   if (idle.size <= KEPT_IDLE) return;
   const [oldest] = idle;
   empty(oldest, entries.get(oldest)?.slot as number);
+}
+
+/** Fills the table of a new heap. */
+export function refillSlots(): void {
+  for (const [run, { slot }] of entries) heap().table.set(slot, current(run));
 }

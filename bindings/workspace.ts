@@ -1,10 +1,11 @@
 // The memory of one simulation or one call: blocks, records and linked routines. JavaScript owns
 // a workspace, so it needs no clean-up, and its addresses are constants.
-import { Allocation } from "./allocation.js";
+import { Allocation, type Link } from "./allocation.js";
 import { Block } from "./block.js";
 import { Address } from "./generated/core.js";
 import { type Heap, heap } from "./heap.js";
 import { asWasmFunction } from "./loader.js";
+import { current } from "./modules.js";
 import { addressOf, type Layout, type Pointer, type Routine, type Values } from "./record.js";
 
 export interface StateBlock {
@@ -21,6 +22,10 @@ const padded = (bytes: number): number => 16 * Math.ceil(bytes / 16) + 16;
 
 const CLOCK = Address.Clock / 8;
 const callbacks = new WeakSet<Routine["run"]>();
+let callbackDepth = 0;
+
+/** Whether a kernel is waiting for the JavaScript that runs now. */
+export const insideCallback = (): boolean => callbackDepth > 0;
 
 export class Workspace {
   /** What a checkpoint stores and a failed step rolls back. */
@@ -28,6 +33,14 @@ export class Workspace {
   /** Whether any of its routines is JavaScript. */
   callsBack = false;
   private readonly allocation = new Allocation();
+
+  /** `threads` comes from `requestThreads`. */
+  constructor(readonly threads = 1) {}
+
+  /** The functions that its records name. */
+  get links(): readonly Link[] {
+    return this.allocation.links;
+  }
 
   /** The bytes that it holds. */
   get bytes(): number {
@@ -119,7 +132,13 @@ export class Workspace {
         limit = f64[CLOCK + 3],
         counts = f64[CLOCK + 4],
         side = f64[CLOCK + 5];
-      const status = run(address);
+      let status: number;
+      callbackDepth++;
+      try {
+        status = run(address);
+      } finally {
+        callbackDepth--;
+      }
       ({ f64 } = this.enter());
       f64[CLOCK] = origin;
       f64[CLOCK + 1] = index;
@@ -129,16 +148,20 @@ export class Workspace {
       f64[CLOCK + 5] = side;
       return status;
     };
-    const wrapped = asWasmFunction(reentrant);
-    callbacks.add(wrapped);
     this.callsBack = true;
-    return { run: wrapped, argument: addressOf(argument) };
+    return this.hostRoutine(asWasmFunction(reentrant), argument);
+  }
+
+  /** JavaScript from `asWasmFunction` as a routine, which the table lets go of with this workspace. */
+  hostRoutine(run: Routine["run"], argument: Pointer = 0): Routine {
+    callbacks.add(run);
+    return { run, argument: addressOf(argument) };
   }
 
   /** Runs a routine from JavaScript and returns its status. */
   call(routine: Routine): number {
     this.enter();
-    return routine.run(routine.argument);
+    return current(routine.run)(routine.argument);
   }
 
   /** Puts a routine in the function table and returns the address of its `Routine` record. */
@@ -160,8 +183,8 @@ export class Workspace {
 }
 
 /** Lends a workspace for one computation. */
-export function withWorkspace<Result>(use: (memory: Workspace) => Result): Result {
-  const memory = new Workspace();
+export function withWorkspace<Result>(use: (memory: Workspace) => Result, threads = 1): Result {
+  const memory = new Workspace(threads);
   try {
     return use(memory);
   } finally {

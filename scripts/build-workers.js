@@ -1,4 +1,4 @@
-// Bundles each `src/**/worker.ts` and embeds it as text in `bindings/generated/`. A worker that
+// Bundles each `worker.ts` and embeds it as text in `bindings/generated/`. A worker that
 // needs no file of its own starts alike from ESM, CommonJS and any bundler.
 import { build } from "esbuild";
 import { readdirSync, writeFileSync } from "node:fs";
@@ -13,10 +13,13 @@ const withoutWorkers = {
   },
 };
 
-for (const file of readdirSync("src", { recursive: true })) {
+const files = ["src", "bindings"].flatMap((root) =>
+  readdirSync(root, { recursive: true }).map((file) => [root, file]),
+);
+for (const [root, file] of files) {
   if (basename(file) !== "worker.ts") continue;
   const { outputFiles } = await build({
-    entryPoints: [join("src", file)],
+    entryPoints: [join(root, file)],
     bundle: true,
     minify: true,
     format: "iife",

@@ -1,4 +1,4 @@
 export { integrate } from "./integral";
 export { iterate } from "./iteration";
 export { advanceSteps, runByParity, runSequence } from "./steps";
-export { copyEntries, fillHalo, runSweep } from "./sweep";
+export { copyEntries, fillHalo, runSweep, runTiledSweep, sweepTile } from "./sweep";

@@ -29,7 +29,7 @@ export function integrate(s: Integral): Status {
     const weight = splat(get(s.rowWeights, row));
     for (let done = 0; done < sweep.columns; done += BATCH) {
       const count = min(BATCH, sweep.columns - done);
-      bindRow(sweep, getInt(sweep.offsets, row) + 8 * done);
+      bindRow(sweep, sweep.formula, getInt(sweep.offsets, row) + 8 * done);
       sweep.formula.bind(sweep.ports - 1, density);
       const status = sweep.formula.runRows(count);
       if (status) return status;

@@ -2,6 +2,7 @@
 //
 // Layout: a field is one array of f64, x fastest, with ghosts on both sides of every axis.
 // Lanes: the arithmetic is in compiled row formulas, two neighbouring nodes at a time.
+import { Parallel, Tile } from "../core/parallel";
 import { Routine } from "../core/routine";
 import { Status } from "../core/status";
 import { fillGhosts } from "../linalg/ghosts";
@@ -22,20 +23,52 @@ export class Sweep {
 }
 
 /** Points the ports at the node that lies `offset` bytes past the first. @inline */
-export function bindRow(s: Sweep, offset: i32): void {
+export function bindRow(s: Sweep, formula: Routine, offset: i32): void {
   for (let port = 0; port < s.ports; port++) {
     const base = getInt(s.bases, port);
-    if (base) s.formula.bind(port, usize(base + offset));
+    if (base) formula.bind(port, usize(base + offset));
   }
 }
 
 export function runSweep(s: Sweep): Status {
   for (let row = 0; row < s.rows; row++) {
-    bindRow(s, getInt(s.offsets, row));
+    bindRow(s, s.formula, getInt(s.offsets, row));
     const status = s.formula.runRows(s.columns);
     if (status) return status;
   }
   return Status.Ok;
+}
+
+/** A sweep that threads share: a tile is some whole rows, or a part of the only row. */
+@unmanaged
+export class TiledSweep {
+  sweep: Sweep;
+  /** As i32, the address of a `Routine` for each thread, since a formula has ports and scratch. */
+  formulas: usize;
+  /** The rows in a tile, or its nodes if there is one row. */
+  span: i32;
+  loop: Parallel;
+}
+
+export function sweepTile(tile: Tile): Status {
+  const tiled = changetype<TiledSweep>(tile.argument);
+  const s = tiled.sweep;
+  const formula = changetype<Routine>(getInt(tiled.formulas, tile.thread));
+  const first = tile.index * tiled.span;
+  if (s.rows == 1) {
+    bindRow(s, formula, getInt(s.offsets, 0) + 8 * first);
+    return formula.runRows(min(tiled.span, s.columns - first));
+  }
+  for (let row = first, end = min(s.rows, first + tiled.span); row < end; row++) {
+    bindRow(s, formula, getInt(s.offsets, row));
+    formula.runRows(s.columns);
+  }
+  return Status.Ok;
+}
+
+export function runTiledSweep(s: TiledSweep): Status {
+  const length = s.sweep.rows == 1 ? s.sweep.columns : s.sweep.rows;
+  return s.loop.run(changetype<usize>(s), (length + s.span - 1) / s.span);
 }
 
 /** The ghosts of one field. */

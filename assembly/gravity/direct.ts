@@ -64,9 +64,56 @@ export function addPullsOnTracers(
 }
 
 /** Clears the padding body in a pair's second lane. Whole vectors, so that the next load need not wait. @inline */
-function clearPadding(pair: usize): void {
+export function clearPadding(pair: usize): void {
   const zero = splat(0);
   storeXyz(pair, firsts(loadX(pair), zero), firsts(loadY(pair), zero), firsts(loadZ(pair), zero));
+}
+
+/** Starts the accelerations of some pairs with the pull between their two bodies. @inline */
+export function pullPartners(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  from: usize,
+  to: usize,
+): void {
+  for (let at = from; at < to; at += PAIR) {
+    const dx = swap(loadX(position + at)) - loadX(position + at);
+    const dy = swap(loadY(position + at)) - loadY(position + at);
+    const dz = swap(loadZ(position + at)) - loadZ(position + at);
+    const r2 = innerDistance2(dx, dy, dz, sources + at);
+    const pull = swap(v128.load(sources + at, SOURCE_GM)) / (r2 * sqrt2(r2));
+    storeXyz(acceleration + at, pull * dx, pull * dy, pull * dz);
+  }
+}
+
+/** Adds the pulls between one pair and every later one. @inline */
+export function addRow(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  factors: usize,
+  own: usize,
+  end: usize,
+): void {
+  if (end - own > LONG_ROW * PAIR) addLongRow(position, acceleration, sources, factors, own, end);
+  else addCrossPulls(position, acceleration, sources, own, end);
+}
+
+/** The accelerations of some pairs of massless bodies. @inline */
+export function pullTracers(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  massive: i32,
+  from: usize,
+  to: usize,
+): void {
+  for (let at = from; at < to; at += PAIR) {
+    storeXyz(acceleration + at, splat(0), splat(0), splat(0));
+    const softening = v128.load(sources + at, SOURCE_SOFTENING);
+    addPullsOnTracers(position + at, acceleration + at, softening, position, sources, massive);
+  }
 }
 
 /** The acceleration of every body; padding bodies get none. */
@@ -76,28 +123,14 @@ export function accelerate(field: Field): Status {
   const sources = field.sources;
   const massive = field.massive;
   const massiveEnd = usize((massive + 1) >> 1) * PAIR;
-  for (let at: usize = 0; at < massiveEnd; at += PAIR) {
-    const dx = swap(loadX(position + at)) - loadX(position + at);
-    const dy = swap(loadY(position + at)) - loadY(position + at);
-    const dz = swap(loadZ(position + at)) - loadZ(position + at);
-    const r2 = innerDistance2(dx, dy, dz, sources + at);
-    const pull = swap(v128.load(sources + at, SOURCE_GM)) / (r2 * sqrt2(r2));
-    storeXyz(acceleration + at, pull * dx, pull * dy, pull * dz);
-  }
-  for (let own: usize = 0; own + PAIR < massiveEnd; own += PAIR) {
-    if (massiveEnd - own > LONG_ROW * PAIR)
-      addLongRow(position, acceleration, sources, field.factors, own, massiveEnd);
-    else addCrossPulls(position, acceleration, sources, own, massiveEnd);
-  }
+  pullPartners(position, acceleration, sources, 0, massiveEnd);
+  for (let own: usize = 0; own + PAIR < massiveEnd; own += PAIR)
+    addRow(position, acceleration, sources, field.factors, own, massiveEnd);
   if (massive & 1) clearPadding(acceleration + massiveEnd - PAIR);
 
   const tracers = field.bodies - massive;
   const end = massiveEnd + usize((tracers + 1) >> 1) * PAIR;
-  for (let at = massiveEnd; at < end; at += PAIR) {
-    storeXyz(acceleration + at, splat(0), splat(0), splat(0));
-    const softening = v128.load(sources + at, SOURCE_SOFTENING);
-    addPullsOnTracers(position + at, acceleration + at, softening, position, sources, massive);
-  }
+  pullTracers(position, acceleration, sources, massive, massiveEnd, end);
   if (tracers & 1) clearPadding(acceleration + end - PAIR);
   return Status.Ok;
 }

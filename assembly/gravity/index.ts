@@ -6,3 +6,5 @@ export {
   observeWisdomHolman,
   startWisdomHolman,
 } from "./wisdom-holman";
+export { kickTile } from "./interaction";
+export { driftTile } from "./wisdom-holman";

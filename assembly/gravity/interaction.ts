@@ -2,6 +2,8 @@
 //
 // Momentum is conserved, so the barycentre of the bodies before planet i accelerates by
 // -(sum over j >= i of m_j a_j) / (their mass), and the centre's own acceleration is not needed.
+import { Tile } from "../core/parallel";
+import { Status } from "../core/status";
 import { dot3, firsts, getInt, loadSplat, seconds, splat, sqrt2, swap } from "../math/lanes";
 import { addPullsOnTracers, innerDistance2 } from "./direct";
 import {
@@ -11,7 +13,9 @@ import {
   JacobiSystem,
   KEPLER_GM,
   REAL,
+  runTiles,
   SHARE,
+  TILE_PAIRS,
 } from "./jacobi";
 import { INVERSE_RADIUS, ORBIT, PHASE } from "./kepler";
 import {
@@ -152,17 +156,23 @@ function exteriorForce(s: JacobiSystem, from: i32, axis: usize): v128 {
   return sum;
 }
 
-function kickTracers(s: JacobiSystem, firstPair: i32, h: f64): void {
-  for (let group = 0, i = firstPair; group < s.groupCount; group++) {
+/** Kicks the tracers among the pairs from `from` to below `to`. */
+function kickTracers(s: JacobiSystem, from: i32, to: i32, h: f64): void {
+  for (let group = 0, next = (s.planets + 1) >> 1; group < s.groupCount; group++) {
+    let i = max(next, from);
+    next += getInt(s.groups, 2 * group + 1);
+    const last = min(next, to);
+    if (i >= last) continue;
+    const first = next - getInt(s.groups, 2 * group + 1);
     const before = getInt(s.groups, 2 * group);
     const ox = interiorPosition(s, before, 0);
     const oy = interiorPosition(s, before, 16);
     const oz = interiorPosition(s, before, 32);
-    const recoil = loadSplat(s.chain + usize(i) * CHAIN + INVERSE_INTERIOR);
+    const recoil = loadSplat(s.chain + usize(first) * CHAIN + INVERSE_INTERIOR);
     const fx = recoil * exteriorForce(s, before, 0);
     const fy = recoil * exteriorForce(s, before, 16);
     const fz = recoil * exteriorForce(s, before, 32);
-    for (const last = i + getInt(s.groups, 2 * group + 1); i < last; i++) {
+    for (; i < last; i++) {
       const phase = s.phase + usize(i) * PHASE;
       const chain = s.chain + usize(i) * CHAIN;
       const at = usize(i) * PAIR;
@@ -188,6 +198,12 @@ function kickTracers(s: JacobiSystem, firstPair: i32, h: f64): void {
   }
 }
 
+export function kickTile(tile: Tile): Status {
+  const s = changetype<JacobiSystem>(tile.argument);
+  kickTracers(s, tile.index * TILE_PAIRS, (tile.index + 1) * TILE_PAIRS, s.tileTime);
+  return Status.Ok;
+}
+
 /** Changes the Jacobi velocities by h times the interaction. The radii must be up to date. @inline */
 export function kickInteraction(s: JacobiSystem, h: f64): void {
   const pairs = (s.planets + 1) >> 1;
@@ -198,5 +214,7 @@ export function kickInteraction(s: JacobiSystem, h: f64): void {
     addCrossPulls(s.relative, s.acceleration, s.sources, own, end);
   }
   kickPlanets(s, pairs, h);
-  if (s.groupCount) kickTracers(s, pairs, h);
+  if (!s.groupCount) return;
+  if (changetype<usize>(s.kicks)) runTiles(s, s.kicks, h);
+  else kickTracers(s, pairs, s.pairs, h);
 }

@@ -3,6 +3,7 @@
 // Body 0 is the centre. The other bodies with mass, the planets, fill the first pairs in the
 // caller's order. Massless tracers follow in groups, one for each place in that order, so that
 // a tracer orbits the barycentre of the bodies listed before it.
+import { Parallel } from "../core/parallel";
 import { get, getInt, put } from "../math/lanes";
 import { PHASE } from "./kepler";
 import { PAIR, slotOffset } from "./pairs";
@@ -43,6 +44,19 @@ export class JacobiSystem {
   /** Inertial x, y, z by body, in the caller's order. */
   position: usize;
   velocity: usize;
+  /** Null, or the loops by which threads share the drift and the tracers' kick, and their time. */
+  drifts: Parallel;
+  kicks: Parallel;
+  tileTime: f64;
+}
+
+/** Pairs in a tile of those loops. */
+export const TILE_PAIRS = 128;
+
+/** @inline */
+export function runTiles(s: JacobiSystem, loop: Parallel, h: f64): void {
+  s.tileTime = h;
+  loop.run(changetype<usize>(s), (s.pairs + TILE_PAIRS - 1) / TILE_PAIRS);
 }
 
 /** Where coordinate k (x, y, z, vx, vy, vz) of a body's Jacobi vector lies. @inline */

@@ -1,10 +1,11 @@
 import { clock } from "../core/clock";
+import { Tile } from "../core/parallel";
 import { Routine } from "../core/routine";
 import { Status } from "../core/status";
 import { get, put } from "../math/lanes";
 import { kickInteraction } from "./interaction";
-import { fromJacobi, JacobiSystem, toJacobi } from "./jacobi";
-import { driftKepler, measureRadii } from "./kepler";
+import { fromJacobi, JacobiSystem, runTiles, TILE_PAIRS, toJacobi } from "./jacobi";
+import { driftKepler, measureRadii, ORBIT, PHASE } from "./kepler";
 import { Stage, StepPosition } from "./step-hook";
 
 /** Entries of the state block `timing`. */
@@ -42,7 +43,16 @@ export function kickSystem(s: JacobiSystem, h: f64): void {
 
 /** @inline */
 function drift(s: JacobiSystem, h: f64): void {
-  driftPairs(s.phase, s.orbits, s.pairs, h);
+  if (changetype<usize>(s.drifts)) runTiles(s, s.drifts, h);
+  else driftPairs(s.phase, s.orbits, s.pairs, h);
+}
+
+export function driftTile(tile: Tile): Status {
+  const s = changetype<JacobiSystem>(tile.argument);
+  const first = tile.index * TILE_PAIRS;
+  const pairs = min(TILE_PAIRS, s.pairs - first);
+  driftPairs(s.phase + usize(first) * PHASE, s.orbits + usize(first) * ORBIT, pairs, s.tileTime);
+  return Status.Ok;
 }
 
 /** The drift as a routine, for other modules. */
@@ -124,9 +134,9 @@ export function advanceWisdomHolman(map: WisdomHolman): Status {
   let pending = get(map.timing, Timing.PendingDrift);
   let elapsed = get(map.timing, Timing.Elapsed);
   let carry = get(map.timing, Timing.ElapsedCarry);
-  const hooked = changetype<usize>(map.hook) != 0;
+  const plain = !changetype<usize>(map.hook) && !changetype<usize>(s.drifts);
   for (let left = c.count; left > 0; left--) {
-    if (hooked) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
+    if (!plain) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
     else {
       driftKepler(s.phase, s.orbits, s.pairs, pending + 0.5 * h);
       kickInteraction(s, h);

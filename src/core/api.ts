@@ -55,6 +55,8 @@ export interface SimulateOptions {
   readonly resume?: Uint8Array | ArrayBuffer;
   /** What to watch for. Give them again when resuming. */
   readonly events?: readonly Event[];
+  /** How many threads may share a step, or `"auto"` for one a core. Default 1. It changes no bits. */
+  readonly threads?: number | "auto";
 }
 
 /** A problem being advanced by a scheme. It needs no clean-up. */

@@ -10,14 +10,19 @@ import {
   Sequence,
   Steps,
   Sweep,
+  TiledSweep,
   Timing,
 } from "../../bindings/generated/fields.js";
 import { addressOf, type Pointer, type Routine } from "../../bindings/record.js";
+import { parallel } from "../../bindings/threads/parallel.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Quantities } from "../core/types.js";
 import type { FieldProgram } from "./field-program.js";
 
 export { Timing };
+
+/** Threads share a sweep of so many nodes or more, in tiles of about so many. */
+const [SHARED_NODES, TILE_NODES] = [2 ** 15, 2 ** 12];
 
 /** Fields by name, each from its first entry, which may be a ghost. */
 export type Blocks = Readonly<Record<string, Block>>;
@@ -65,6 +70,21 @@ export function linkSweep(
   rows: Rows,
   parameters?: Quantities,
 ): Routine {
+  const nodes = rows.columns * rows.starts.length;
+  if (memory.threads > 1 && nodes >= SHARED_NODES && !program.callback) {
+    const ports = portAddresses(program, fields, 0);
+    const formulas = Array.from({ length: memory.threads }, () => {
+      // The gap keeps the ports of two threads out of one cache line.
+      memory.block(16);
+      return memory.link(program.link(memory, "rows", ports, parameters));
+    });
+    return memory.routine(kernels().runTiledSweep, TiledSweep, {
+      sweep: sweepRecord(memory, program, fields, rows, parameters),
+      formulas: memory.integers(formulas),
+      span: rows.starts.length === 1 ? TILE_NODES : Math.ceil(TILE_NODES / rows.columns),
+      loop: parallel(memory, kernels().sweepTile, true),
+    });
+  }
   if (rows.starts.length !== 1) {
     const record = sweepRecord(memory, program, fields, rows, parameters);
     return { run: kernels().runSweep, argument: record.address };

@@ -121,7 +121,7 @@ export class StepRunner {
   run(routine: Routine, index: number, direction: number, count: number, limit: number): number {
     const h = direction * (this.dt || 1);
     this.setClock(this.start.t, direction * index, h, count, limit, 0);
-    this.finish(routine.run(routine.argument));
+    this.finish(this.memory.call(routine));
     return heap().i32[TAKEN];
   }
 

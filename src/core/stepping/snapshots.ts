@@ -10,7 +10,6 @@ export class Snapshots {
   /** The address of the list of blocks that the kernels take. */
   readonly ranges: number;
   private readonly shadows: Partial<Record<Shadow, number>> = {};
-  private readonly core = kernels();
 
   constructor(private readonly memory: Workspace) {
     const ranges = memory.stateBlocks.map(({ block, numeric }) => [
@@ -28,11 +27,11 @@ export class Snapshots {
   }
 
   save(shadow: Shadow): void {
-    this.core.save(this.ranges, this.address(shadow));
+    kernels().save(this.ranges, this.address(shadow));
   }
 
   restore(shadow: Shadow): void {
-    this.core.restore(this.ranges, this.address(shadow));
+    kernels().restore(this.ranges, this.address(shadow));
   }
 
   /** Runs `use` and then undoes whatever it did to the state. */
@@ -47,6 +46,6 @@ export class Snapshots {
 
   isFinite(): boolean {
     this.memory.enter();
-    return this.core.isFiniteState(this.ranges) !== 0;
+    return kernels().isFiniteState(this.ranges) !== 0;
   }
 }

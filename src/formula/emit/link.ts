@@ -1,7 +1,7 @@
 // From a program to a routine in a workspace.
 import type { Block } from "../../../bindings/block.js";
 import { kernels } from "../../../bindings/generated/math.js";
-import { instantiate } from "../../../bindings/loader.js";
+import { Module } from "../../../bindings/modules.js";
 import { addressOf, type Pointer, type Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities } from "../../core/types.js";
@@ -50,8 +50,8 @@ export function compileProgram(program: PortedGraph, layout: PortLayout): Compil
   const assembled = emitter.out.finish();
   const bytes = encodeModule(assembled, emitter.sites.length > 0);
   const key = new TextDecoder("latin1").decode(bytes);
-  const math = (assembled.imports.length > 0 ? kernels() : {}) as WebAssembly.ModuleImports;
-  const run = modules.get(key) ?? (instantiate(bytes, { math }).run as Routine["run"]);
+  const math = assembled.imports.length > 0 ? kernels.module() : undefined;
+  const run = modules.get(key) ?? (new Module(bytes, 0, math).exports.run as Routine["run"]);
   modules.delete(key);
   modules.set(key, run);
   if (modules.size > KEPT_MODULES) modules.delete(modules.keys().next().value as string);
@@ -103,7 +103,7 @@ export function linkProgram(
     bind: (port, to) => memory.bind({ run, argument }, port, to),
     call: (count = 0) => {
       memory.enter().i32[argument / 4] = count;
-      run(argument);
+      memory.call({ run, argument });
     },
   };
 }

@@ -9,6 +9,7 @@ import {
 } from "../../../bindings/generated/gravity.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
+import { isTiled, tiledAcceleration } from "./direct-tiles.js";
 
 /** The parameters of point-mass gravity. */
 export type Gravity = {
@@ -91,6 +92,11 @@ export class PairedField {
 
   /** A routine with two ports, position and acceleration, both in pairs. */
   accelerate(position: Block, acceleration: Block | undefined): Routine {
+    if (isTiled(this)) return tiledAcceleration(this.memory, this, position, acceleration);
+    return this.plain(position, acceleration);
+  }
+
+  private plain(position: Block, acceleration: Block | undefined): Routine {
     return this.memory.routine(kernels().accelerate, Field, {
       bodies: this.bodies,
       position,
@@ -104,7 +110,7 @@ export class PairedField {
   /** Returns a function from positions by body to the potential energy. */
   potential(): (position: ArrayLike<number>) => number {
     const paired = this.memory.block(this.size);
-    const { argument } = this.accelerate(paired, undefined);
+    const { argument } = this.plain(paired, undefined);
     const { G } = this.gravity;
     return (position) => {
       this.pack(position, paired);

@@ -1,5 +1,6 @@
 import type { Block } from "../../../bindings/block.js";
 import * as layout from "../../../bindings/generated/gravity.js";
+import { parallel } from "../../../bindings/threads/parallel.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start } from "../../core/types.js";
 import { DOUBLES_PER_PAIR, entry, type Gravity, sourceTable } from "../forces/direct.js";
@@ -72,6 +73,10 @@ export function layOutJacobi(memory: Workspace, start: Start, dt: number): Jacob
   };
   const state = memory.state("jacobi", phase);
   const table = memory.block(orbits);
+  const loop = (task: "driftTile" | "kickTile"): Block | undefined =>
+    memory.threads > 1 && pairs >= 4 * layout.TILE_PAIRS
+      ? parallel(memory, layout.kernels()[task], true)
+      : undefined;
   const system = memory.record(layout.JacobiSystem, {
     bodies: mass.length,
     planets,
@@ -88,6 +93,9 @@ export function layOutJacobi(memory: Workspace, start: Start, dt: number): Jacob
     slots: memory.integers(slots),
     centralGm: G * mass[0],
     ...output,
+    drifts: loop("driftTile"),
+    kicks: loop("kickTile"),
+    tileTime: 0,
   });
   return { system, phase: state, orbits: table, slots, output };
 }
