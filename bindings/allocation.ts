@@ -16,6 +16,8 @@ const LARGEST_KEPT = 4;
 const MAX_BUDGET = 2 ** 30;
 /** Small blocks share ranges, which double in size from the first of these to the second. */
 const [FIRST_RANGE, SHARED_RANGE] = [2 ** 13, 2 ** 18];
+/** A smaller allocation is swapped out sooner than the memory is grown for it. */
+const LARGE = 2 ** 22;
 const CACHE_LINE = 64;
 
 interface Range {
@@ -155,10 +157,12 @@ export class Allocation {
     const size = CACHE_LINE * (Math.ceil(bytes / CACHE_LINE) + 1);
     let start = firstGap(size);
     for (const other of residents) {
-      const fits = start + size <= Math.max(budget(), heap().u8.length - FIRST_RANGE);
-      if (fits && residents.size <= MAX_RESIDENT) break;
-      // A large allocation is worth keeping when only their number presses.
-      if (other === this || other === latest || (fits && other.bytes > SHARED_RANGE)) continue;
+      const fits = start + size <= heap().u8.length - FIRST_RANGE;
+      const mayGrow = start + size <= budget();
+      if ((fits || (mayGrow && this.bytes > LARGE)) && residents.size <= MAX_RESIDENT) break;
+      // Small ones go first, while there is a way to keep a large one.
+      const kept = fits ? other.bytes > SHARED_RANGE : mayGrow && other.bytes > LARGE;
+      if (other === this || other === latest || kept) continue;
       for (const range of [...other.own]) if (range.resident) other.swapOut(range);
       other.leave();
       start = firstGap(size);

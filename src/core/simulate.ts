@@ -1,3 +1,4 @@
+import { type Grant, requestThreads } from "../../bindings/threads/parallel.js";
 import type { SimulateOptions, Simulation } from "./api.js";
 import { originalStart } from "./changes.js";
 import { bytesOf } from "./checkpoint/checksum.js";
@@ -9,10 +10,12 @@ import type { Event } from "./events/event.js";
 import { fits, schemesFor } from "./fit.js";
 import { check, finite, leaf, list, optional, options } from "./options.js";
 import { Driver } from "./simulation.js";
+import { threadsOption } from "./threads.js";
 import { type Fields, internals, type Problem, type Quantities, type Scheme } from "./types.js";
 
 export const simulateOptions = options({
   t0: optional(finite()),
+  threads: threadsOption,
   events: optional(
     list(
       leaf<Event>(
@@ -59,6 +62,7 @@ function resumeFrom(
   givenScheme: Scheme<unknown, Quantities>,
   t0: number | undefined,
   events: readonly Event[] | undefined,
+  grant: Grant,
 ): Driver {
   const saved = readCheckpoint(ArrayBuffer.isView(bytes) ? bytesOf(bytes) : new Uint8Array(bytes));
   const problem = matching("problem", saved.problem, givenProblem);
@@ -68,7 +72,7 @@ function resumeFrom(
   if (t0 !== undefined && isOriginal && t0 !== saved.origin)
     throw invalid("simulate", "a checkpoint carries its own time. Leave out t0.");
   const resumption = planResumption(problem, scheme, saved);
-  return new Driver(problem, scheme, resumption.start, events, resumption);
+  return new Driver(problem, scheme, resumption.start, events, resumption, grant);
 }
 
 /**
@@ -87,14 +91,17 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
   const anyProblem = problem as Problem;
   const anyScheme = scheme as Scheme<unknown, Quantities>;
   requireFit(anyProblem, anyScheme);
-  const { t0, resume, events } = check("simulate", simulateOptions, options);
+  const { t0, resume, events, threads } = check("simulate", simulateOptions, options);
+  const grant = requestThreads(threads);
   const driver = resume
-    ? resumeFrom(resume, anyProblem, anyScheme, t0, events)
+    ? resumeFrom(resume, anyProblem, anyScheme, t0, events, grant)
     : new Driver(
         anyProblem,
         anyScheme,
         originalStart(anyProblem[internals].model, t0 ?? 0),
         events,
+        undefined,
+        grant,
       );
   return driver as Simulation as Simulation<S, I & J>;
 }

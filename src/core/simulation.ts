@@ -1,3 +1,4 @@
+import type { Grant } from "../../bindings/threads/parallel.js";
 import { Workspace } from "../../bindings/workspace.js";
 import type { Changes, EventRecord, RunOptions, Sample, Simulation, State } from "./api.js";
 import { applyChanges } from "./changes.js";
@@ -42,6 +43,7 @@ export class Driver implements Simulation {
   readonly #problem: Problem;
   readonly #scheme: Scheme<unknown, Quantities>;
   readonly #watched: readonly Event[];
+  readonly #threads: number;
   #records: EventRecord[] = [];
   #shownRecords: readonly EventRecord[] | undefined;
   #cursor: Cursor;
@@ -59,7 +61,10 @@ export class Driver implements Simulation {
     start: Start,
     events: readonly Event[] = [],
     resumption?: Resumption,
+    grant: Grant = { threads: 1 },
   ) {
+    this.#threads = grant.threads;
+    if (grant.warning) this.#warnings.push(grant.warning);
     this.#problem = problem;
     this.#scheme = scheme;
     this.#watched = events;
@@ -261,7 +266,7 @@ export class Driver implements Simulation {
   }
 
   #begin(start: Start): Cursor {
-    const memory = new Workspace();
+    const memory = new Workspace(this.#threads);
     const stepper = this.#scheme[internals].method.start(
       this.#problem[internals].abilities,
       memory,

@@ -1,4 +1,5 @@
 import { kernels } from "../../bindings/generated/kernels.js";
+import { requestThreads } from "../../bindings/threads/parallel.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
@@ -9,6 +10,7 @@ import {
 } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
 import { check, leaf, nonNegative, optional, options, positive } from "../core/options.js";
+import { threadsOption } from "../core/threads.js";
 import { type Gravity, PairedField } from "../gravity/forces/direct.js";
 import { requireApart } from "../gravity/forces/encounters.js";
 import { refuseNonFinite } from "../numerics/staging.js";
@@ -22,6 +24,7 @@ export interface GravityOptions {
 const potentialOptions = options({ G: positive(), softening: optional(nonNegative(), 0) });
 const accelerationOptions = options({
   ...potentialOptions.entries,
+  threads: threadsOption,
   out: optional(leaf("an array", {}, () => true)),
 });
 
@@ -54,10 +57,10 @@ function refuse(where: string, positions: ArrayLike<number>, gravity: Gravity): 
 export function gravityAccelerations<Out extends NumberArray = Float64Array>(
   positions: ArrayLike<number>,
   masses: ArrayLike<number>,
-  options: GravityOptions & { readonly out?: Out },
+  options: GravityOptions & { readonly out?: Out; readonly threads?: number | "auto" },
 ): Out {
   const where = "gravityAccelerations";
-  const { G, softening } = check(where, accelerationOptions, options);
+  const { G, softening, threads } = check(where, accelerationOptions, options);
   const gravity = { G, softening, mass: readBodies(where, positions, masses) };
   requireOut(where, "out", options.out, positions.length);
   return withWorkspace((memory) => {
@@ -75,7 +78,7 @@ export function gravityAccelerations<Out extends NumberArray = Float64Array>(
       refuse(where, positions, gravity);
     }
     return deliver(field.unpack(acceleration).view(), options.out);
-  });
+  }, requestThreads(threads).threads);
 }
 
 /** The potential energy of the bodies: minus the sum over pairs of G m m' / r. */

@@ -1,5 +1,6 @@
 import type { Block } from "../../bindings/block.js";
 import { Address, Clock, kernels } from "../../bindings/generated/core.js";
+import { requestThreads } from "../../bindings/threads/parallel.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
@@ -21,6 +22,7 @@ import {
   options,
 } from "../core/options.js";
 import { Pace } from "../core/stepping/pacing.js";
+import { threadsOption } from "../core/threads.js";
 import { countedAxis } from "../fields/axis.js";
 import { boundaryKinds, readEnds } from "../fields/boundary.js";
 import { GridFields } from "../fields/grid-fields.js";
@@ -51,7 +53,11 @@ const entries = {
   out: optional(array<NumberArray>()),
 };
 const lineOptions = options(entries);
-const planeOptions = options({ ...entries, columns: integer(1, MAX_ARRAY_LENGTH) });
+const planeOptions = options({
+  ...entries,
+  columns: integer(1, MAX_ARRAY_LENGTH),
+  threads: threadsOption,
+});
 
 type WithOut<Options, Out> = Omit<Options, "out"> & { readonly out?: Out };
 
@@ -61,6 +67,7 @@ function sweep(
   columns: number,
   plane: boolean,
   given: Checked<typeof lineOptions>,
+  threads = 1,
 ): NumberArray {
   const { previous, out, outPrevious, sweeps } = given;
   const n = values.length;
@@ -121,7 +128,7 @@ function sweep(
     }
     if (outPrevious) deliver(compact(before), outPrevious);
     return deliver(result, out);
-  });
+  }, threads);
 }
 
 /**
@@ -164,5 +171,12 @@ export function stencil2d<Out extends NumberArray = Float64Array>(
       `the length of values, ${values.length}, is not a multiple of columns, ${given.columns}.`,
     );
   }
-  return sweep("stencil2d", values, given.columns, true, given) as Out;
+  return sweep(
+    "stencil2d",
+    values,
+    given.columns,
+    true,
+    given,
+    requestThreads(given.threads).threads,
+  ) as Out;
 }

@@ -15,7 +15,7 @@ os.availableParallelism = () => 8;
 const work = JSON.parse(readFileSync(".cache/threads/work.json", "utf8"));
 const start = (name, threads) => {
   const { problem, scheme } = build(work[name]);
-  return simulate(problem, scheme, { threads, onWarning() {} });
+  return simulate(problem, scheme, { threads });
 };
 const generation = () => Atomics.load(team().control, Control.Generation);
 
@@ -62,7 +62,6 @@ const cases = {
         simulate(
           ode({ f: (t, y) => [calls.push(t) * 0 - y[0]], y: [1] }),
           rungeKutta({ dt: 0.1, tableau: "euler" }),
-          { onWarning() {} },
         ),
       ].map((sim) => sim.step(2));
     const [matrix, formula] = [factorDense([2, 1, 1, 3]), compile("sin(x)")];

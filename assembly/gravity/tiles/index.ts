@@ -48,8 +48,11 @@ export function totalPulls(tile: Tile): Status {
   const field = s.field;
   const massiveEnd = bytesOfPairs(field.massive);
   const from = usize(tile.index * SPAN) * PAIR;
-  const to = min(from + SPAN * PAIR, massiveEnd + bytesOfPairs(field.bodies - field.massive));
-  const end = min(to, massiveEnd);
+  const to = min(
+    from + usize(SPAN) * PAIR,
+    massiveEnd + bytesOfPairs(field.bodies - field.massive),
+  );
+  const end = min<usize>(to, massiveEnd);
   pullPartners(s.position, s.acceleration, field.sources, from, end);
   for (let k = 0, sums = s.sums; k < s.tiles; k++, sums += usize(s.stride))
     for (let at = from; at < end; at += 16) accumulate(s.acceleration + at, load2(sums + at));
