@@ -1,9 +1,19 @@
 import fc from "fast-check";
-import { PhaseflowError } from "phaseflow";
-import { atoms, calculator, readXyz, streamXyz, structureOf, writeXyz } from "phaseflow/atoms";
+import { PhaseflowError, simulate } from "phaseflow";
+import {
+  atoms,
+  calculator,
+  frameOf,
+  molecules,
+  readXyz,
+  streamXyz,
+  structureOf,
+  writeXyz,
+} from "phaseflow/atoms";
+import { verlet } from "phaseflow/ode";
 import { expect, test } from "vitest";
 import { expectError, expectRelative, seeded } from "../support/index.js";
-import { ARGON } from "./crystals.js";
+import { ARGON, cubic } from "./crystals.js";
 
 const FILE = `2
 Lattice="8 0 0 1 9 0 0 0.5 10" Properties=species:S:1:pos:R:3:momenta:R:3:tag:I:1:fixed:L:1:site:S:1 energy=-1.5e-2 note="a \\"b\\" é" pbc="T T F"
@@ -162,4 +172,90 @@ test("damaged bytes give the same frames or the same error, whole or in pieces",
     }),
     seeded(1000),
   );
+});
+
+/** What ASE computes from a frame's momenta. */
+function kineticEnergyIn({ columns }, masses = columns.masses.values) {
+  return columns.momenta.values.reduce((sum, p, i) => sum + (p * p) / 2 / masses[(i / 3) | 0], 0);
+}
+
+test.each([
+  ["eV", 1, {}],
+  ["kcal/mol", 0.0433641, {}],
+  ["consistent", 1, { mass: 2, temperature: 0.01 }],
+])(
+  "a frame in %s has what ASE reads: momenta, energy, forces and a full stress",
+  (units, eV, more) => {
+    const given = { species: "Ar", ...cubic(5.3), temperature: 80, potential: ARGON, units };
+    const problem = atoms({ ...given, ...more });
+    const sim = simulate(problem, verlet({ dt: 0.5 })).step(5);
+    const [frame] = readXyz(writeXyz(frameOf(problem, sim)));
+    const { energy, forces, stress } = calculator(problem).evaluate(sim.state);
+    const [xx, yy, zz, yz, xz, xy] = stress.map((x) => eV * x);
+    expectRelative(kineticEnergyIn(frame), eV * sim.diagnostics().kineticEnergy, 1e-6);
+    expectRelative(frame.info.energy, eV * energy, 1e-6);
+    expectRelative(frame.info.stress, [xx, xy, xz, xy, yy, yz, xz, yz, zz], 1e-6);
+    expectRelative(
+      frame.columns.forces.values,
+      forces.map((f) => eV * f),
+      1e-6,
+    );
+    expect(structureOf(frame).velocity).toEqual(sim.state.velocity);
+  },
+);
+
+test("the sites of molecules move with their molecules", () => {
+  const water = molecules({
+    species: "tip4p",
+    position: [0, 0, 0, 3, 0, 0],
+    attitude: "random",
+    temperature: 300,
+  });
+  const sim = simulate(water, verlet({ dt: 1e-4 }));
+  const [before, now, after] = [0, 1, 2].map(() => frameOf(water, sim.step()));
+  const slopes = after.position.map((x, i) => (x - before.position[i]) / 2e-4);
+  expectRelative(now.velocity, slopes, 1e-6);
+  expect(after.info.energy).toBe(sim.diagnostics().potentialEnergy);
+});
+
+test("momenta count where ASE has left our velocities behind", () => {
+  const moving = { species: "Ar", position: [0, 0, 0], velocity: [0.01, 0, 0] };
+  const [{ columns }] = readXyz(writeXyz(moving));
+  const momenta = columns.momenta.values.map((p) => -2 * p);
+  const [frame] = readXyz(writeXyz({ ...moving, columns: { momenta } }));
+  expectRelative(structureOf(frame).velocity, [-0.02, 0, 0], 1e-14);
+});
+
+test("the types of a LAMMPS dump are not elements", () => {
+  const [frame] = readXyz("2\nAtoms. Timestep: 0\n1 0 0 0\n2 2.63 2.63 0\n");
+  expect(readXyz(writeXyz(frame))[0].species).toEqual(["1", "2"]);
+  const problem = () => atoms({ ...structureOf(frame), potential: ARGON });
+  expectError(problem, "INVALID_INPUT", /"1" is not a known element/);
+  expect(structureOf(frame, { types: ["Ar", "Kr"] }).species).toEqual(["Ar", "Kr"]);
+  expectError(() => structureOf(frame, { types: ["Ar"] }), "INVALID_INPUT", /type 2/);
+  expectError(() => readXyz("ITEM: TIMESTEP\n0\n"), "BAD_FILE", /dump xyz/);
+});
+
+test.each([
+  "fcc argon, lattice = 5.26",
+  'lattice="fcc" a=5.26',
+  "it's a lattice=5.26 crystal",
+  "run with pbc=xyz",
+  "properties = none yet",
+])("%j is a title", (comment) => {
+  const [{ info, cell }] = readXyz(`1\n${comment}\nAr 0 0 0\n`);
+  expect([info, cell]).toEqual([{ comment }, undefined]);
+});
+
+test("molecules of QM9 are read, with their exponents and closing lines", () => {
+  const molecule =
+    "1\ngdb 1\t1.0\t2.0\nC\t0.5\t2.5*^-6\t0.\t-0.1\n1341.3\t1341.4\nC\tC\nInChI=1S/C\tInChI=1S/C\n";
+  const positions = readXyz(molecule + molecule).map(({ position }) => [...position]);
+  expect(positions).toEqual([0, 1].map(() => [0.5, 2.5e-6, 0]));
+});
+
+test("every element has a mass", () => {
+  const [frame] = readXyz("2\n\n97 0 0 0\nog 9 0 0\n");
+  const sim = simulate(atoms({ ...structureOf(frame), potential: ARGON }), verlet({ dt: 1 }));
+  expect([frame.species, Math.round(sim.invariants().mass)]).toEqual([["Bk", "Og"], 247 + 294]);
 });

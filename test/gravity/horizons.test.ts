@@ -92,6 +92,13 @@ describe("readHorizons", () => {
     expect([bare.records, bare.units, bare.frame]).toEqual([[RECORD], undefined, undefined]);
   });
 
+  test("reads rows in UT1", () => {
+    const { timeScale, records } = readHorizons(
+      unlabelled.replaceAll(" TDB", " UT1").replace("JDTDB", "JDUT"),
+    );
+    expect([timeScale, records]).toEqual(["UT", [RECORD]]);
+  });
+
   test.each([0, 0.5, 1, 3])("elements with e = %d become a state", (e) => {
     const rows = `2460000.5 = ${DATE} TDB\n EC= ${e} QR= 2 IN= 90\n OM= 90 W = 90 Tp= 2460000.5\n N = 1 MA= 0 TA= 0\n A = 1 AD= 1 PR= 1`;
     const header = {
@@ -115,6 +122,19 @@ describe("readHorizons", () => {
     [csv.replace("3.0E-01,", ""), /5 values where 6/],
     [unlabelled.replace("VX    VY    VZ", "LT RG RR"), /no VX/],
     [file(" Date__(UT)__HR:MN  R.A.", " 2023-Feb-25 00:00  1 2 3"), /observer table/],
+    [
+      `Date_________JDUT, , ,R.A._(ICRF), DEC_(ICRF), r, rdot, delta, deldot,\n$$SOE\n2460310.5, , , ${CELLS}\n$$EOE`,
+      /observer table/,
+    ],
+    [`RA format : DEG\n$$SOE\n2460310.5, , , ${CELLS}\n$$EOE`, /observer table/],
+    [
+      JSON.stringify({ signature: { source: RULE + RULE }, error: "The date is unreadable." }),
+      /unreadable/,
+    ],
+    [
+      JSON.stringify({ code: "400", message: "one or more query parameter was not recognized" }),
+      /not recognized/,
+    ],
   ])("refuses bad text %#", (text, message) => {
     expectError(() => readHorizons(text), "BAD_FILE", message);
   });
@@ -159,6 +179,9 @@ describe("horizonsSystem", () => {
     [labelled({ "Center-site name": "Mauna Kea" }), /differ in centre/],
     [labelled({ "Reference frame ": "ICRF" }), /differ in frame/],
     [labelled({ "Start time      ": `${DATE} UT` }), /differ in timeScale/],
+    [labelled({ "Output type     ": "ASTROMETRIC cartesian states" }), /for light time,/],
+    [labelled({ "Output type     ": "LT CORRECTED cartesian states" }), /for light time,/],
+    [labelled({ "Output type     ": "APPARENT cartesian states" }), /and aberration/],
     [`$$SOE\n${ROWS}\n$$EOE`, /does not give its units/],
     [labelled().replace("GM", "Mass"), /bodies\[1\] needs a mass/],
   ])("refuses files that do not belong together %#", (text, message) => {

@@ -17,7 +17,8 @@ import {
 } from "../../core/options.js";
 import type { Bracket, Problem, Start } from "../../core/types.js";
 import { formula, parameterValues } from "../../formula/options.js";
-import { multiply, transpose } from "../../numerics/matrices.js";
+import { multiply, transform, transpose } from "../../numerics/matrices.js";
+import { cross } from "../../numerics/vectors.js";
 import { sum } from "../../numerics/sums.js";
 import { splittingTables } from "../../ode/coefficients.js";
 import type { Splittable } from "../../ode/splitting.js";
@@ -172,16 +173,26 @@ function bracketOf({ mass }: Molecular, { momentum, attitude }: MoleculesState):
 function sitesOf(
   { shapes, kinds }: Molecular,
   state: MoleculesState,
-): { species: string[]; position: number[]; molecule: number[] } {
-  const result: ReturnType<typeof sitesOf> = { species: [], position: [], molecule: [] };
+): { species: string[]; position: number[]; velocity: number[]; molecule: number[] } {
+  const result: ReturnType<typeof sitesOf> = {
+    species: [],
+    position: [],
+    velocity: [],
+    molecule: [],
+  };
   kinds.forEach((kind, i) => {
-    const { sites, offsets } = shapes[kind];
-    const arms = multiply(offsets, transpose(attitudeAt(state.attitude, i)));
+    const { sites, offsets, axes, moments } = shapes[kind];
+    const attitude = attitudeAt(state.attitude, i);
+    const arms = multiply(offsets, transpose(attitude));
+    const rates = multiply(vectorAt(state.momentum, i), axes).map((m, k) => m / moments[k]);
+    const spin = transform(attitude, transform(axes, rates));
     const anyNamed = sites.some(({ species }) => species);
     sites.forEach(({ species }, site) => {
       if (anyNamed && !species) return;
       result.species.push(species ?? "X");
       result.position.push(...vectorAt(arms, site).map((x, k) => x + state.position[3 * i + k]));
+      const turning = cross(spin, vectorAt(arms, site));
+      result.velocity.push(...turning.map((v, k) => v + state.velocity[3 * i + k]));
       result.molecule.push(i);
     });
   });

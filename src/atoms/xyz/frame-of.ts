@@ -2,6 +2,9 @@ import type { Simulation } from "../../core/api.js";
 import { requireNumbers } from "../../core/arrays.js";
 import { invalid, show } from "../../core/errors.js";
 import { type Fields, internals, type Problem, type Quantities } from "../../core/types.js";
+import type { Atomistic } from "../system.js";
+import { UNITS } from "../units.js";
+import { resultsOfAtoms, resultsOfDiagnostics, withResults } from "./results.js";
 import type { XyzInput } from "./write.js";
 
 /** The ability of a problem whose state can be written as atoms. */
@@ -16,15 +19,16 @@ export const isDepicted = (problem: unknown): problem is Problem<Fields, Quantit
 
 /**
  * A simulation or one of its samples as a frame for {@link writeXyz}, with the time as `Time`.
- * Atoms come with their masses and velocities. Molecules come as their named sites, with the
- * column `molecule`.
+ * Atoms come with their masses, velocities and forces, the potential `energy` and the `stress`.
+ * Molecules come as their named sites, with velocities and the column `molecule`; only a
+ * simulation of them gives the energy and the stress.
  *
  * @example
  * writeXyz(frameOf(water, sim));
  */
 export function frameOf(
   problem: Problem<Fields, Quantities, HasFrame>,
-  at: Pick<Simulation, "t" | "state"> & Partial<Pick<Simulation, "parameters">>,
+  at: Pick<Simulation, "t" | "state"> & Partial<Pick<Simulation, "parameters" | "diagnostics">>,
 ): XyzInput {
   if (!isDepicted(problem)) {
     throw invalid(
@@ -38,9 +42,13 @@ export function frameOf(
     requireNumbers("frameOf", `state.${name}`, state[name], length);
   }
   const cell = parameters.cell as Float64Array;
-  return {
+  const frame = {
     ...abilities.toFrame(state, parameters),
     ...(cell.some((x) => x !== 0) && { cell: cell.slice() }),
     info: { Time: t },
   };
+  const units = UNITS[problem[internals].options.units as keyof typeof UNITS];
+  const system = (abilities as Partial<Atomistic>).atoms?.({ state, parameters });
+  if (system) return withResults(frame, resultsOfAtoms(system, frame), units);
+  return at.diagnostics ? withResults(frame, resultsOfDiagnostics(at.diagnostics()), units) : frame;
 }

@@ -45,14 +45,14 @@ export class LineFault extends Error {
 export const findKey = (object: object, ...names: string[]): string | undefined =>
   Object.keys(object).find((key) => names.includes(key.toLowerCase()));
 
-const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:(?:[ed]|\*\^)[+-]?\d+)?$/i;
 
-/** A decimal number, whose exponent may be Fortran's D. */
+/** A decimal number, whose exponent may be Fortran's D or Mathematica's `*^`. */
 export function parseNumber(word: string): number | undefined {
   const plain = word.includes("\u2212") ? word.replaceAll("\u2212", "-") : word;
   if (!NUMBER.test(plain)) return undefined;
   const value = Number(plain);
-  return Number.isNaN(value) ? Number(plain.replace(/d/i, "e")) : value;
+  return Number.isNaN(value) ? Number(plain.replace(/d|\*\^/i, "e")) : value;
 }
 
 export const parseLogical = (word: string): boolean | undefined =>

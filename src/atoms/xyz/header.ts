@@ -112,18 +112,6 @@ function readPairs(line: string): { info: Record<string, XyzValue>; bare: boolea
   return { info: Object.fromEntries(entries), bare };
 }
 
-/** A line with none of the format's own keys is a title, unless it is all pairs. */
-function readInfo(line: string): Record<string, XyzValue> {
-  if (/(?:^|[\s"'])(?:lattice|properties|pbc)["']?\s*=/i.test(line)) return readPairs(line).info;
-  try {
-    const { info, bare } = readPairs(line);
-    if (!bare) return info;
-  } catch (error) {
-    if (!(error instanceof LineFault)) throw error;
-  }
-  return { comment: line.trim() };
-}
-
 function readProperties(value: XyzValue): Property[] {
   const parts = String(value).split(":");
   const types = Object.keys(TYPE_LETTERS) as Property["type"][];
@@ -167,8 +155,7 @@ function readPeriodic(value: XyzValue): boolean[] {
   return [0, 1, 2].map((k) => Boolean(entries[k % entries.length]));
 }
 
-export function readHeader(line: string): Header {
-  const all = readInfo(line);
+function headerOf(all: Record<string, XyzValue>): Header {
   const keys = ["lattice", "pbc", "properties"].map((name) => findKey(all, name));
   const [lattice, pbc, properties] = keys.map((key) => (key === undefined ? key : all[key]));
   return {
@@ -178,4 +165,20 @@ export function readHeader(line: string): Header {
     properties: readProperties(properties ?? "species:S:1:pos:R:3"),
     plain: properties === undefined,
   };
+}
+
+const OWN_KEY = /(?:^|[\s"'])(?:lattice|properties|pbc)["']?\s*=/i;
+/** A list of columns, a cell or its periodicity, well formed or not. No title holds one. */
+const OWN_VALUE =
+  /(?:^|[\s"'])(?:properties["']?\s*=\s*\S*:|lattice["']?\s*=\s*(?:["'[{\s]+[-+.\d]+\S*[\s,]+[-+.\d]|(?:[-+.\d]+(?:[ed][-+]?\d+)?[\s,]+){5})|pbc["']?\s*=\s*["'[{]\s*[TF]\b)/i;
+
+/** A line is a title unless it is all pairs, or has a key of the format's own that makes sense. */
+export function readHeader(line: string): Header {
+  try {
+    const { info, bare } = readPairs(line);
+    if (!bare || OWN_KEY.test(line)) return headerOf(info);
+  } catch (error) {
+    if (!(error instanceof LineFault) || OWN_VALUE.test(line)) throw error;
+  }
+  return headerOf({ comment: line.trim() });
 }

@@ -26,6 +26,17 @@ const parsers: Record<Property["type"], (word: string) => Cell | undefined> = {
 const speciesName = (value: Cell): string =>
   (/^\d+$/.test(String(value)) ? symbolOf(Number(value)) : undefined) ?? properCase(String(value));
 
+const typeName = (value: Cell): string => properCase(String(value));
+
+const hasTitle = ({ comment }: XyzFrame["info"], title: RegExp): boolean =>
+  typeof comment === "string" && title.test(comment);
+
+/** The titles by which two writers are known. LAMMPS numbers its atoms by type, not by element. */
+const LAMMPS_TITLE = /^Atoms\. Timestep: /;
+const QM9_TITLE = /^gdb\s+\d+\s/;
+/** A molecule of QM9 is followed by its frequencies, its SMILES and its InChI. */
+const QM9_CLOSING_LINES = 3;
+
 /** The rows of one frame. Memory is taken as they arrive, whatever the count says. */
 class Table {
   rows = 0;
@@ -88,7 +99,7 @@ class Table {
       return [[name, { type, width, values } as XyzColumn] as const];
     });
     return {
-      species: this.values[this.names].map(speciesName),
+      species: this.values[this.names].map(hasTitle(info, LAMMPS_TITLE) ? typeName : speciesName),
       position: Float64Array.from(this.values[this.places] as number[]),
       ...(cell && { cell }),
       periodic,
@@ -105,6 +116,8 @@ export class XyzParser {
   /** The atoms of the frame being read, once its first line has come. */
   private count: number | undefined;
   private table: Table | undefined;
+  /** How many more lines may close the last frame. */
+  private closing = 0;
 
   constructor(private readonly where: string) {}
 
@@ -132,6 +145,7 @@ export class XyzParser {
 
   private take(line: string): XyzFrame | undefined {
     if (this.count === undefined) {
+      if (this.closing-- > 0 && !/^\d+$/.test(line)) return undefined;
       // Ctrl-Z ends some files from Windows.
       if (line !== "" && line !== "\x1a") this.count = this.readCount(line);
       return undefined;
@@ -142,10 +156,13 @@ export class XyzParser {
     const frame = this.table.frame();
     this.count = this.table = undefined;
     this.frames++;
+    this.closing = hasTitle(frame.info, QM9_TITLE) ? QM9_CLOSING_LINES : 0;
     return frame;
   }
 
   private readCount(line: string): number {
+    if (line.startsWith("ITEM:"))
+      throw new LineFault('this is a dump of LAMMPS in its own format. Write one with "dump xyz".');
     if (!/^\+?\d+$/.test(line)) {
       const hint = this.frames > 0 ? " Is the count of the frame before it too low?" : "";
       throw new LineFault(`a frame starts with its number of atoms; got ${show(line)}.${hint}`);

@@ -1,21 +1,20 @@
 import { invalid } from "../../core/errors.js";
-import { type Checked, integer, optional, options, positive, text } from "../../core/options.js";
+import { type Checked, integer, optional, options, text } from "../../core/options.js";
 import type { FileContents } from "../../core/text.js";
 import type { XyzFrame } from "./frame.js";
 import { eachFrame } from "./read.js";
-import { structureOf } from "./structure.js";
+import { structureEntries, structureOf } from "./structure.js";
 
 export const xyzSourceOptions = options({
   file: text(),
   /** Counted from 0, or back from -1 for the last. */
   frame: optional(integer(-(2 ** 31), 2 ** 31), 0),
-  /** The file's unit of time in that of the run, for its velocities or momenta. */
-  timeUnit: optional(positive()),
+  ...structureEntries,
 });
 
 /** The options of `atoms` from one frame of a file, as plain data. */
 export function loadXyz(
-  { file, frame, timeUnit }: Checked<typeof xyzSourceOptions>,
+  { file, frame, ...reading }: Checked<typeof xyzSourceOptions>,
   read: (path: string) => FileContents,
 ): object {
   const kept: XyzFrame[] = [];
@@ -30,7 +29,7 @@ export function loadXyz(
       `frame must be from ${-count} to ${count - 1} in this file; got ${frame}.`,
     );
   }
-  const structure = structureOf(kept[frame < 0 ? count % -frame : 0], { timeUnit });
+  const structure = structureOf(kept[frame < 0 ? count % -frame : 0], reading);
   return Object.fromEntries(
     Object.entries(structure).map(([name, values]) => [
       name,

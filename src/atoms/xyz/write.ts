@@ -1,6 +1,7 @@
-import { invalid, show } from "../../core/errors.js";
+import { invalid, PhaseflowError, show } from "../../core/errors.js";
 import {
   check,
+  type Checked,
   choice,
   data,
   either,
@@ -13,13 +14,14 @@ import {
 } from "../../core/options.js";
 import { cellEntries, makeCell } from "../cell.js";
 import { findKey, TYPE_LETTERS, type XyzColumn, type XyzFrame } from "./frame.js";
+import { ASE_TIME, momentaOf, standardMasses } from "./momenta.js";
 
 /** A frame to write. One that was read will do. */
 export interface XyzInput extends Partial<Pick<XyzFrame, "periodic" | "info">> {
   /** One name for all atoms, or a name for each. */
   readonly species: string | readonly string[];
   readonly position: ArrayLike<number>;
-  /** Written as the column `velocities`. */
+  /** Written as the column `velocities`, and for ASE as `momenta`, which takes it to be in Å/fs. */
   readonly velocity?: ArrayLike<number>;
   readonly cell?: ArrayLike<number>;
   /** An array of numbers stands for a real column, whose width follows from its length. */
@@ -85,7 +87,31 @@ function valueText(value: unknown): string {
   return simple ? `"${items.map(plain).join(" ")}"` : bracketed(value);
 }
 
-function frameText(input: unknown, name: string): string {
+/** ASE takes these keys as matrices, and refuses their six numbers xx, yy, zz, yz, xz, xy. */
+const TENSORS = ["stress", "virial"];
+const VOIGT_PLACES = [0, 5, 4, 5, 1, 3, 4, 3, 2];
+
+const inFull = (key: string, value: unknown): unknown =>
+  TENSORS.includes(key) && isArrayLike(value) && value.length === 6
+    ? VOIGT_PLACES.map((k) => value[k])
+    : value;
+
+/** The column `momenta`, unless the frame has one, or its masses are not known. */
+function momentaColumn(
+  { velocity, columns = {} }: Checked<typeof frameSchema>,
+  species: ArrayLike<string>,
+): { momenta?: Float64Array } {
+  if (velocity?.length !== 3 * species.length || findKey(columns, "momenta")) return {};
+  const given = columns.masses ?? standardMasses(species);
+  const masses = given && ((isArrayLike(given) ? given : given.values) as ArrayLike<number>);
+  return masses ? { momenta: momentaOf(velocity, masses, ASE_TIME) } : {};
+}
+
+const ROWS_IN_A_PIECE = 4096;
+const MAX_STRING = 2 ** 29 - 24;
+
+/** The text of one frame, in pieces of a bounded size. */
+export function* framePieces(input: unknown, name = "frame"): Generator<string> {
   const frame = check("writeXyz", frameSchema, input, name);
   const { species, position, velocity, cell, columns = {}, info = {} } = frame;
   const count = Math.floor(position.length / 3);
@@ -99,6 +125,7 @@ function frameText(input: unknown, name: string): string {
     pos: { type: "real", width: 3, values: position } as const,
     ...columns,
     ...(velocity && { velocities: { type: "real", width: 3, values: velocity } as const }),
+    ...momentaColumn(frame, names),
   }).map(([key, given]: [string, NonNullable<typeof frame.columns>[string]]) => {
     const { type, width, values } = isArrayLike(given)
       ? { type: "real" as const, width: Math.ceil(given.length / count) || 1, values: given }
@@ -108,11 +135,11 @@ function frameText(input: unknown, name: string): string {
     if (values.length !== width * count) {
       throw refuse(`has ${values.length} values, not ${width} for each of ${count} atoms.`);
     }
-    const words = Array.from(values, (x) => {
-      if (!fits[type](x)) throw refuse(`is a ${type} column, and cannot hold ${show(x)}.`);
-      return plain(x);
-    });
-    return { property: `${key}:${TYPE_LETTERS[type]}:${width}`, width, words };
+    for (let i = 0; i < values.length; i++) {
+      if (!fits[type](values[i]))
+        throw refuse(`is a ${type} column, and cannot hold ${show(values[i])}.`);
+    }
+    return { property: `${key}:${TYPE_LETTERS[type]}:${width}`, width, values };
   });
   const { vectors } = makeCell("writeXyz", cell, [false, false, false]);
   const pairs = Object.entries({
@@ -120,11 +147,18 @@ function frameText(input: unknown, name: string): string {
     Properties: all.map(({ property }) => property).join(":"),
     ...info,
     pbc: frame.periodic ?? new Array<boolean>(3).fill(cell !== undefined),
-  }).map(([key, value]) => `${word(key)}=${valueText(value)}`);
-  const rows = Array.from({ length: count }, (_, i) =>
-    all.flatMap(({ width, words }) => words.slice(i * width, (i + 1) * width)).join(" "),
-  );
-  return [count, pairs.join(" "), ...rows, ""].join("\n");
+  }).map(([key, value]) => `${word(key)}=${valueText(inFull(key, value))}`);
+  let piece = `${count}\n${pairs.join(" ")}\n`;
+  for (let atom = 0; atom < count; atom++) {
+    const words = [];
+    for (const { width, values } of all)
+      for (let k = 0; k < width; k++) words.push(plain(values[atom * width + k]));
+    piece += `${words.join(" ")}\n`;
+    if ((atom + 1) % ROWS_IN_A_PIECE > 0) continue;
+    yield piece;
+    piece = "";
+  }
+  yield piece;
 }
 
 /**
@@ -135,6 +169,13 @@ function frameText(input: unknown, name: string): string {
  * writeXyz({ species: "Ar", cell, ...sim.state, info: { time: sim.t } });
  */
 export function writeXyz(frames: XyzInput | readonly XyzInput[]): string {
-  if (!Array.isArray(frames)) return frameText(frames, "frame");
-  return frames.map((frame, i) => frameText(frame, `frames[${i}]`)).join("");
+  const pieces = Array.isArray(frames)
+    ? frames.flatMap((frame, i) => [...framePieces(frame, `frames[${i}]`)])
+    : [...framePieces(frames)];
+  const length = pieces.reduce((total, piece) => total + piece.length, 0);
+  if (length <= MAX_STRING) return pieces.join("");
+  throw new PhaseflowError(
+    "LIMIT_EXCEEDED",
+    `writeXyz: the text has ${length} characters, and a string holds ${MAX_STRING}. Write a frame at a time.`,
+  );
 }

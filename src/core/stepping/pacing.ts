@@ -7,7 +7,7 @@ const MAX_SLICE = 2 ** 26;
 
 /** Learns how many steps make a slice. */
 export class Pace {
-  steps = 4;
+  steps = 1;
   private readonly target: number;
 
   /** Each slice saves the state once, so a large state gets longer slices. */

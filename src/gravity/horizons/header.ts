@@ -21,6 +21,8 @@ export interface HorizonsHeader {
   readonly frame: string | undefined;
   /** The target's GM, in km³/s² whatever the table's units. */
   readonly gm: number | undefined;
+  /** Present if the states are not geometric, but as they are seen from the centre. */
+  readonly correction?: "light time" | "light time and aberration";
 }
 
 /** The value of the last line "name : value", without a remark in braces. */
@@ -64,15 +66,43 @@ function gmOf(lines: readonly string[]): number | undefined {
   return undefined;
 }
 
+/** What only the header of each other kind of table has. */
+const OTHER_TABLES: Readonly<Record<string, RegExp>> = {
+  "an observer table": /^Date_+(\(|JD)|^(RA format|Atmos refraction|Elevation cut-off) ?:|R\.A\._/,
+  "a table of close approaches": /^Close-approach results|\bCA Dist\b/i,
+};
+
+/** What the table is, if its header shows that it holds neither vectors nor elements. */
+export function otherKindOf(lines: readonly string[]): string | undefined {
+  return Object.keys(OTHER_TABLES).find((kind) =>
+    lines.some((line) => OTHER_TABLES[kind].test(line)),
+  );
+}
+
+function correctionOf(lines: readonly string[]): HorizonsHeader["correction"] {
+  const type = field(lines, /^Output type ?:/i) ?? "";
+  if (/apparent|\bLT ?\+ ?S/i.test(type)) return "light time and aberration";
+  return /astrometric|\bLT\b/i.test(type) ? "light time" : undefined;
+}
+
+/** The scale that the column of dates is named for, or else that of the starting time. */
+export function timeScaleOf(lines: readonly string[]): "TDB" | "TT" | "UT" {
+  const named = lines.map((line) => /^ ?JD(TT|UT)\b/i.exec(line)?.[1]).findLast(Boolean);
+  const scale = named ?? /(TT|UT)[C1]?$/i.exec(field(lines, /^Start time ?:/i) ?? "")?.[1];
+  return (scale?.toUpperCase() as "TT" | "UT" | undefined) ?? "TDB";
+}
+
 export function readHeader(lines: readonly string[]): HorizonsHeader {
   const units = field(lines, /^Output units ?:/i)
     ?.slice(0, 4)
     .toLowerCase();
+  const correction = correctionOf(lines);
   return {
     target: field(lines, /^Target body name ?:/i),
     centre: centreOf(lines),
     units: units && Object.hasOwn(UNITS, units) ? (units as HorizonsUnits) : undefined,
     frame: frameOf(lines),
     gm: gmOf(lines),
+    ...(correction && { correction }),
   };
 }

@@ -1,7 +1,13 @@
-import { show } from "../../core/errors.js";
 import { decodeText, type FileContents } from "../../core/text.js";
 import { stateOnOrbit } from "../elements/elements.js";
-import { field, type HorizonsHeader, readHeader, UNITS } from "./header.js";
+import {
+  field,
+  type HorizonsHeader,
+  otherKindOf,
+  readHeader,
+  timeScaleOf,
+  UNITS,
+} from "./header.js";
 import { badFile, readRows, type Row, toNumber } from "./table.js";
 
 export interface HorizonsRecord {
@@ -23,15 +29,24 @@ type Motion = Omit<HorizonsRecord, "jd">;
 const MAX_LINE = 4000;
 const DEGREE = Math.PI / 180;
 
-/** The Horizons API wraps its text in JSON unless asked not to. */
+const MAX_QUOTE = 500;
+
+const quotation = (words: string): string =>
+  `Horizons says ${JSON.stringify(words.replace(/\s+/g, " ").trim().slice(0, MAX_QUOTE))}.`;
+
+/** The Horizons API wraps its text, or its refusal, in JSON unless asked not to. */
 function unwrap(text: string): string {
   if (!text.trimStart().startsWith("{")) return text;
+  let reply: { result?: unknown; error?: unknown; message?: unknown };
   try {
-    const { result } = JSON.parse(text) as { result?: unknown };
-    return typeof result === "string" ? decodeText("readHorizons", result) : text;
+    reply = JSON.parse(text) as typeof reply;
   } catch {
     return text;
   }
+  const { result, error = reply.message } = reply;
+  if (typeof error === "string" && !String(result).includes("$$SOE"))
+    throw badFile(`the reply is an error, and has no table. ${quotation(error)}`);
+  return typeof result === "string" ? decodeText("readHorizons", result) : text;
 }
 
 function valueOf({ values, line }: Row, name: string): number {
@@ -86,10 +101,10 @@ function tableBounds(lines: readonly string[]): [number, number] {
   const start = lines.findIndex((line) => /^"?\$\$SOE/.test(line));
   if (start < 0) {
     const reason = lines.find((line) =>
-      /no ephemeris|no matches|multiple .* match|error/i.test(line),
+      /no ephemeris|no matches|multiple .* match|matching small|cannot|no such|error/i.test(line),
     );
     throw badFile(
-      `the text has no table: there is no line $$SOE.${reason ? ` Horizons says ${show(reason)}.` : ""} Ask for a table of vectors or of elements, and save all of it.`,
+      `the text has no table: there is no line $$SOE.${reason ? ` ${quotation(reason)}` : ""} Ask for a table of vectors or of elements, and save all of it.`,
     );
   }
   const end = lines.findIndex((line, i) => i > start && /^"?\$\$[SE]OE/.test(line));
@@ -117,9 +132,8 @@ export function readHorizons(contents: FileContents): HorizonsTable {
   const long = raw.findIndex((line, i) => i > start && i < end && line.length > MAX_LINE);
   if (long >= 0) throw badFile(`it has more than ${MAX_LINE} characters.`, long + 1);
   const above = lines.slice(0, start).map((line) => line.replace(/^"/, ""));
-  if (above.some((line) => /^Date__\(/.test(line))) {
-    throw badFile("this is an observer table. Ask for a table of vectors or of elements.");
-  }
+  const other = otherKindOf(above);
+  if (other) throw badFile(`this is ${other}. Ask for a table of vectors or of elements.`);
   const header = readHeader(above);
   const gm = keplerianGm(above, header);
   const records = readRows(above, lines.slice(start + 1, end)).map((row) => ({
@@ -127,6 +141,5 @@ export function readHorizons(contents: FileContents): HorizonsTable {
     ...(row.values.has("EC") ? fromElements(row, gm) : fromVectors(row)),
   }));
   if (records.length === 0) throw badFile("the table has no records.", start + 1);
-  const scale = /(TT|UT)C?$/.exec(field(above, /^Start time ?:/i) ?? "")?.[1];
-  return { ...header, timeScale: (scale as "TT" | "UT" | undefined) ?? "TDB", records };
+  return { ...header, timeScale: timeScaleOf(above), records };
 }

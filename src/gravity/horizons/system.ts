@@ -59,6 +59,12 @@ function requireAlike(tables: readonly (HorizonsTable | undefined)[]): HorizonsT
   const model = tables[first];
   if (!model) throw invalid(WHERE, "no body has a file.");
   tables.forEach((table, i) => {
+    if (table?.correction) {
+      throw invalid(
+        WHERE,
+        `the states of bodies[${i}] are corrected for ${table.correction}, so they are not those of their date. Ask Horizons for geometric states (VEC_CORR=NONE).`,
+      );
+    }
     for (const key of ["units", "centre", "frame", "timeScale"] as const) {
       if (table && table[key] === undefined) {
         throw invalid(
@@ -79,7 +85,8 @@ function requireAlike(tables: readonly (HorizonsTable | undefined)[]): HorizonsT
 
 /**
  * Bodies from JPL Horizons files, in au, days and solar masses whatever the files' units. Pass
- * the result to `nbody`. Files with different epochs, centres or frames are refused.
+ * the result to `nbody`. Files with different epochs, centres or frames are refused, and so
+ * are states that are corrected for light time.
  *
  * @example
  * nbody(horizonsSystem({ bodies: [{ name: "Sun", mass: 1 }, { text: mercury }] }));

@@ -50,7 +50,7 @@ function cellsOf(line: string): string[] {
 
 /** A calendar date, with the time scale and any remark in brackets. */
 const DATE =
-  /=? ?(A\.D\. ?|B\.C\. ?| )\d+-\w+-\d+( \d+:[\d:.]+)?( \(?(TDB|TT|CT|UTC?)\)?)?( \[.*\])?/i;
+  /=? ?(A\.D\. ?|B\.C\. ?| )\d+-\w+-\d+( \d+:[\d:.]+)?( \(?(TDB|TT|CT|UT[C1]?)\)?)?( \[.*\])?/i;
 
 const wordsOf = (text: string): string[] => text.split(" ").filter(Boolean);
 
