@@ -72,7 +72,7 @@ const cases = {
     ];
     const before = finish(begin());
     const sims = begin();
-    simulate(ode({ f: "-y", y: [1] }), rungeKutta({ dt: 0.1, tableau: "euler" }), {
+    simulate(ode({ f: "-y[0]", y: [1] }), rungeKutta({ dt: 0.1, tableau: "euler" }), {
       threads: 4,
     }).step(5);
     return { before, small: team().workers.length, after: finish(sims) };
