@@ -13,6 +13,8 @@ export default defineConfig({
     // The readers are fuzzed under this cap.
     execArgv: ["--max-old-space-size=1024"],
     testTimeout: 120_000,
+    // Many tests provoke warnings, and read them from the simulation.
+    onConsoleLog: (log) => !log.startsWith("phaseflow: "),
     projects: [
       project("quick", {
         include: ["test/**/*.test.ts"],

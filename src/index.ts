@@ -12,3 +12,4 @@ export { capture } from "./core/capture.js";
 export { type ErrorCode, PhaseflowError } from "./core/errors.js";
 export { simulate } from "./core/simulate.js";
 export type { Problem, Scheme } from "./core/types.js";
+export type { WarningListener } from "./core/warnings.js";

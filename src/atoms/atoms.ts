@@ -15,10 +15,12 @@ import {
 } from "../core/options.js";
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
+import { kineticEnergy } from "../numerics/particles.js";
 import { sum } from "../numerics/sums.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
 import { isOpen, makeCell, tiled } from "./cell.js";
+import { conservedByParticles } from "./conserved.js";
 import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
 import { batheAtoms, layOutMotion } from "./motion.js";
@@ -193,6 +195,12 @@ export function atoms(options: AtomsOptions): AtomsProblem {
             mass: sum(mass),
           };
         };
+      },
+      conserved: (_, start) => {
+        const { mass } = systemAt(start);
+        const kineticOf = (now: AtomsState): number =>
+          units.kinetic * kineticEnergy(mass, now.velocity);
+        return conservedByParticles(mass, units.kinetic, kineticOf, start.state);
       },
       abilities: { atoms: systemAt, split, thermostat, toFrame },
     };

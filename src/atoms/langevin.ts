@@ -1,6 +1,7 @@
 import { makeScheme } from "../core/define.js";
 import { type Input, nonNegative, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
+import { EXCHANGED } from "./conserved.js";
 import { GENERATOR, type HasThermostat, seedOption } from "./thermal.js";
 
 export const langevinOptions = options({
@@ -33,6 +34,7 @@ export function langevin(options: Input<typeof langevinOptions>): Scheme<HasTher
     start: ({ thermostat }: HasThermostat, memory, start) => ({
       ...thermostat(bath, dt, memory, start),
       keep: [GENERATOR],
+      unconserved: EXCHANGED,
     }),
   }));
 }

@@ -1,10 +1,9 @@
 // A run with its samples: what is written, plotted and measured, and how that is taken up again.
 import { dirname, relative, resolve } from "node:path";
 import type { EventRecord, Simulation } from "../core/api.js";
-import { PhaseflowError } from "../core/errors.js";
 import { sampleTimes } from "../core/stepping/sampling.js";
 import type { Quantities } from "../core/types.js";
-import { type Drift, DriftMeter } from "../diagnostics/drift.js";
+import { type Drift, DriftMeter, readingNow } from "../diagnostics/drift.js";
 import { writeAtomically } from "../io/files.js";
 import { eventFormat, type Format, formatFor } from "../io/formats.js";
 import { type Mark, OutputFile } from "../io/output-file.js";
@@ -32,29 +31,12 @@ interface Output<F> {
   readonly file: OutputFile;
 }
 
-/** The invariants that start at 0 but for rounding: a nudge of the state moves them by their size. */
-function vanishing(sim: Simulation): string[] {
-  const meter = new DriftMeter(sim.invariants());
-  const nudged = Object.entries(sim.state).map(
-    ([name, values]) => [name, values.map((x, i) => x + (x * ((i * i) % 101)) / 2 ** 46)] as const,
-  );
-  try {
-    meter.add(sim.set(Object.fromEntries(nudged)).invariants());
-  } catch (error) {
-    if (!(error instanceof PhaseflowError)) throw error;
-  }
-  return Object.entries(meter.drifts).flatMap(([name, drift]) =>
-    drift.relative > 0.5 ? [name] : [],
-  );
-}
-
 export class Recording {
   readonly sim: Simulation;
   readonly times: ReturnType<typeof sampleTimes>;
   samples: number;
   eventCount: number;
   private readonly meter: DriftMeter;
-  private readonly fresh: () => Simulation;
   private readonly output: Output<Format<Quantities>> | undefined;
   private readonly events: Output<Format<EventRecord>> | undefined;
   private readonly view: View | undefined;
@@ -67,11 +49,10 @@ export class Recording {
   ) {
     const { t0 = 0, until, every = Math.abs(until - t0) / DEFAULT_SAMPLES || 1 } = scenario;
     const built = build(scenario);
-    this.fresh = () => start(built, { t0 });
-    const first = this.fresh();
+    const first = start(built, { t0 });
     // Refuses a run that cannot be made before any file is touched.
     first.sample({ until, every });
-    this.meter = new DriftMeter(first.invariants(), saved?.gaps);
+    this.meter = new DriftMeter(readingNow(first), saved?.gaps);
     const sim = (this.sim = saved ? start(built, { resume: saved.simulation }) : first);
     this.times = sampleTimes(t0, until, every);
     this.samples = saved?.samples ?? 0;
@@ -104,9 +85,9 @@ export class Recording {
   /** Takes the present state as the next sample. */
   sample(): void {
     const { sim, meter, view } = this;
-    const invariants = sim.invariants();
-    meter.add(invariants);
-    this.output?.file.append(this.output.format.row(invariants));
+    const reading = readingNow(sim);
+    meter.add(reading);
+    this.output?.file.append(this.output.format.row(reading.values));
     if (view)
       traceSample(this.trace, view, sim, Object.values(meter.gaps), this.samples, this.times.count);
     this.samples++;
@@ -152,14 +133,10 @@ export class Recording {
     ]);
   }
 
-  /** Up to the present. An invariant that starts at 0 has no finite relative drift. */
+  /** Up to the present. */
   drifts(): Record<string, Drift> {
-    this.meter.add(this.sim.invariants());
-    const { drifts } = this.meter;
-    if (Object.values(drifts).some((drift) => drift.relative > 1e-3))
-      for (const name of vanishing(this.fresh()))
-        drifts[name] = { ...drifts[name], relative: Infinity };
-    return drifts;
+    this.meter.add(readingNow(this.sim));
+    return this.meter.drifts;
   }
 
   plot(): string | undefined {

@@ -1,6 +1,8 @@
 // The public face of a simulation.
+import type { Changes } from "./changes.js";
 import type { Event } from "./events/event.js";
 import type { Fields, Quantities } from "./types.js";
+import type { WarningListener } from "./warnings.js";
 
 /** A `Float64Array` that the type checker will not let you assign to. */
 export interface ReadonlyFloat64Array extends Float64Array {
@@ -10,15 +12,7 @@ export interface ReadonlyFloat64Array extends Float64Array {
 /** The fields of a problem at one time. It never changes, and changing it changes nothing. */
 export type State<S extends Fields = Fields> = { readonly [Name in keyof S]: ReadonlyFloat64Array };
 
-/** New values for some fields of the state, some parameters, or both. */
-export type Changes<S extends Fields = Fields> = {
-  readonly [Name in keyof S | "parameters"]?: Name extends "parameters"
-    ? ParameterChanges
-    : string extends Name
-      ? ArrayLike<number> | ParameterChanges
-      : ArrayLike<number>;
-};
-type ParameterChanges = Readonly<Record<string, number | ArrayLike<number>>>;
+export type { Changes };
 
 export interface Sample<S extends Fields = Fields> {
   readonly t: number;
@@ -30,7 +24,10 @@ export interface Sample<S extends Fields = Fields> {
 export interface EventRecord<S extends Fields = Fields> {
   readonly name: string;
   readonly t: number;
+  /** The state at the crossing, before any action. It has no fields if the event keeps no state. */
   readonly state: State<S>;
+  /** The indices of the bodies that a collision or an escape concerns. */
+  readonly bodies?: readonly number[];
 }
 
 export interface Progress {
@@ -55,6 +52,10 @@ export interface SimulateOptions {
   readonly resume?: Uint8Array | ArrayBuffer;
   /** What to watch for. Give them again when resuming. */
   readonly events?: readonly Event[];
+  /** Hears each kind of warning once. By default `console.warn` does, once in a process. */
+  readonly onWarning?: WarningListener;
+  /** Makes it an error for a conserved quantity to drift by more than this part of its scale. */
+  readonly maxDrift?: number;
   /** How many threads may share a step, or `"auto"` for one a core. Default 1. It changes no bits. */
   readonly threads?: number | "auto";
 }
@@ -69,7 +70,7 @@ export interface Simulation<S extends Fields = Fields, I extends Quantities = Qu
   readonly parameters: Quantities;
   /** `"wasm"`, or `"callback: "` and the reason why JavaScript runs inside the time loop. */
   readonly backend: string;
-  /** Doubts about the set-up that are not grounds to refuse it. */
+  /** Doubts about the set-up, and about the accuracy of the run so far. */
   readonly warnings: readonly string[];
   /** Why the last move ended before its goal, if it did: an event, or the end of the solution. */
   readonly stopped: { readonly reason: string; readonly t: number } | undefined;

@@ -1,6 +1,16 @@
 import { check, finite, numbers, optional, options, type Schema } from "./options.js";
 import type { Fields, Model, Quantities, Start } from "./types.js";
 
+/** New values for some fields of the state, some parameters, or both. */
+export type Changes<S extends Fields = Fields> = {
+  readonly [Name in keyof S | "parameters"]?: Name extends "parameters"
+    ? ParameterChanges
+    : string extends Name
+      ? ArrayLike<number> | ParameterChanges
+      : ArrayLike<number>;
+};
+type ParameterChanges = Readonly<Record<string, number | ArrayLike<number>>>;
+
 const entriesLike = (values: Quantities): Record<string, Schema> =>
   Object.fromEntries(
     Object.entries(values).map(([name, value]) => [

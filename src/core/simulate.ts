@@ -8,10 +8,11 @@ import { planResumption } from "./checkpoint/resume.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
 import type { Event } from "./events/event.js";
 import { fits, schemesFor } from "./fit.js";
-import { check, finite, leaf, list, optional, options } from "./options.js";
-import { Driver } from "./simulation.js";
+import { callable, check, finite, leaf, list, optional, options, positive } from "./options.js";
+import { Driver, type Settings } from "./simulation.js";
 import { threadsOption } from "./threads.js";
 import { type Fields, internals, type Problem, type Quantities, type Scheme } from "./types.js";
+import type { WarningListener } from "./warnings.js";
 
 export const simulateOptions = options({
   t0: optional(finite()),
@@ -34,6 +35,8 @@ export const simulateOptions = options({
       (x) => ArrayBuffer.isView(x) || x instanceof ArrayBuffer,
     ),
   ),
+  onWarning: optional(callable<WarningListener>()),
+  maxDrift: optional(positive()),
 });
 
 function requireKind(value: unknown, kind: "problem" | "scheme", example: string): void {
@@ -61,7 +64,7 @@ function resumeFrom(
   givenProblem: Problem,
   givenScheme: Scheme<unknown, Quantities>,
   t0: number | undefined,
-  events: readonly Event[] | undefined,
+  settings: Settings,
   grant: Grant,
 ): Driver {
   const saved = readCheckpoint(ArrayBuffer.isView(bytes) ? bytesOf(bytes) : new Uint8Array(bytes));
@@ -72,7 +75,7 @@ function resumeFrom(
   if (t0 !== undefined && isOriginal && t0 !== saved.origin)
     throw invalid("simulate", "a checkpoint carries its own time. Leave out t0.");
   const resumption = planResumption(problem, scheme, saved);
-  return new Driver(problem, scheme, resumption.start, events, resumption, grant);
+  return new Driver(problem, scheme, resumption.start, settings, resumption, grant);
 }
 
 /**
@@ -91,15 +94,15 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
   const anyProblem = problem as Problem;
   const anyScheme = scheme as Scheme<unknown, Quantities>;
   requireFit(anyProblem, anyScheme);
-  const { t0, resume, events, threads } = check("simulate", simulateOptions, options);
+  const { t0, resume, threads, ...settings } = check("simulate", simulateOptions, options);
   const grant = requestThreads(threads);
   const driver = resume
-    ? resumeFrom(resume, anyProblem, anyScheme, t0, events, grant)
+    ? resumeFrom(resume, anyProblem, anyScheme, t0, settings, grant)
     : new Driver(
         anyProblem,
         anyScheme,
         originalStart(anyProblem[internals].model, t0 ?? 0),
-        events,
+        settings,
         undefined,
         grant,
       );

@@ -1,13 +1,24 @@
 import type { Grant } from "../../bindings/threads/parallel.js";
 import { Workspace } from "../../bindings/workspace.js";
-import type { Changes, EventRecord, RunOptions, Sample, Simulation, State } from "./api.js";
+import type { Reading } from "./accuracy/drift.js";
+import { DriftExceeded, Monitor } from "./accuracy/monitor.js";
+import type {
+  Changes,
+  EventRecord,
+  RunOptions,
+  Sample,
+  SimulateOptions,
+  Simulation,
+  State,
+} from "./api.js";
 import { applyChanges } from "./changes.js";
 import { writeCheckpoint } from "./checkpoint/contents.js";
 import { fingerprint } from "./checkpoint/fingerprint.js";
 import { readBlocks, type Resumption, writeBlocks } from "./checkpoint/resume.js";
-import { invalid, PhaseflowError, show } from "./errors.js";
-import type { Event } from "./events/event.js";
-import { packEvents, unpackEvents } from "./events/log.js";
+import { type ErrorCode, invalid, PhaseflowError, show } from "./errors.js";
+import { Accumulation } from "./events/accumulation.js";
+import { packEvents, recordOf, unpackEvents } from "./events/log.js";
+import type { Fired } from "./events/watcher.js";
 import { callable, check, finite, leaf, optional, options, positive } from "./options.js";
 import { Cursor, EventStop } from "./stepping/cursor.js";
 import { stepError, stockExplanation } from "./stepping/failures.js";
@@ -16,6 +27,7 @@ import { nextTurn } from "./stepping/pacing.js";
 import { StepFailure, StepRunner } from "./stepping/runner.js";
 import { ROUNDING, sampleTimes } from "./stepping/sampling.js";
 import {
+  type Explanation,
   type Fields,
   internals,
   type Model,
@@ -24,6 +36,7 @@ import {
   type Scheme,
   type Start,
 } from "./types.js";
+import { WarningLog } from "./warnings.js";
 
 const TURN_MS = 15;
 
@@ -39,19 +52,29 @@ const copyOf = (values: Quantities): Quantities =>
     Object.entries(values).map(([k, x]) => [k, typeof x === "number" ? x : x.slice()]),
   );
 
+export type Settings = Omit<SimulateOptions, "t0" | "resume" | "threads">;
+
+/** A grid of steps: the place on it, and the watch on its accuracy. */
+interface Leg {
+  readonly cursor: Cursor;
+  readonly monitor: Monitor;
+}
+
 export class Driver implements Simulation {
   readonly #problem: Problem;
   readonly #scheme: Scheme<unknown, Quantities>;
-  readonly #watched: readonly Event[];
+  readonly #settings: Settings;
   readonly #threads: number;
   #records: EventRecord[] = [];
   #shownRecords: readonly EventRecord[] | undefined;
   #cursor: Cursor;
-  #meter: ((state: Fields, t: number) => Quantities) | undefined;
+  #monitor: Monitor;
+  /** Steps on earlier grids since the drift was last checked. */
+  #unchecked = 0;
   #stepsBefore = 0;
-  /** Warnings that are not the stepper's. */
-  readonly #warnings: string[] = [];
+  readonly #warnings: WarningLog;
   #stopped: Simulation["stopped"];
+  readonly #accumulation = new Accumulation();
   #busy = false;
   #running = false;
 
@@ -59,17 +82,25 @@ export class Driver implements Simulation {
     problem: Problem,
     scheme: Scheme<unknown, Quantities>,
     start: Start,
-    events: readonly Event[] = [],
+    settings: Settings = {},
     resumption?: Resumption,
     grant: Grant = { threads: 1 },
   ) {
     this.#threads = grant.threads;
-    if (grant.warning) this.#warnings.push(grant.warning);
     this.#problem = problem;
     this.#scheme = scheme;
-    this.#watched = events;
-    this.#cursor = this.#begin(start);
+    this.#settings = settings;
+    this.#warnings = new WarningLog(settings.onWarning);
+    if (grant.warning) this.#warnings.add(grant.warning);
+    const fired = resumption?.blocks && resumption.saved.fired;
+    ({ cursor: this.#cursor, monitor: this.#monitor } = this.#begin(start, fired));
     if (resumption) this.#resume(resumption);
+    if (settings.maxDrift !== undefined && this.#monitor.conserved.length === 0) {
+      this.#warnings.add(
+        `maxDrift has no effect, because this ${problem.type} conserves nothing under ${scheme.type}.`,
+      );
+    }
+    this.#announce();
   }
 
   get [internals](): Model {
@@ -98,7 +129,11 @@ export class Driver implements Simulation {
   }
 
   get warnings(): readonly string[] {
-    return [...this.#warnings, ...(this.#cursor.runner.stepper.warnings ?? [])];
+    if (!this.#busy) {
+      this.#guard(() => this.#monitor.inspect());
+      this.#announce();
+    }
+    return this.#warnings.around(this.#cursor.runner.stepper.warnings);
   }
 
   get stopped(): Simulation["stopped"] {
@@ -120,7 +155,17 @@ export class Driver implements Simulation {
     }
     if (count === 0) return this;
     if (count < (this.#cursor.offset > 0 ? -1 : 0)) this.#requireBackwards();
-    this.#move(() => this.#cursor.step(count));
+    let left = count;
+    this.#move(() => {
+      const cursor = this.#cursor;
+      const from = cursor.lastPassed(count);
+      try {
+        cursor.step(left);
+      } finally {
+        // An action cuts its step short, and that step is not counted.
+        left -= cursor.lastPassed(count) - from;
+      }
+    });
     return this;
   }
 
@@ -158,7 +203,8 @@ export class Driver implements Simulation {
       for (const from = this.t; ; await nextTurn()) {
         if (signal?.aborted) throw signal.reason;
         this.#requireReachable("run", until);
-        const arrived = this.#move(() => this.#cursor.moveTo(until, performance.now() + TURN_MS));
+        const deadline = performance.now() + TURN_MS;
+        const arrived = this.#move(() => this.#cursor.moveTo(until, deadline), deadline);
         const fraction = arrived ? 1 : Math.min(1, Math.max(0, (this.t - from) / (until - from)));
         onProgress?.({ t: this.t, steps: this.steps, fraction });
         if (arrived || this.#stopped) return;
@@ -169,40 +215,49 @@ export class Driver implements Simulation {
   }
 
   set(changes: Changes): this {
-    const { runner } = this.#cursor;
     this.#guard(() => {
-      const present = { ...runner.start, state: this.#cursor.freshState(), t: this.t };
-      const cursor = this.#begin(applyChanges(this.#problem[internals].model, present, changes));
-      const kept = runner.memory.stateBlocks.filter(({ name }) =>
-        runner.stepper.keep?.includes(name),
-      );
-      for (const { name, block } of kept) {
-        const values = block.read();
-        cursor.runner.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
-      }
-      this.#stepsBefore = this.steps;
-      this.#cursor = cursor;
-      this.#meter = this.#stopped = undefined;
-      runner.memory.release();
+      this.#restart(applyChanges(this[internals], this.#present(), changes));
+      this.#stopped = undefined;
     });
+    this.#announce();
     return this;
   }
 
+  #present(): Start {
+    return { ...this.#cursor.runner.start, state: this.#cursor.freshState(), t: this.t };
+  }
+
+  /** Starts a new grid of steps at the present time. */
+  #restart(start: Start): void {
+    const { runner, watcher, offset } = this.#cursor;
+    const { cursor, monitor } = this.#begin(start, watcher?.firedAt(offset, this.t));
+    const kept = runner.memory.stateBlocks.filter(({ name }) =>
+      runner.stepper.keep?.includes(name),
+    );
+    for (const { name, block } of kept) {
+      const values = block.read();
+      cursor.runner.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
+    }
+    this.#unchecked += Math.abs(runner.index - this.#monitor.checked);
+    if (this.#unchecked >= this.#monitor.first) {
+      this.#monitor.inspect();
+      this.#unchecked = 0;
+    }
+    this.#stepsBefore = this.steps;
+    [this.#cursor, this.#monitor] = [cursor, monitor];
+    runner.memory.release();
+  }
+
   invariants(): Quantities {
-    const { runner, offset, t } = this.#cursor;
-    const { stepper } = runner;
+    return this.#guard(() => this.#monitor.gauge.invariants(this.#cursor.offset, this.t));
+  }
+
+  /** The invariants, with the sizes of those that this run should keep. */
+  reading(): Reading {
     return this.#guard(() => {
-      if (stepper.measure && offset === 0 && runner.moved) {
-        runner.fillOutput(runner.index);
-        return stepper.measure();
-      }
-      const meter = (this.#meter ??= this.#problem[internals].model.meter(
-        runner.memory,
-        runner.start,
-      ));
-      const state = runner.moved || offset !== 0 ? this.#cursor.freshState() : runner.start.state;
-      const own = stepper.invariants && look(runner, offset, t, stepper.invariants.bind(stepper));
-      return { ...meter(state, t), ...own };
+      const { values, sizes } = this.#monitor.gauge.read(this.#cursor.offset, this.t);
+      const kept = this.#monitor.conserved.map((name) => [name, sizes[name]] as const);
+      return { values, sizes: Object.fromEntries(kept) };
     });
   }
 
@@ -217,7 +272,7 @@ export class Driver implements Simulation {
   }
 
   checkpoint(): Uint8Array {
-    const { runner, t, offset } = this.#cursor;
+    const { runner, t, offset, watcher } = this.#cursor;
     const { start, index, moved } = runner;
     return this.#guard(() =>
       writeCheckpoint({
@@ -236,6 +291,7 @@ export class Driver implements Simulation {
         blocks: readBlocks(runner),
         eventNames: this.#records.map(({ name }) => name),
         events: packEvents(this.#records),
+        fired: watcher?.fired.length ? watcher.fired : undefined,
       }),
     );
   }
@@ -256,35 +312,51 @@ export class Driver implements Simulation {
       writeBlocks(runner, blocks);
       runner.index = saved.index;
       runner.moved = saved.moved;
+      this.#monitor.trust(blocks);
       this.#cursor.t = saved.t;
       this.#cursor.offset = saved.offset;
     }
-    if (warning) this.#warnings.push(warning);
+    if (warning) this.#warnings.add(warning);
     this.#stepsBefore = saved.stepsBefore + (blocks ? 0 : saved.index);
     this.#stopped = saved.stopped;
     this.#records = unpackEvents(saved.eventNames, saved.events, runner.start.state);
   }
 
-  #begin(start: Start): Cursor {
+  #runnerAt(start: Start): StepRunner {
     const memory = new Workspace(this.#threads);
-    const stepper = this.#scheme[internals].method.start(
-      this.#problem[internals].abilities,
-      memory,
-      start,
-    );
-    const runner = new StepRunner(memory, stepper, start);
+    const { abilities } = this.#problem[internals];
+    const stepper = this.#scheme[internals].method.start(abilities, memory, start);
+    return new StepRunner(memory, stepper, start);
+  }
+
+  #begin(start: Start, fired: readonly Fired[] = []): Leg {
+    const runner = this.#runnerAt(start);
     if (runner.dt && start.t + runner.dt === start.t) {
       throw invalid(
         this.#scheme.type,
         `dt = ${runner.dt} is lost in the rounding of t = ${start.t}. Start nearer to 0.`,
       );
     }
-    const conditions = this.#watched.map((event) => event[internals].condition);
-    const watcher = this.#watched.at(0)?.[internals].watch(runner, this.#problem, conditions);
-    return new Cursor(runner, watcher, (record) => {
-      this.#records.push(record);
-      this.#shownRecords = undefined;
+    const { events = [], maxDrift } = this.#settings;
+    const conditions = events.map((event) => event[internals].condition);
+    const watcher = events.at(0)?.[internals].watch(runner, this.#problem, conditions, fired);
+    const monitor = new Monitor(runner, {
+      scheme: this.#scheme.type,
+      model: this[internals],
+      maxDrift,
+      restart: () => this.#runnerAt(start),
+      warn: (message) => this.#warnings.add(message, "late"),
     });
+    return { cursor: new Cursor(runner, watcher, this.#record, monitor), monitor };
+  }
+
+  readonly #record = (record: EventRecord): void => {
+    this.#records.push(record);
+    this.#shownRecords = undefined;
+  };
+
+  #announce(): void {
+    this.#warnings.announce(this.#cursor.runner.stepper.warnings);
   }
 
   #requireReachable(where: string, t: number): void {
@@ -313,21 +385,80 @@ export class Driver implements Simulation {
     );
   }
 
-  /** Runs a move, for which the end of the solution is a result and not an error. */
-  #move<Result>(move: () => Result): Result | undefined {
-    return this.#guard(() => {
+  /** Runs a move, again after each action until `deadline`. The end of the solution is a result. */
+  #move<Result>(move: () => Result, deadline = Infinity): Result | undefined {
+    const result = this.#guard(() => {
       this.#stopped = undefined;
-      try {
-        return move();
-      } catch (error) {
-        let reason = error instanceof EventStop ? error.crossing.condition.name : undefined;
-        if (error instanceof StepFailure)
-          reason = this.#cursor.runner.stepper.explain?.(error.failure)?.stop;
-        if (reason === undefined) throw error;
-        this.#stopped = Object.freeze({ reason, t: this.t });
-        return undefined;
-      }
+      do {
+        try {
+          const outcome = move();
+          if (this.#settings.maxDrift !== undefined) this.#monitor.check();
+          return outcome;
+        } catch (error) {
+          const reason = this.#interrupt(error);
+          if (reason !== undefined) this.#stopped = Object.freeze({ reason, t: this.t });
+        }
+      } while (!this.#stopped && (deadline === Infinity || performance.now() < deadline));
+      return undefined;
     });
+    this.#announce();
+    return result;
+  }
+
+  /** Deals with whatever has cut a move short, and gives the reason if the move ends there. */
+  #interrupt(error: unknown): string | undefined {
+    const { runner } = this.#cursor;
+    const failure = error instanceof StepFailure ? error.failure : undefined;
+    if (!failure && !(error instanceof EventStop || error instanceof DriftExceeded)) throw error;
+    const drift = this.#monitor.retreatFromDrift();
+    if (drift) throw this.#retreated("DRIFT_EXCEEDED", drift);
+    if (error instanceof EventStop) return this.#respond(error);
+    const explanation = failure && runner.stepper.explain?.(failure);
+    if (explanation?.stop !== undefined) return explanation.stop;
+    const blowUp = this.#monitor.retreatFromBlowUp();
+    if (!blowUp) throw error;
+    const code = explanation?.code ?? failure?.code;
+    throw this.#retreated(code === "COLLISION" || !code ? "UNSTABLE_STEP" : code, blowUp);
+  }
+
+  /** The error for a run that the monitor has taken back. Events since then are forgotten. */
+  #retreated(code: ErrorCode, explanation: Explanation): PhaseflowError {
+    const { time } = this.#cursor.runner;
+    const direction = Math.sign(this.t - time);
+    this.#cursor.standAt(time, 0);
+    while (direction * ((this.#records.at(-1)?.t ?? time) - time) > 0) this.#records.pop();
+    this.#shownRecords = undefined;
+    return stepError(this.#scheme.type, { code, index: -1 }, explanation, this.steps, time);
+  }
+
+  /** Records the crossings at the present time and takes their actions. Names any that stops. */
+  #respond({ crossings, direction }: EventStop): string | undefined {
+    const before = this.#present();
+    const records: EventRecord[] = [];
+    let [start, reason] = [before, undefined as string | undefined];
+    for (const crossing of crossings) {
+      const { condition, response, index } = crossing;
+      const occurrence = { ...start, index, direction };
+      const changes = response.action?.(occurrence);
+      if (response.action && !changes) continue;
+      const state = condition.keepState === false ? start.state : (copyOf(start.state) as Fields);
+      records.push(recordOf(crossing, { ...occurrence, state }));
+      if (changes) start = applyChanges(this[internals], start, changes);
+      if (condition.stop) reason ??= condition.name;
+    }
+    if (start !== before) this.#restart(start);
+    records.forEach(this.#record);
+    for (const { condition, response, slot } of crossings) {
+      const limit = response.action && this.#accumulation.limitAfter(slot, this.t);
+      if (limit === undefined) continue;
+      throw new PhaseflowError(
+        "STEP_TOO_SMALL",
+        `The event ${show(condition.name)} comes ever faster, and infinitely often before ` +
+          `t = ${limit}. End the run before then, or change the equations at a slow crossing.`,
+        { step: this.steps, t: this.t, limit },
+      );
+    }
+    return reason;
   }
 
   /** Keeps callbacks from re-entering this simulation, and words a kernel's failure. */

@@ -1,4 +1,4 @@
-// The contract between the core, problems and schemes.
+// The contract between the core, problems and schemes. That of events is `events/condition.ts`.
 import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Failure } from "../../bindings/status.js";
@@ -56,7 +56,24 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   bracket?(start: Start<S>): Bracket;
   /** Lays out what measuring takes, and returns the measurement. Called on first use. */
   meter(memory: Workspace, start: Start<S>): Meter<S, I>;
+  /**
+   * Which invariants the equations conserve under these options and parameters, so not under drag
+   * or a drive, each with its size. The core watches their drift. Called on first use.
+   */
+  conserved?(memory: Workspace, start: Start<S>): NoInfer<Sizes<S, I>>;
+  /** How many times rarer the checks of drift must be, where measuring costs many steps. */
+  readonly measuringCost?: number;
 }
+
+/**
+ * For each conserved invariant, its natural size at a state: that of the terms which make it up
+ * and can change, such as the sum of m |v| for a momentum. It is not 0 where the terms cancel, and
+ * leaves out any constant. A drift of a tenth of it is a warning. `values` are the invariants at
+ * that state. An invariant that is left out, or `undefined`, is not conserved.
+ */
+export type Sizes<S = Fields, I = Quantities> = Readonly<
+  Record<string, { size(state: S, values: I, t: number): number }["size"] | undefined>
+>;
 
 /** The matrix of {x_i, x_j}, row by row, where x is these fields end to end. */
 export interface Bracket {
@@ -108,7 +125,14 @@ export interface Stepper<J extends Quantities = Nothing> {
   readonly keep?: readonly string[];
   /** Why JavaScript is called inside the time loop, if it is. */
   readonly callback?: string;
+  /**
+   * Doubts, as sentences. It may be a getter, which is read after each move. Each kind, that is a
+   * message without its figures, goes once to `onWarning`. Code that has no simulation calls `warn`
+   * of `warnings.ts`.
+   */
   readonly warnings?: readonly string[];
+  /** What the problem conserves, but this scheme by its design does not, as in a heat bath. */
+  readonly unconserved?: readonly string[];
   /** The scheme's own discrete invariants; they replace the problem's of the same name. */
   invariants?(state: Fields, t: number): J;
   /** For a `readOnly` stepper: what the problem's meter would give, taken from the filled output. */

@@ -1,7 +1,9 @@
+import { changeOf, type Reading, scaleOf } from "../core/accuracy/drift.js";
+import type { Simulation } from "../core/api.js";
 import { check, finite, type Input, optional, options, positive } from "../core/options.js";
 import { simulate } from "../core/simulate.js";
+import type { Driver } from "../core/simulation.js";
 import type { Fields, Problem, Quantities, Scheme } from "../core/types.js";
-import { largestGap } from "./distance.js";
 
 const driftOptions = options({
   until: finite(),
@@ -13,39 +15,42 @@ const driftOptions = options({
 export interface Drift {
   /** The largest change from the start; of any component, for a vector. */
   readonly absolute: number;
-  /** That change over the starting size; `Infinity` if a quantity that began at 0 has moved. */
+  /** That change over the starting value, or over the quantity's natural size if it starts near 0. */
   readonly relative: number;
+  /** Whether the equations conserve it. If not, its change says nothing about the accuracy. */
+  readonly conserved: boolean;
 }
 
-const asArray = (value: number | Float64Array): ArrayLike<number> =>
-  typeof value === "number" ? [value] : value;
+/** The invariants of a simulation now, with the sizes of those that it should keep. */
+export const readingNow = (sim: Simulation): Reading => (sim as Driver).reading();
 
 /** Follows the largest change of each invariant from its first value. */
 export class DriftMeter {
   readonly gaps: Record<string, number>;
+  private readonly scales: Record<string, number> = {};
 
   constructor(
-    private readonly initial: Quantities,
+    private readonly initial: Reading,
     gaps: Readonly<Record<string, number>> = {},
   ) {
     this.gaps = { ...gaps };
+    this.add(initial);
   }
 
-  add(values: Quantities): void {
-    for (const name in this.initial) {
-      this.gaps[name] = Math.max(
-        this.gaps[name] ?? 0,
-        largestGap(asArray(values[name]), asArray(this.initial[name])),
-      );
+  add(now: Reading): void {
+    const { initial, gaps, scales } = this;
+    for (const name in initial.values) {
+      gaps[name] = Math.max(gaps[name] ?? 0, changeOf(initial.values[name], now.values[name]));
+      scales[name] = Math.max(scales[name] ?? 0, scaleOf(name, initial, now));
     }
   }
 
   get drifts(): Record<string, Drift> {
     return Object.fromEntries(
-      Object.entries(this.initial).map(([name, value]) => {
-        const absolute = this.gaps[name] ?? 0;
-        const size = Array.from(asArray(value)).reduce((norm, x) => Math.hypot(norm, x), 0);
-        return [name, { absolute, relative: absolute && absolute / size }];
+      Object.entries(this.scales).map(([name, scale]) => {
+        const absolute = this.gaps[name];
+        const conserved = name in this.initial.sizes;
+        return [name, { absolute, relative: absolute && absolute / scale, conserved }];
       }),
     );
   }
@@ -72,10 +77,10 @@ export function invariantDrift<
     t0,
     every = Math.abs(until - t0) / 1000 || 1,
   } = check("invariantDrift", driftOptions, options);
-  const sim = simulate(problem, scheme, { t0 });
-  const meter = new DriftMeter(sim.invariants());
+  const sim = simulate(problem, scheme, { t0 }) as Simulation;
+  const meter = new DriftMeter(readingNow(sim));
   for (const samples = sim.sample({ until, every }); !samples.next().done;)
-    meter.add(sim.invariants());
-  meter.add(sim.invariants());
+    meter.add(readingNow(sim));
+  meter.add(readingNow(sim));
   return meter.drifts as { [Name in keyof (I & J)]-?: Drift };
 }

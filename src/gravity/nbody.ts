@@ -17,6 +17,7 @@ import type { Problem, Start } from "../core/types.js";
 import { parameterValues, vectorFormula } from "../formula/options.js";
 import { abilitiesOf, type NbodyAbilities } from "./abilities.js";
 import { bodyOptions, labelsOf, MAX_BODIES } from "./bodies.js";
+import { conservedByGravity } from "./conserved.js";
 import { centreState, coordinateChoice, placeBodies } from "./elements/coordinates.js";
 import type { Gravity } from "./forces/direct.js";
 import { requireApart } from "./forces/encounters.js";
@@ -178,6 +179,7 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
         return shapes.length > 0 ? spinBracket(orbits, state as SpinState, shapes) : orbits;
       },
       meter: (memory, start) => nbodyMeter(memory, start, physics),
+      conserved: (_, start) => conservedByGravity(start, physics),
       abilities: abilitiesOf(physics, gravity),
     };
   });

@@ -38,3 +38,10 @@ export function argMax(values: Values): number {
   for (let i = 1; i < values.length; i++) if (values[i] > values[best]) best = i;
   return best;
 }
+
+/** The sum of the absolute values. */
+export function sumOfSizes(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.abs(values[i]);
+  return total;
+}

@@ -109,14 +109,14 @@ test("events stream to a file across Ctrl-C, and the default checkpoint goes at 
   expect(existsSync(path("a.checkpoint"))).toBe(false);
 });
 
-test("a field is drawn against x, and a mass of 0 has no relative drift", async () => {
+test("a field is drawn against x, and a mass of 0 drifts relative to its size", async () => {
   const { start, write, read, path } = workshop();
   const problem = { type: "kdv", domain: [1000, 1002], points: 31, delta: 0.1, u: "cos(pi*x)" };
   write("real.svg", "");
   symlinkSync("real.svg", path("link.svg"));
   const { child, ended } = start("run", "-", "--plot", "link.svg", "--force");
   child.stdin.end(JSON.stringify({ problem, scheme: { type: "preissman", dt: 0.01 }, until: 0.1 }));
-  expect((await ended).stdout).toMatch(/^mass +\S+ +-$/m);
+  expect((await ended).stdout).toMatch(/^mass +\S+ +\S+e-1[5-9]$/m);
   expect(String(read("real.svg"))).toContain(">1001.5<");
   expect(lstatSync(path("link.svg")).isSymbolicLink()).toBe(true);
 });

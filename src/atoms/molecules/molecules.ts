@@ -25,6 +25,7 @@ import type { Splittable } from "../../ode/splitting.js";
 import type { HasRotationSplitting } from "../../rigid/split-rotation.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
 import { AXES, isOpen, makeCell, vectorAt } from "../cell.js";
+import { conservedByParticles } from "../conserved.js";
 import { weightedSum } from "../system.js";
 import { type HasThermostat, seedOption } from "../thermal.js";
 import { UNITS, unitsOption } from "../units.js";
@@ -32,7 +33,7 @@ import type { HasFrame } from "../xyz/frame-of.js";
 import { MoleculeField } from "./field.js";
 import { makeShape, modelOptions, tip4p } from "./model.js";
 import { stepMolecules } from "./motion.js";
-import { outsideProgram } from "./outside.js";
+import { isDriven, outsideProgram } from "./outside.js";
 import { firstState, readAttitudes } from "./start.js";
 import {
   angularMomentumOf,
@@ -266,6 +267,14 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
           ...(isOpen(system.cell) && { angularMomentum: angularMomentumOf(system, now) }),
           mass: sum(system.mass),
         });
+      },
+      conserved: (_, start) => {
+        const system = systemAt(start);
+        // The user's force need not have an energy, and whatever acts from outside takes momentum.
+        if (system.callback || (system.outside && isDriven(system.outside))) return {};
+        const kineticOf = (now: MoleculesState): number => kineticEnergyOf(system, now);
+        const all = conservedByParticles(system.mass, system.units.kinetic, kineticOf, start.state);
+        return system.outside ? { energy: all.energy, mass: all.mass } : all;
       },
       abilities,
     };

@@ -1,7 +1,7 @@
 // What acts on each molecule by itself: a uniform electric field, and the user's potential.
 import { TRAITS } from "../../../bindings/generated/atoms-molecules.js";
 import type { Quantities } from "../../core/types.js";
-import { gradient } from "../../formula/graph/derivatives.js";
+import { dependsOn, gradient } from "../../formula/graph/derivatives.js";
 import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
@@ -17,6 +17,11 @@ export function traitsOf({ sites, arms, axes }: Shape): number[] {
   const charges = Float64Array.from(sites, ({ charge }) => charge);
   return [sum(charges), ...weightedSum(charges, arms), ...axes];
 }
+
+const TIME_PORT = 3;
+
+export const isDriven = (outside: Program): boolean =>
+  dependsOn(outside.outputs, [outside.entry(TIME_PORT, 0)]);
 
 /** The `outside` formula of assembly/atoms/molecules/loads.ts. */
 export function outsideProgram(

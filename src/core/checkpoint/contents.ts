@@ -30,6 +30,8 @@ export interface Checkpoint {
   /** The events found so far: the name of each, and their times and states. */
   readonly eventNames: readonly string[];
   readonly events: Quantities;
+  /** The values of conditions that crossed where the grid starts, so that they do not fire again. */
+  readonly fired?: readonly (readonly [number, number, number])[];
 }
 
 const GROUPS = ["state", "parameters", "blocks", "events", "visible"] as const;
@@ -59,6 +61,7 @@ const headerSchema = v.object({
   blocks: group,
   eventNames: v.array(v.string()),
   events: group,
+  fired: v.optional(v.array(v.tuple([whole, finite, finite]))),
   visible: v.optional(group, []),
 });
 

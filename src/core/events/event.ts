@@ -2,7 +2,7 @@ import { check, type Checked, type Schema } from "../options.js";
 import type { StepRunner } from "../stepping/runner.js";
 import { internals, type Problem } from "../types.js";
 import type { Condition } from "./condition.js";
-import { Watcher } from "./watcher.js";
+import { type Fired, Watcher } from "./watcher.js";
 
 /** Something to watch for during a run. Immutable. */
 export interface Event {
@@ -14,6 +14,7 @@ export interface Event {
       runner: StepRunner,
       problem: Problem,
       conditions: readonly Condition[],
+      fired: readonly Fired[],
     ) => Watcher;
   };
 }

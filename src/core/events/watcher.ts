@@ -5,16 +5,37 @@ import { kernels, Watch } from "../../../bindings/generated/core-watch.js";
 import type { Routine } from "../../../bindings/record.js";
 import { look } from "../stepping/look.js";
 import { StepFailure, type StepRunner } from "../stepping/runner.js";
+import { ROUNDING } from "../stepping/sampling.js";
 import type { Problem } from "../types.js";
-import type { Condition } from "./condition.js";
+import type { Condition, Response } from "./condition.js";
+
+/**
+ * A value that crossed where a grid starts. If it is still within `band` of 0 there, it is on the
+ * line, and does not cross again within the time `quiet`.
+ */
+export type Fired = readonly [slot: number, band: number, quiet: number];
+
+interface End {
+  readonly offset: number;
+  readonly values: Float64Array;
+}
 
 export interface Crossing {
   readonly condition: Condition;
+  readonly response: Response;
+  /** Which value it is: of its condition, and of all. */
+  readonly index: number;
+  readonly slot: number;
+  /** How much the value changes over the step, and how long that is. */
+  readonly change: number;
+  readonly duration: number;
   readonly t: number;
   /** From the present grid point. */
   readonly offset: number;
 }
 
+/** A value within this part of its change over a step is on the line. */
+const ON_LINE = 2 ** -30;
 const DIRECTIONS = { rising: 1, falling: -1, both: 0 } as const;
 
 /** The zero of f between `early` and `late`, by the Illinois rule: the first point past it. */
@@ -50,24 +71,24 @@ export class Watcher {
   /** Steps like the scheme's own routine, but stops before a step with a crossing. */
   readonly advance: Routine;
   readonly callback: string | undefined;
+  readonly fired: readonly Fired[];
   private readonly time: Block;
   private readonly values: Block;
   /** The condition that each of the values belongs to. */
-  private readonly owners: readonly Condition[];
+  private readonly owners: readonly Pick<Crossing, "condition" | "response" | "index">[];
+  private onLine: readonly number[] | undefined;
   private known: { moves: number; side: number; crossings: Crossing[] } | undefined;
 
   constructor(
     private readonly runner: StepRunner,
     problem: Problem,
     conditions: readonly Condition[],
+    fired: readonly Fired[],
   ) {
     const { memory, stepper, snapshots, start } = runner;
     const time = (this.time = memory.block(1));
     const counts = conditions.map(({ count }) => count?.(problem) ?? 1);
-    const owners = (this.owners = conditions.flatMap((condition, i) =>
-      Array<Condition>(counts[i]).fill(condition),
-    ));
-    const values = (this.values = memory.block(owners.length));
+    const values = (this.values = memory.block(counts.reduce((sum, count) => sum + count, 0)));
     let used = 0;
     const routines = conditions.map((condition, i) =>
       condition.start(memory, {
@@ -78,6 +99,13 @@ export class Watcher {
         value: values.part((used += counts[i]) - counts[i], counts[i]),
       }),
     );
+    const owners = (this.owners = conditions.flatMap((condition, i) =>
+      Array.from({ length: counts[i] }, (_, index) => ({
+        condition,
+        response: routines[i],
+        index,
+      })),
+    ));
     this.callback = routines.find(({ callback }) => callback)?.callback;
     this.advance = memory.routine(kernels().advanceWatched, Watch, {
       advance: stepper.advance,
@@ -86,7 +114,7 @@ export class Watcher {
       count: conditions.length,
       conditions: memory.integers(routines.map((routine) => memory.link(routine))),
       length: owners.length,
-      directions: memory.block(owners.map(({ direction }) => DIRECTIONS[direction])),
+      directions: memory.block(owners.map(({ condition }) => DIRECTIONS[condition.direction])),
       time,
       values,
       before: memory.block(owners.length),
@@ -95,11 +123,50 @@ export class Watcher {
       otherShadow: snapshots.address("watch"),
       crossed: 0,
     });
+    const first = fired.length > 0 ? this.valuesAt(0) : [];
+    this.fired = fired.filter(([slot, band]) => Math.abs(first[slot]) <= band);
   }
 
   /** Whether the last call of `advance` stopped before a crossing. */
   get crossed(): boolean {
     return this.runner.memory.field(this.advance.argument, Watch, "crossed") !== 0;
+  }
+
+  /** Whether the next step starts on the line of some value, where the signs at its ends mislead. */
+  get startsOnLine(): boolean {
+    if (this.runner.index !== 0) return false;
+    return this.slotsOnLine(() => this.valuesAt(0)).length > 0;
+  }
+
+  private slotsOnLine(atStart: () => Float64Array): readonly number[] {
+    if (this.onLine) return this.onLine;
+    const fired = new Set(this.fired.map(([slot]) => slot));
+    const values = atStart();
+    return (this.onLine = this.owners.flatMap((_, slot) =>
+      values[slot] === 0 || fired.has(slot) ? [slot] : [],
+    ));
+  }
+
+  /** Those of the `later` crossings whose values are on the line already at the `first`. */
+  simultaneous(first: Crossing, later: readonly Crossing[]): Crossing[] {
+    if (later.length === 0) return [];
+    const values = this.valuesAt(first.offset);
+    return later.filter(({ slot, change }) => Math.abs(values[slot]) <= ROUNDING * change);
+  }
+
+  /** The values that are on the line at `offset`, for a grid that starts there. */
+  firedAt(offset: number, t: number): Fired[] {
+    if (offset === 0) return this.runner.index === 0 ? [...this.fired] : [];
+    const crossings = this.crossings(Math.sign(offset));
+    const first = crossings.find((crossing) => crossing.t === t);
+    if (!first) return [];
+    const values = this.valuesAt(offset);
+    return crossings.flatMap(({ slot, change, duration, t: time }) => {
+      const [size, band] = [Math.abs(values[slot]), ON_LINE * change];
+      // A condition that jumps is never near 0, and has plainly crossed.
+      const onLine = size <= (time === t ? band : ROUNDING * change);
+      return onLine ? [[slot, band, ON_LINE * duration] as const] : [];
+    });
   }
 
   /** The crossings in the step after the present grid point (`side` 1) or before it, in order of time. */
@@ -131,30 +198,58 @@ export class Watcher {
     }
   }
 
+  private valuesAt(offset: number): Float64Array {
+    return look(this.runner, offset, this.runner.time + offset, this.read).values;
+  }
+
+  /**
+   * For a value that starts on the line: a point of the step where it is clearly on the other side
+   * than at the end `far`, as when a ball bounces and lands within one step.
+   */
+  private excursion(slot: number, start: End, far: End): End | undefined {
+    const floor = 4 * Math.abs(start.values[slot]);
+    let last = far.values[slot];
+    for (let part = 1 / 2; part > Number.EPSILON; part /= 2) {
+      const offset = start.offset + part * (far.offset - start.offset);
+      const values = this.valuesAt(offset);
+      const value = values[slot];
+      if (!(Math.abs(value) > floor)) continue;
+      if (value * Math.sign(far.values[slot]) < 0) return { offset, values };
+      // Once it halves with the time, it is leaving the line straight.
+      if (Math.abs(value / last - 0.5) < 0.05) return undefined;
+      last = value;
+    }
+    return undefined;
+  }
+
   private locate(side: number): Crossing[] {
     const { runner } = this;
     const far = this.neighbour(side);
     if (!far) return [];
     const { time } = runner;
-    const valuesAt = (offset: number): Float64Array =>
-      look(runner, offset, time + offset, this.read).values;
     const span = side * runner.dt || runner.distanceTo(far.t);
-    const ends = [
-      { offset: 0, values: valuesAt(0) },
+    const whole: readonly End[] = [
+      { offset: 0, values: this.valuesAt(0) },
       { offset: span, values: far.values },
     ];
-    const [early, late] = side > 0 ? ends : ends.reverse();
-    const crossings = this.owners.flatMap((condition, i) => {
-      if (!kernels().crosses(early.values[i], late.values[i], DIRECTIONS[condition.direction]))
-        return [];
-      const offset = findZero(
-        (x) => valuesAt(x)[i],
-        early.offset,
-        late.offset,
-        early.values[i],
-        late.values[i],
-      );
-      return [{ condition, offset, t: offset === span ? far.t : time + offset }];
+    const first = [runner.index, runner.index + side].indexOf(0);
+    const onLine = new Set(first < 0 ? [] : this.slotsOnLine(() => whole[first].values));
+    const crossings = this.owners.flatMap((owner, slot) => {
+      const ends = [...whole];
+      if (onLine.has(slot)) {
+        const away = this.excursion(slot, whole[first], whole[1 - first]);
+        if (!away) return [];
+        ends[first] = away;
+      }
+      const [early, late] = side > 0 ? ends : ends.reverse();
+      const [from, to] = [early.values[slot], late.values[slot]];
+      if (!kernels().crosses(from, to, DIRECTIONS[owner.condition.direction])) return [];
+      const offset = findZero((x) => this.valuesAt(x)[slot], early.offset, late.offset, from, to);
+      const t = offset === span ? far.t : time + offset;
+      const quiet = this.fired.find((fired) => fired[0] === slot)?.[2] ?? -1;
+      if (Math.abs(t - runner.start.t) <= quiet) return [];
+      const [change, duration] = [Math.abs(to - from), late.offset - early.offset];
+      return [{ ...owner, slot, change, duration, offset, t }];
     });
     return crossings.sort((a, b) => a.offset - b.offset);
   }

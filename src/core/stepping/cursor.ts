@@ -1,4 +1,5 @@
 import type { EventRecord } from "../api.js";
+import { recordOf } from "../events/log.js";
 import type { Crossing, Watcher } from "../events/watcher.js";
 import type { Fields } from "../types.js";
 import { look } from "./look.js";
@@ -6,11 +7,21 @@ import { Pace } from "./pacing.js";
 import { StepFailure, type StepRunner } from "./runner.js";
 import { ROUNDING } from "./sampling.js";
 
-/** Ends a move at an event that stops the run. */
+/** Ends a move at crossings that stop the run or act on it. They have no records yet. */
 export class EventStop extends Error {
-  constructor(readonly crossing: Crossing) {
-    super(crossing.condition.name);
+  constructor(
+    readonly crossings: readonly Crossing[],
+    readonly direction: number,
+  ) {
+    super(crossings[0].condition.name);
   }
+}
+
+/** Whoever wants a look at the run at certain step counts. */
+export interface Inspector {
+  /** The steps that may be taken in this direction before the next look. */
+  room(direction: number): number;
+  check(): void;
 }
 
 /** A simulation's place in time: a grid point, or some way past one. */
@@ -25,6 +36,7 @@ export class Cursor {
     readonly runner: StepRunner,
     readonly watcher: Watcher | undefined,
     private readonly report: (record: EventRecord) => void,
+    private readonly inspector?: Inspector,
   ) {
     this.t = runner.start.t;
     this.pace = new Pace(runner.snapshots.bytes);
@@ -49,11 +61,16 @@ export class Cursor {
     let left = Math.abs(count) - (this.offset * direction < 0 ? 1 : 0);
     this.travel(direction * Infinity, () => {
       while (left > 0) {
-        const taken = this.slice(direction, Math.min(left, this.pace.steps), direction * Infinity);
+        const taken = this.slice(direction, this.stride(direction, left), direction * Infinity);
         if (taken === 0) throw stalled();
         left -= taken;
       }
     });
+  }
+
+  /** The last grid point that a move in this direction has passed. */
+  lastPassed(direction: number): number {
+    return this.runner.index - (this.offset * direction < 0 ? Math.sign(direction) : 0);
   }
 
   /** The last grid point at or before `t`, and whether `t` is on it. Fixed steps only. */
@@ -77,7 +94,7 @@ export class Cursor {
     this.travel(t, () => {
       while (!arrived) {
         const left = place ? Math.abs(place.index - runner.index) : Infinity;
-        const wanted = Math.min(left, this.pace.steps);
+        const wanted = this.stride(direction, left);
         const taken = this.slice(direction, wanted, t);
         arrived = place ? taken === left : taken < wanted;
         if (!arrived && taken === 0) throw stalled();
@@ -97,7 +114,7 @@ export class Cursor {
       if (this.offset !== 0) this.pass(Math.sign(this.offset), goal);
       move();
     } catch (error) {
-      if (error instanceof EventStop) stop = error.crossing;
+      if (error instanceof EventStop) stop = error.crossings[0];
       throw error;
     } finally {
       this.standAt(this.runner.time, 0);
@@ -105,7 +122,7 @@ export class Cursor {
     }
   }
 
-  private standAt(t: number, offset: number): void {
+  standAt(t: number, offset: number): void {
     // A side step can fail, so it is taken now, while there is a grid point to stay on.
     this.cached =
       offset === 0 ? undefined : Object.freeze(look(this.runner, offset, t, (state) => state));
@@ -113,24 +130,31 @@ export class Cursor {
     this.t = t;
   }
 
+  private stride(direction: number, left: number): number {
+    return Math.min(left, this.pace.steps, this.inspector?.room(direction) ?? Infinity);
+  }
+
   /** Takes `count` steps, or fewer if an adaptive scheme reaches `until`. */
   private slice(direction: number, count: number, until: number): number {
-    const { runner, pace } = this;
+    const { runner, pace, inspector } = this;
+    const room = inspector?.room(direction);
     const began = count === pace.steps ? performance.now() : undefined;
     const taken = this.watcher
       ? this.watched(this.watcher, direction, count, until)
       : runner.advance(direction, count, until);
     if (began !== undefined && taken === count) pace.learn(performance.now() - began);
+    if (taken === room) inspector?.check();
     return taken;
   }
 
   private watched(watcher: Watcher, direction: number, count: number, until: number): number {
     const { runner } = this;
-    let taken = runner.advance(direction, count, until, watcher.advance);
-    while (watcher.crossed) {
+    let doubt = watcher.startsOnLine;
+    let taken = doubt ? 0 : runner.advance(direction, count, until, watcher.advance);
+    for (; doubt || watcher.crossed; doubt = false) {
       // On a fixed grid, a time between steps belongs to the grid point before it.
       const stepFirst = runner.dt !== 0 && direction < 0;
-      if (!stepFirst) this.pass(direction, until);
+      if (!stepFirst) this.pass(direction, runner.dt ? Infinity : until);
       taken += runner.advance(direction, 1, until);
       if (stepFirst) this.pass(1, until);
       if (taken === count) break;
@@ -148,14 +172,25 @@ export class Cursor {
       goal > from
         ? crossings.filter(({ t }) => t > from && t <= goal)
         : crossings.filter(({ t }) => t < from && t >= goal).reverse();
-    const stop = ahead.find(({ condition }) => condition.stop);
-    for (const { condition, t, offset } of ahead) {
-      if (stop && Math.abs(t - from) > Math.abs(stop.t - from)) break;
-      const state = Object.freeze(look(this.runner, offset, t, (fields) => fields));
-      this.report(Object.freeze({ name: condition.name, t, state }));
+    const direction = goal > from ? 1 : -1;
+    const last = ahead.find(({ condition, response }) => condition.stop || response.action);
+    const { runner } = this;
+    for (const crossing of ahead) {
+      const { t, offset, condition, response, index } = crossing;
+      if (t === last?.t) break;
+      const needed = condition.keepState !== false || response.bodies;
+      const state = needed ? look(runner, offset, t, (fields) => fields) : {};
+      const { parameters } = runner.start;
+      this.report(recordOf(crossing, { state, parameters, t, index, direction }));
       this.t = t;
     }
-    if (stop) throw new EventStop(stop);
+    if (!last) return;
+    const together = ahead.filter(({ t }) => t === last.t);
+    // A new grid would not find a crossing that is only rounding away.
+    const later = crossings.filter(({ t }) => direction * (t - last.t) > 0);
+    if (together.some(({ response }) => response.action))
+      together.push(...this.watcher.simultaneous(last, later));
+    throw new EventStop(together, direction);
   }
 }
 

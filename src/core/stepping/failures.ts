@@ -24,7 +24,7 @@ export const stockExplanation = ({ code }: Failure): Explanation =>
 /** The error for a step that could not be taken from step number `step`, at time `t`. */
 export function stepError(
   scheme: string,
-  failure: Failure,
+  failure: { readonly code: ErrorCode; readonly index: number },
   { code = failure.code, what, advice }: Explanation,
   step: number,
   t: number,

@@ -27,6 +27,10 @@ export class Rollback {
     this.copy = { index, direction };
   }
 
+  forget(): void {
+    this.copy = undefined;
+  }
+
   /** Returns to the grid point that `prepare` was last given. */
   restore(index: number): void {
     const { copy } = this;

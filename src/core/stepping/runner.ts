@@ -91,6 +91,13 @@ export class StepRunner {
     return taken;
   }
 
+  /** Takes note that the state blocks have been filled with those of grid point `index`. */
+  jumpTo(index: number): void {
+    this.index = index;
+    this.moves++;
+    this.rollback.forget();
+  }
+
   /** All of the steps, or none. */
   private attempt(
     routine: Routine,

@@ -8,6 +8,7 @@ import type { HasAction } from "../sqq/ability.js";
 import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import { hamiltonianAction } from "./action.js";
+import { conservedEnergy } from "./conserved.js";
 import { Coordinates } from "./coordinates.js";
 import { hamiltonianFlow } from "./flow.js";
 import { energyMeter } from "./meter.js";
@@ -41,7 +42,7 @@ export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = P
   Splittable & HasVectorField & HasSymbolicField & HasAction
 >;
 
-type Programs = Pick<Model<HamiltonianState>, "meter"> & {
+type Programs = Pick<Model<HamiltonianState>, "meter" | "conserved"> & {
   readonly abilities: Splittable & HasVectorField & HasSymbolicField & HasAction;
 };
 
@@ -51,8 +52,10 @@ let latest: { readonly signature: string; readonly programs: Programs } | undefi
 function programsOf(...parts: ConstructorParameters<typeof HamiltonianSystem>): Programs {
   if (latest?.signature === signatureOf(...parts)) return latest.programs;
   const system = new HamiltonianSystem(...parts);
+  const meter = energyMeter(system);
   const programs = {
-    meter: energyMeter(system),
+    meter,
+    conserved: conservedEnergy(system, meter),
     abilities: {
       ...splitHamiltonian(system),
       ...hamiltonianFlow(system),

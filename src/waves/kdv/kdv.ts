@@ -6,6 +6,7 @@ import type { Meter, Problem, Start } from "../../core/types.js";
 import { uniformAxis } from "../../fields/axis.js";
 import { fieldValues, formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
+import { innerProduct, sumOfSizes } from "../../numerics/sums.js";
 import { fieldAt } from "../dispersive/data.js";
 import { periodicEntries, pointCount, withOwnParameters } from "../dispersive/options.js";
 import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
@@ -83,6 +84,15 @@ export function kdv(options: Input<typeof kdvOptions>): KdvProblem {
         return start.state;
       },
       meter: (memory, start) => kdvMeter(equation, memory, start),
+      conserved: (_, { parameters: { delta: d } }) => ({
+        mass: (state) => axis.spacing * sumOfSizes(state.u),
+        momentum: (state) => (axis.spacing * innerProduct(state.u, state.u)) / 2,
+        energy: (state, { energy }) => {
+          const slopes = state.u.map((x, i) => (d as number) * (state.u[(i + 1) % points] - x));
+          const bending = innerProduct(slopes, slopes) / (2 * axis.spacing);
+          return bending + Math.abs(energy - bending);
+        },
+      }),
       abilities: {
         kdv: equation,
         box: (box, memory, start) =>

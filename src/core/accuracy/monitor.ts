@@ -1,0 +1,236 @@
+// The watch on a run's accuracy. It measures on a copy, so it changes no bits.
+import { readBlocks, writeBlocks } from "../checkpoint/resume.js";
+import { PhaseflowError } from "../errors.js";
+import { StepFailure, type StepRunner } from "../stepping/runner.js";
+import type { Explanation, Model, Quantities } from "../types.js";
+import {
+  adviceFor,
+  byScale,
+  byStartingSize,
+  type Departure,
+  describeDrift,
+  driftWarning,
+  figure,
+  inWords,
+  type Reading,
+  worstDrift,
+} from "./drift.js";
+import { Gauge } from "./gauge.js";
+
+/** A failure counts as a blow-up when a quantity has drifted by this many times its size. */
+const BLOWN_UP = 1e4;
+/** The most that a quantity drifts in a sane state: if it is conserved, and in a heat bath. */
+const SANE = 1;
+const SANE_IN_BATH = 100;
+/** A search for the last good step looks at this many places in each round. */
+const PLACES = 32;
+
+export interface MonitorSettings {
+  readonly scheme: string;
+  readonly model: Model;
+  readonly maxDrift: number | undefined;
+  /** Another runner at the start of the same grid. */
+  readonly restart: () => StepRunner;
+  readonly warn: (message: string) => void;
+}
+
+/** Ends a move whose drift has passed `maxDrift`. */
+export class DriftExceeded extends Error {}
+
+/** A reading, or nothing where the state or its invariants are out of range. */
+function attempt(read: () => Reading | undefined): Reading | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof StepFailure || error instanceof PhaseflowError) return undefined;
+    throw error;
+  }
+}
+
+export class Monitor {
+  readonly gauge: Gauge;
+  /** The grid point of the last check. */
+  checked = 0;
+  /** Checks come after `first` steps, at four times the last count, and then every `interval`. */
+  readonly first: number;
+  private readonly interval: number;
+  private idle: boolean;
+  private warned = false;
+  private baseline: Reading | undefined;
+  /** The names of what the problem conserves, and of those that the scheme should keep too. */
+  private names: readonly string[] = [];
+  private kept: readonly string[] = [];
+  /** The last state that passed a check. Without one, it is the start. */
+  private good: { readonly index: number; readonly blocks: Quantities } | undefined;
+
+  constructor(
+    private readonly runner: StepRunner,
+    private readonly settings: MonitorSettings,
+  ) {
+    const { model, maxDrift } = settings;
+    this.gauge = new Gauge(model, runner);
+    this.idle = !model.conserved;
+    // A check costs a few steps of a large system, and thousands of a small one.
+    const doubles = Math.max(1, runner.snapshots.bytes / 8);
+    const spacing = (model.measuringCost ?? 1) / (maxDrift === undefined ? 1 : 16);
+    this.first = Math.ceil(spacing * (doubles <= 1024 ? 64 : 1024));
+    this.interval = Math.ceil(spacing * Math.max(2048, 2 ** 22 / doubles));
+  }
+
+  /** The steps that may be taken in this direction before the next check. */
+  room(direction: number): number {
+    const index = direction * this.runner.index;
+    if (this.idle) return Infinity;
+    if (index >= this.interval) return this.interval - (index % this.interval);
+    let next = this.first;
+    while (next <= index) next *= 4;
+    return Math.min(next, this.interval) - index;
+  }
+
+  /** Takes the present state, which has come from a checkpoint, as a good one. */
+  trust(blocks: Quantities): void {
+    this.good = { index: this.runner.index, blocks };
+  }
+
+  /** The reading at the start of the grid, if there is anything to watch. */
+  start(): Reading | undefined {
+    if (this.baseline || this.idle) return this.baseline;
+    const { runner, gauge } = this;
+    this.baseline = attempt(() => {
+      if (!Object.values(gauge.sizes).some(Boolean)) return undefined;
+      // A scheme's own invariants need its state blocks, which have moved on.
+      return runner.stepper.invariants && runner.moved
+        ? this.atStart((fresh) => new Gauge(this.settings.model, fresh).read())
+        : gauge.readStart();
+    });
+    const { sizes = {}, values = {} } = this.baseline ?? {};
+    this.names = Object.keys(sizes).filter(
+      (name) => Number.isFinite(sizes[name]) && !Number.isNaN(values[name]),
+    );
+    this.kept = this.names.filter((name) => !runner.stepper.unconserved?.includes(name));
+    this.idle = this.names.length === 0;
+    return this.baseline;
+  }
+
+  /** The names of the quantities that this run should keep. */
+  get conserved(): readonly string[] {
+    this.start();
+    return this.kept;
+  }
+
+  /** Measures at the present grid point, and warns if the accuracy is lost. */
+  inspect(): void {
+    if (!this.warned && this.runner.index !== 0) this.review(this.quietly());
+  }
+
+  private review(now: Reading | undefined): void {
+    const { runner, settings, baseline } = this;
+    if (this.warned || !baseline) return;
+    const message = driftWarning(
+      settings.scheme,
+      runner.dt,
+      this.kept,
+      [baseline, now],
+      runner.time,
+    );
+    if (message) settings.warn(message);
+    this.warned = message !== undefined;
+  }
+
+  /** Inspects the state, and keeps it if it is good. Throws `DriftExceeded` past `maxDrift`. */
+  check(): void {
+    const { runner } = this;
+    if (runner.index === this.checked || this.idle) return;
+    const now = this.quietly();
+    if (this.idle) return;
+    if (this.excess(now).part > 1) throw new DriftExceeded();
+    this.review(now);
+    this.checked = runner.index;
+    if (this.settings.maxDrift !== undefined || this.wildness(now).part <= 1)
+      this.trust(readBlocks(runner));
+  }
+
+  /** Goes back to the last step within `maxDrift`, and words the error, if the drift is past it. */
+  retreatFromDrift(): Explanation | undefined {
+    const { maxDrift } = this.settings;
+    if (maxDrift === undefined || this.excess(this.quietly()).part <= 1) return undefined;
+    const { name, part } = this.retreat((now) => this.excess(now));
+    const drift = Number.isFinite(part) ? `${figure(part * maxDrift)} of its scale` : "any bound";
+    return {
+      what: `the drift of the ${inWords(name)} reaches ${drift}, which is past maxDrift = ${maxDrift}`,
+      advice: adviceFor(this.runner.dt),
+    };
+  }
+
+  /** After a failed step: goes back to the last sane state, and words the blow-up, if it was one. */
+  retreatFromBlowUp(): Explanation | undefined {
+    const { runner } = this;
+    const now = runner.index === 0 ? undefined : this.quietly();
+    const start = this.baseline;
+    if (!start || this.idle || runner.index === 0) return undefined;
+    const { name, part } = worstDrift(this.names, byStartingSize, start, now);
+    if (part < BLOWN_UP) return undefined;
+    const end = `By t = ${runner.time}, ${describeDrift(name, start, now)}, and the next step fails`;
+    this.retreat((reading) => this.wildness(reading));
+    return {
+      what: `the run begins to blow up. ${end}`,
+      advice: `Either the step is unstable or the solution is singular. ${adviceFor(runner.dt)}`,
+    };
+  }
+
+  private quietly(): Reading | undefined {
+    return this.start() && attempt(() => this.gauge.read());
+  }
+
+  /** The drift over `maxDrift`. */
+  private excess(now: Reading | undefined): Departure {
+    const { maxDrift } = this.settings;
+    if (maxDrift === undefined || !this.baseline || this.kept.length === 0)
+      return { name: "", part: 0 };
+    const { name, part } = worstDrift(this.kept, byScale, this.baseline, now);
+    return { name, part: part / maxDrift };
+  }
+
+  /** The drift over the most that a sane state has. */
+  private wildness(now: Reading | undefined): Departure {
+    const { name, part } = worstDrift(this.names, byStartingSize, this.baseline as Reading, now);
+    return { name, part: part / (this.kept.includes(name) ? SANE : SANE_IN_BATH) };
+  }
+
+  private atStart<Result>(use: (fresh: StepRunner) => Result): Result {
+    const fresh = this.settings.restart();
+    try {
+      return use(fresh);
+    } finally {
+      fresh.memory.release();
+    }
+  }
+
+  /** Goes back to just before `judge` passes 1, and returns what it gives one step later. */
+  private retreat(judge: (now: Reading | undefined) => Departure): Departure {
+    const { runner } = this;
+    let [bad, verdict] = [runner.index, judge(this.quietly())];
+    let good = this.good ?? { index: 0, blocks: this.atStart(readBlocks) };
+    const direction = Math.sign(bad - good.index);
+    const returnToGood = (): void => {
+      writeBlocks(runner, good.blocks);
+      runner.jumpTo(good.index);
+    };
+    for (returnToGood(); Math.abs(bad - good.index) > 1; returnToGood()) {
+      const stride = Math.ceil(Math.abs(bad - good.index) / PLACES);
+      while (Math.abs(bad - good.index) > stride) {
+        const now = attempt(() => {
+          runner.advance(direction, stride, direction * Infinity);
+          return this.gauge.read();
+        });
+        const found = judge(now);
+        if (found.part > 1) [bad, verdict] = [good.index + direction * stride, found];
+        else if (runner.index === good.index) bad = good.index;
+        else good = { index: runner.index, blocks: readBlocks(runner) };
+      }
+    }
+    this.good = good;
+    this.checked = good.index;
+    return verdict;
+  }
+}
