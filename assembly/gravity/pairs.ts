@@ -1,7 +1,7 @@
 // Bodies lie two to a "pair": [x0 x1 | y0 y1 | z0 z1], so that lanes run across bodies.
 // A body's "slot" is 2 * pair + lane. A spare lane holds a padding body: massless, and softened by 1
 // so that it can stand anywhere.
-import { load2, store2 } from "../math/lanes";
+import { dot3, load2, store2, sumLanes } from "../math/lanes";
 
 export const PAIR: usize = 48;
 
@@ -34,6 +34,18 @@ export function storeXyz(pair: usize, x: v128, y: v128, z: v128): void {
 /** @inline */
 export function addXyz(pair: usize, x: v128, y: v128, z: v128): void {
   storeXyz(pair, loadX(pair) + x, loadY(pair) + y, loadZ(pair) + z);
+}
+
+/** @inline */
+export function squareOf(pair: usize): v128 {
+  return dot3(loadX(pair), loadY(pair), loadZ(pair), loadX(pair), loadY(pair), loadZ(pair));
+}
+
+/** Adds the sums of the lanes, times `factor`, to one body's vector. @inline */
+export function addSums(to: usize, factor: f64, x: v128, y: v128, z: v128): void {
+  store<f64>(to, load<f64>(to) + factor * sumLanes(x));
+  store<f64>(to, load<f64>(to, 16) + factor * sumLanes(y), 16);
+  store<f64>(to, load<f64>(to, 32) + factor * sumLanes(z), 32);
 }
 
 /** The offset of a slot's x, in an array with `stride` bytes a pair. @inline */

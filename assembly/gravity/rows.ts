@@ -42,12 +42,13 @@ export function exchange(
   store2(theirs, load2(theirs) - (push * straight + crossPush * crossed));
 }
 
-/** There must be a pair after `own`. @inline */
-export function addCrossPulls(
+/** With the pairs from `from` to `end`, of which there must be one. @inline */
+export function addPullsBetween(
   position: usize,
   acceleration: usize,
   sources: usize,
   own: usize,
+  from: usize,
   end: usize,
 ): void {
   const x = loadX(position + own);
@@ -59,7 +60,7 @@ export function addCrossPulls(
   const zc = swap(z);
   const gmc = swap(gm);
   const ours = acceleration + own;
-  let at = own + PAIR;
+  let at = from;
   do {
     const ox = loadX(position + at);
     const oy = loadY(position + at);
@@ -81,4 +82,15 @@ export function addCrossPulls(
     exchange(ours + 32, theirs + 32, oz - z, oz - zc, pull, crossPull, push, crossPush);
     at += PAIR;
   } while (at < end);
+}
+
+/** There must be a pair after `own`. @inline */
+export function addCrossPulls(
+  position: usize,
+  acceleration: usize,
+  sources: usize,
+  own: usize,
+  end: usize,
+): void {
+  addPullsBetween(position, acceleration, sources, own, own + PAIR, end);
 }

@@ -28,6 +28,8 @@ export class WisdomHolman {
   correctorKicks: i32;
   /** Null, or what is to be called at each `Stage` of a step, with `place` filled in. */
   hook: Routine;
+  /** Null, or what kicks by `place.kick` in place of the sum over all pairs. */
+  kick: Routine;
   place: StepPosition;
 }
 
@@ -87,7 +89,8 @@ function driftAndKick(map: WisdomHolman, time: f64, h: f64, elapsed: f64, correc
   tell(map, Stage.BeforeDrift);
   drift(map.system, time);
   tell(map, Stage.BeforeKick);
-  kickSystem(map.system, h);
+  if (changetype<usize>(map.kick)) map.kick.run();
+  else kickSystem(map.system, h);
   tell(map, Stage.AfterKick);
 }
 
@@ -134,7 +137,11 @@ export function advanceWisdomHolman(map: WisdomHolman): Status {
   let pending = get(map.timing, Timing.PendingDrift);
   let elapsed = get(map.timing, Timing.Elapsed);
   let carry = get(map.timing, Timing.ElapsedCarry);
-  const plain = !changetype<usize>(map.hook) && !changetype<usize>(s.drifts);
+  const plain = !(
+    changetype<usize>(map.hook) |
+    changetype<usize>(map.kick) |
+    changetype<usize>(s.drifts)
+  );
   for (let left = c.count; left > 0; left--) {
     if (!plain) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
     else {

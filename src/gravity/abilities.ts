@@ -31,8 +31,9 @@ export function abilitiesOf(physics: Physics, gravity: Gravity): NbodyAbilities 
     splitTogether: splitGravityTogether(gravity),
     action: (memory, start, time) => gravityAction(memory, start, time, physics.label),
   };
+  const plain = !physics.perturbation && !physics.small && !physics.tree;
   return {
     spinOrbit: physics,
-    ...(physics.shapes.length === 0 && { ...points, ...(!physics.perturbation && newtonian) }),
+    ...(physics.shapes.length === 0 && { ...points, ...(plain && newtonian) }),
   } as NbodyAbilities;
 }

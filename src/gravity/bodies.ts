@@ -4,6 +4,7 @@ import {
   type Checked,
   data,
   either,
+  flag,
   integer,
   nonNegative,
   numbers,
@@ -25,6 +26,10 @@ export const bodyOptions = data({
   name: optional(text()),
   /** 0 makes a test particle, which feels the others and costs O(N). */
   mass: nonNegative(),
+  /** Pulls on the big bodies and is pulled by them, but not by other small ones. It costs O(N). */
+  small: optional(flag()),
+  /** For `collision`. */
+  radius: optional(nonNegative()),
   position: optional(numbers(3)),
   velocity: optional(numbers(3)),
   /** Elements, in place of the position and velocity. */

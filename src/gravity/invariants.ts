@@ -1,7 +1,8 @@
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Meter, Start } from "../core/types.js";
 import { cross, dot, length, relative } from "../numerics/vectors.js";
-import { type Gravity, PairedField } from "./forces/direct.js";
+import type { Gravity } from "./forces/direct.js";
+import { PairedField } from "./forces/field.js";
 import { figureEnergy } from "./spin-orbit/figure-energy.js";
 import { spinInSpace } from "./spin-orbit/state.js";
 import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
@@ -42,7 +43,7 @@ export function accountant(
   physics: Physics,
 ): (state: NbodyState) => Accounts {
   const gravity = start.parameters as Gravity;
-  const potential = new PairedField(memory, gravity).potential();
+  const potential = new PairedField(memory, gravity, physics).potential();
   const { shapes, speedOfLight } = physics;
   return (state) => {
     const { position: x, velocity: v } = state;

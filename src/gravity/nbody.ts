@@ -2,6 +2,7 @@ import { canonicalBracket } from "../core/bracket.js";
 import { makeProblem } from "../core/define.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
 import {
+  between,
   type Checked,
   choice,
   either,
@@ -22,11 +23,14 @@ import { centreState, coordinateChoice, placeBodies } from "./elements/coordinat
 import type { Gravity } from "./forces/direct.js";
 import { requireApart } from "./forces/encounters.js";
 import { makePerturbation } from "./forces/perturbation.js";
+import { treeSum } from "./forces/tree.js";
 import { nbodyMeter } from "./invariants.js";
 import { MAX_RIGID_BODIES, readShape } from "./spin-orbit/shape.js";
 import { acceptSpins, initialSpins, spinBracket } from "./spin-orbit/state.js";
 import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
 import { unitOptions, unitSystem } from "./units.js";
+
+const TREE_TOLERANCE = 1e-3;
 
 export const nbodyOptions = options({
   /** The constant of gravitation in the units of the bodies. Default: that of `units`. */
@@ -41,6 +45,10 @@ export const nbodyOptions = options({
   barycentric: optional(flag(), false),
   /** Plummer's length: the potential of a pair is -G m m' / sqrt(r² + softening²). */
   softening: optional(nonNegative(), 0),
+  /** Sums gravity in near-linear time. The tolerance is the RMS relative error of the forces. */
+  tree: optional(
+    either("true, false or { tolerance }", [flag(), options({ tolerance: between(1e-10, 0.1) })]),
+  ),
   /** The order in size over distance of the rigid bodies' potential. Order 4 takes them as uniform. */
   potentialOrder: optional(choice([2, 4]), 2),
   /** The first post-Newtonian pull of body 0 on the others. `true` needs `units`. */
@@ -89,7 +97,7 @@ function readLight({ relativity, units }: Options): number {
 }
 
 function readPhysics(checked: Options, gravity: Gravity): Physics {
-  const { bodies, potentialOrder, acceleration } = checked;
+  const { bodies, potentialOrder, acceleration, tree } = checked;
   const count = bodies.reduce((sum, { rigid }) => sum + (rigid ? 1 : 0), 0);
   if (count > MAX_RIGID_BODIES) {
     throw new PhaseflowError(
@@ -98,8 +106,13 @@ function readPhysics(checked: Options, gravity: Gravity): Physics {
     );
   }
   const speedOfLight = readLight(checked);
+  const tolerance = typeof tree === "object" ? tree.tolerance : TREE_TOLERANCE;
   return {
     label: labelsOf(bodies),
+    small: bodies.some(({ small }) => small)
+      ? Uint8Array.from(bodies, ({ small }) => Number(small ?? false))
+      : undefined,
+    tree: tree ? (memory, layout) => treeSum(memory, layout, tolerance) : undefined,
     shapes: bodies.flatMap(({ rigid, mass }, i) =>
       rigid ? readShape(rigid, i, mass, gravity.G) : [],
     ),
@@ -114,6 +127,9 @@ function requireSound(where: string, state: NbodyState, gravity: Gravity, physic
   const { mass, softening } = gravity;
   if (shapes.length > 0 && softening > 0)
     throw invalid(where, `${label(shapes[0].body)} is rigid, so there can be no softening.`);
+  const rigidAndSmall = shapes.find(({ body }) => physics.small?.[body]);
+  if (rigidAndSmall)
+    throw invalid(where, `${label(rigidAndSmall.body)} is rigid, so it cannot be small.`);
   const heavier = speedOfLight < Infinity ? mass.findIndex((m) => m > mass[0]) : -1;
   if (heavier >= 0) {
     throw invalid(
@@ -121,7 +137,7 @@ function requireSound(where: string, state: NbodyState, gravity: Gravity, physic
       `relativity is that of ${label(0)}, but ${label(heavier)} is heavier. List the star first.`,
     );
   }
-  requireApart(where, state.position, gravity, label);
+  requireApart(where, state.position, gravity, label, physics.small);
 }
 
 function acceptChange({ state, parameters }: Start<NbodyState>, physics: Physics): NbodyState {

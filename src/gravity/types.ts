@@ -2,7 +2,7 @@ import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start } from "../core/types.js";
-import type { PairedField } from "./forces/direct.js";
+import type { PairedField, Summation } from "./forces/field.js";
 import type { BodyLabel } from "./forces/encounters.js";
 import type { Shape } from "./spin-orbit/shape.js";
 
@@ -37,7 +37,7 @@ export interface Perturbation {
 }
 
 /** What there is to the bodies besides their parameters and their state. */
-export interface Physics {
+export interface Physics extends Summation {
   readonly label: BodyLabel;
   readonly shapes: readonly Shape[];
   readonly potentialOrder: number;

@@ -11,7 +11,8 @@ import {
 import { invalid } from "../core/errors.js";
 import { check, leaf, nonNegative, optional, options, positive } from "../core/options.js";
 import { threadsOption } from "../core/threads.js";
-import { type Gravity, PairedField } from "../gravity/forces/direct.js";
+import type { Gravity } from "../gravity/forces/direct.js";
+import { PairedField } from "../gravity/forces/field.js";
 import { requireApart } from "../gravity/forces/encounters.js";
 import { refuseNonFinite } from "../numerics/staging.js";
 

@@ -30,6 +30,14 @@ const spinning = {
   bodies: planets.bodies.map((body, i) => (i < 2 ? { ...body, rigid: figures[i] } : body)),
 };
 
+const swarm = {
+  ...planets,
+  bodies: [
+    ...planets.bodies,
+    { mass: 1e-6, small: true, position: [1.1, 0.1, 0], velocity: [0, 1, 0.1] },
+  ],
+};
+
 const under = (problem, schemes) => schemes.map((scheme) => ({ problem, scheme }));
 
 export const pairs = [
@@ -42,6 +50,10 @@ export const pairs = [
     { type: "composition", dt: 0.1, order: 6 },
     { type: "sqq", dt: 0.1 },
     { type: "sqq", dt: 0.1, adaptive: true },
+  ]),
+  ...under(swarm, [
+    { type: "wisdomHolman", dt: 0.1 },
+    { type: "verlet", dt: 0.05 },
   ]),
   ...under(perturbed, [
     { type: "wisdomHolman", dt: 0.1, corrector: 3 },

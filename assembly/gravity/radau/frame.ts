@@ -12,7 +12,7 @@ import {
   splat,
   store2,
 } from "../../math/lanes";
-import { loadX, loadY, loadZ, PAIR } from "../pairs";
+import { loadX, loadY, loadZ, PAIR, squareOf } from "../pairs";
 
 /**
  * The origin moves along an axis only if the body is this many times farther from it than from
@@ -26,11 +26,6 @@ export class Frame {
   origin: usize;
   position: usize;
   carry: usize;
-}
-
-/** @inline */
-export function squareOf(pair: usize): v128 {
-  return dot3(loadX(pair), loadY(pair), loadZ(pair), loadX(pair), loadY(pair), loadZ(pair));
 }
 
 /** The offset of the x of the most accelerated body. */

@@ -3,7 +3,7 @@ import { clock } from "../../core/clock";
 import { fail, Status } from "../../core/status";
 import { maxNorm } from "../../math/arrays";
 import { dot3, first, get, load2, max2, min2, put, second, splat, sqrt2 } from "../../math/lanes";
-import { PAIR } from "../pairs";
+import { PAIR, squareOf } from "../pairs";
 import {
   accelerateAtStart,
   Collocation,
@@ -15,7 +15,6 @@ import {
   solve,
   Table,
 } from "./collocation";
-import { squareOf } from "./frame";
 
 /** The doubles of the state block `control`. */
 export enum Control {

@@ -4,16 +4,9 @@
 //   W(A, B) = (3/4) tr(A B) / d^5 - (15/2) a . b / d^7 + (105/8) (r . a) (r . b) / d^9.
 // Lanes: one rigid body, the host, meets two partners at a time.
 import { fail, Status } from "../../core/status";
-import { dot3, loadSplat, max2, some, splat, sqrt2, sumLanes } from "../../math/lanes";
-import { addXyz, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
+import { dot3, loadSplat, max2, some, splat, sqrt2 } from "../../math/lanes";
+import { addSums, addXyz, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
 import { FIGURE_SQUARE, RIGID, SIZE_GM, SIZE_RADIUS, SpinSystem, TENSOR, TORQUE } from "./system";
-
-/** Adds the sums of the lanes, times `factor`, to one body's vector. @inline */
-export function addSums(to: usize, factor: f64, x: v128, y: v128, z: v128): void {
-  store<f64>(to, load<f64>(to) + factor * sumLanes(x));
-  store<f64>(to, load<f64>(to, 16) + factor * sumLanes(y), 16);
-  store<f64>(to, load<f64>(to, 32) + factor * sumLanes(z), 32);
-}
 
 /** The lanes of a pair whose bodies have mass and reach into a host at the distance sqrt(d2). @inline */
 export function overlapping(d2: v128, radius: v128, size: usize): v128 {

@@ -2,8 +2,8 @@
 // about its pole n. Then T = (J3 - J1) / m (1/3 - n nᵀ), and no matrix is needed.
 import { Status } from "../../core/status";
 import { dot3, loadSplat, max2, some, splat, sqrt2 } from "../../math/lanes";
-import { loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
-import { addSums, failOverlap, overlapping } from "./figures";
+import { addSums, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
+import { failOverlap, overlapping } from "./figures";
 import { FIGURE, POLE, RIGID, SIZE_GM, SIZE_RADIUS, SpinSystem, TORQUE } from "./system";
 
 /** Adds to `extra` and `TORQUE`, and fails as `addFigures` does. */

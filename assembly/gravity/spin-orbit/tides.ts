@@ -4,8 +4,7 @@
 // Lanes: one host meets two guests at a time.
 import { fail, Status } from "../../core/status";
 import { dot3, loadSplat, splat, sumLanes } from "../../math/lanes";
-import { addXyz, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
-import { addSums } from "./figures";
+import { addSums, addXyz, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
 import { INVERSE_MOMENTS, RATE, RIGID, SIZE_GM, SpinSystem, TIDE, TORQUE } from "./system";
 
 /**

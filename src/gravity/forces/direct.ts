@@ -42,79 +42,31 @@ export function sourceTable(
   return block;
 }
 
-/** The gravity of a set of bodies, laid out in a workspace. */
-export class PairedField {
+/** Bodies as the kernels take them: those with mass first, then the massless from a fresh pair. */
+export interface PairedBodies {
   readonly bodies: number;
-  /** Doubles in an array of vectors in pairs. */
-  readonly size: number;
-  /** Each body's slot, for kernels and for set-up. */
-  readonly slots: Block;
-  readonly slotOf: Int32Array;
   readonly massive: number;
+  readonly softening: number;
   readonly sources: Block;
-  private readonly byBody: Block;
+  readonly position: Block;
+  readonly acceleration: Block | undefined;
+}
 
-  /** The `leading` bodies, which must have mass, take the first slots. */
-  constructor(
-    private readonly memory: Workspace,
-    private readonly gravity: Gravity,
-    leading: ReadonlySet<number> = new Set(),
-  ) {
-    const { mass } = gravity;
-    this.bodies = mass.length;
-    this.massive = 0;
-    for (const m of mass) if (m !== 0) this.massive++;
-    const slots = (this.slotOf = new Int32Array(mass.length));
-    let [first, heavy] = [0, leading.size];
-    let light = this.massive + (this.massive & 1);
-    for (let body = 0; body < mass.length; body++)
-      slots[body] = mass[body] === 0 ? light++ : leading.has(body) ? first++ : heavy++;
-    const pairs = Math.ceil(light / 2);
-    this.size = pairs * DOUBLES_PER_PAIR;
-    this.slots = memory.integers(slots);
-    this.sources = sourceTable(memory, gravity, slots, pairs);
-    this.byBody = memory.block(3 * mass.length);
-  }
+/** A way to sum gravity, laid out on an array of positions. */
+export interface Sum {
+  /** Has two ports, position and acceleration, both in pairs. */
+  readonly routine: Routine;
+  /** The sum over pairs of (G m)(G m') / r. */
+  readonly binding: () => number;
+}
 
-  /** Writes x, y, z by body into a block of pairs. */
-  pack(vectors: ArrayLike<number>, into: Block): Block {
-    this.byBody.write(vectors);
-    kernels().intoPairs(into.address, this.byBody.address, this.slots.address, this.bodies);
-    return into;
-  }
-
-  /** A block of pairs as x, y, z by body, in a block that the next call overwrites. */
-  unpack(from: Block): Block {
-    this.memory.enter();
-    kernels().outOfPairs(this.byBody.address, from.address, this.slots.address, this.bodies);
-    return this.byBody;
-  }
-
-  /** A routine with two ports, position and acceleration, both in pairs. */
-  accelerate(position: Block, acceleration: Block | undefined): Routine {
-    if (isTiled(this)) return tiledAcceleration(this.memory, this, position, acceleration);
-    return this.plain(position, acceleration);
-  }
-
-  private plain(position: Block, acceleration: Block | undefined): Routine {
-    return this.memory.routine(kernels().accelerate, Field, {
-      bodies: this.bodies,
-      position,
-      acceleration,
-      sources: this.sources,
-      massive: this.massive,
-      factors: this.memory.block((this.massive + 9) * DOUBLES_PER_PAIR),
-    });
-  }
-
-  /** Returns a function from positions by body to the potential energy. */
-  potential(): (position: ArrayLike<number>) => number {
-    const paired = this.memory.block(this.size);
-    const { argument } = this.plain(paired, undefined);
-    const { G } = this.gravity;
-    return (position) => {
-      this.pack(position, paired);
-      return G === 0 ? 0 : 0 - kernels().bindingSum(argument) / G;
-    };
-  }
+export function directSum(memory: Workspace, layout: PairedBodies): Sum {
+  const { bodies, massive, sources, position, acceleration } = layout;
+  const factors = memory.block((massive + 9) * DOUBLES_PER_PAIR);
+  const values = { bodies, position, acceleration, sources, massive, factors };
+  const plain = memory.routine(kernels().accelerate, Field, values);
+  return {
+    routine: isTiled(layout) ? tiledAcceleration(memory, layout, position, acceleration) : plain,
+    binding: () => kernels().bindingSum(plain.argument),
+  };
 }

@@ -7,6 +7,9 @@ import type { Gravity } from "./direct.js";
 /** Beyond this, the powers of a distance that the force kernels form overflow. */
 const MAX_COORDINATE = 1e36;
 
+/** The most pairs that are searched for the sake of a message. */
+const MAX_SEARCHED = 1e8;
+
 /** Words for a body in a message. */
 export type BodyLabel = (body: number) => string;
 
@@ -16,6 +19,7 @@ export function requireApart(
   position: ArrayLike<number>,
   { mass, softening }: Gravity,
   label: BodyLabel,
+  small?: Uint8Array,
 ): void {
   for (let i = 0; i < position.length; i++) {
     if (Math.abs(position[i]) <= MAX_COORDINATE) continue;
@@ -30,6 +34,8 @@ export function requireApart(
     `${position[3 * body]} ${position[3 * body + 1]} ${position[3 * body + 2]}`;
   const massive = new Map<string, number>();
   const xs = new Set<number>();
+  /** Only bodies with the same x can coincide, and only those need the slow key. */
+  const shared = new Set<number>();
   const meet = (body: number): void => {
     const other = massive.get(key(body));
     if (other === undefined) return;
@@ -42,12 +48,19 @@ export function requireApart(
     );
   };
   mass.forEach((m, body) => {
-    if (m === 0) return;
-    meet(body);
-    massive.set(key(body), body);
+    if (m === 0 || small?.[body]) return;
+    if (xs.has(position[3 * body])) shared.add(position[3 * body]);
     xs.add(position[3 * body]);
   });
-  mass.forEach((m, body) => m === 0 && xs.has(position[3 * body]) && meet(body));
+  mass.forEach((m, body) => {
+    if ((m === 0 || small?.[body]) && xs.has(position[3 * body])) shared.add(position[3 * body]);
+  });
+  mass.forEach((m, body) => {
+    if (m === 0 || small?.[body] || !shared.has(position[3 * body])) return;
+    meet(body);
+    massive.set(key(body), body);
+  });
+  mass.forEach((m, body) => (m === 0 || small?.[body]) && xs.has(position[3 * body]) && meet(body));
 }
 
 /** Gravity fails only where bodies meet, so a non-finite state is blamed on the closest two. */
@@ -58,6 +71,7 @@ export function explainEncounter(
   label: BodyLabel,
 ): Explanation | undefined {
   if (failure.code !== "NON_FINITE" && failure.code !== "STEP_TOO_SMALL") return undefined;
+  if (mass.length * mass.filter(Boolean).length > MAX_SEARCHED) return undefined;
   let closest = { distance: Infinity, a: 0, b: 0 };
   mass.forEach((m, a) => {
     for (let b = 0; m > 0 && b < mass.length; b++) {

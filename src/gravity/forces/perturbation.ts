@@ -8,7 +8,8 @@ import type { AnyFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import type { Perturbation } from "../types.js";
-import { DOUBLES_PER_PAIR, entry, type Gravity, type PairedField } from "./direct.js";
+import { DOUBLES_PER_PAIR, entry, type Gravity } from "./direct.js";
+import type { PairedField } from "./field.js";
 
 const OWN = ["x", "y", "z", "vx", "vy", "vz"];
 const SHARED = [...OWN.map((name) => `${name}0`), "t"];

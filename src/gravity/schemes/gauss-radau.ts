@@ -8,6 +8,7 @@ import {
 } from "../../../bindings/generated/gravity-radau.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
+import { invalid } from "../../core/errors.js";
 import {
   between,
   type Checked,
@@ -18,7 +19,8 @@ import {
 } from "../../core/options.js";
 import type { Scheme, Start, Stepper } from "../../core/types.js";
 import { portable } from "../../numerics/portable.js";
-import { DOUBLES_PER_PAIR, type Gravity, PairedField } from "../forces/direct.js";
+import { DOUBLES_PER_PAIR, type Gravity } from "../forces/direct.js";
+import { PairedField } from "../forces/field.js";
 import type { Gravitating } from "../types.js";
 import { radauTables } from "./radau-tables.js";
 import { pairedOutput } from "./split.js";
@@ -44,8 +46,14 @@ function radauStepper(
   start: Start,
   { tolerance, dt = 0, maxStep = LONGEST_STEP }: Checked<typeof gaussRadauOptions>,
 ): Stepper {
+  if (physics.tree) {
+    throw invalid(
+      "gaussRadau",
+      "the tree's forces are not smooth enough for it. Use verlet with a softening, or leave out tree.",
+    );
+  }
   const gravity = start.parameters as Gravity;
-  const field = new PairedField(memory, gravity);
+  const field = new PairedField(memory, gravity, physics);
   const { size } = field;
   const position = field.pack(start.state.position, memory.state("position", size));
   const velocity = field.pack(start.state.velocity, memory.state("velocity", size));

@@ -5,7 +5,8 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start, Stepper } from "../../core/types.js";
 import type { SplittingTable } from "../../ode/coefficients.js";
 import { splittingRoutine } from "../../ode/splitting.js";
-import { type Gravity, PairedField } from "../forces/direct.js";
+import type { Gravity } from "../forces/direct.js";
+import { PairedField } from "../forces/field.js";
 import { layOutKick } from "../forces/perturbation.js";
 import type { Physics } from "../types.js";
 import { explainBodies } from "./failures.js";
@@ -20,7 +21,7 @@ export function splitGravity(
 ): Stepper {
   const { perturbation } = physics;
   const gravity = start.parameters as Gravity;
-  const field = new PairedField(memory, gravity);
+  const field = new PairedField(memory, gravity, physics);
   const q = field.pack(start.state.position, memory.state("position", field.size));
   const p = field.pack(start.state.velocity, memory.state("velocity", field.size));
   const force = memory.state("acceleration", field.size);

@@ -4,7 +4,8 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start } from "../../core/types.js";
 import type { Program } from "../../formula/program.js";
 import { type Action, rowWidth, type Transformation } from "../../ode/sqq/ability.js";
-import { type Gravity, PairedField } from "../forces/direct.js";
+import type { Gravity } from "../forces/direct.js";
+import { PairedField } from "../forces/field.js";
 import { type BodyLabel, explainEncounter } from "../forces/encounters.js";
 
 /** A system whose own unit of time is within this factor of 1 keeps the caller's. */

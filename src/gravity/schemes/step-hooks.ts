@@ -6,8 +6,9 @@ import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities, Start } from "../../core/types.js";
 import { length } from "../../numerics/vectors.js";
-import { entry, type Gravity, PairedField } from "../forces/direct.js";
-import type { Perturbation } from "../types.js";
+import { entry, type Gravity } from "../forces/direct.js";
+import { PairedField } from "../forces/field.js";
+import type { Perturbation, Physics } from "../types.js";
 import type { JacobiLayout } from "./jacobi-system.js";
 
 export function perturbingHook(
@@ -34,6 +35,23 @@ export function perturbingHook(
     after,
     perturbation: perturbation.link(memory, start, field, [position, velocity, before, time]),
     centre: memory.block(3),
+  });
+}
+
+/** The map's kick for small bodies and the tree. */
+export function inertialKick(
+  memory: Workspace,
+  start: Start,
+  { system }: JacobiLayout,
+  place: Block,
+  physics: Physics,
+): Routine {
+  const field = new PairedField(memory, start.parameters as Gravity, physics);
+  const [position, acceleration] = [memory.block(field.size), memory.block(field.size)];
+  return memory.routine(forces.kernels().kickInertially, forces.InertialKick, {
+    ...{ system, place, position, acceleration, slots: field.slots },
+    gravity: field.accelerate(position, acceleration),
+    centre: memory.block(6),
   });
 }
 
@@ -82,7 +100,7 @@ export function tangentHook(
       previous: memory.block(phase.length),
       slots: field.slots,
       size: field.size,
-      massive: field.massive,
+      massive: field.big,
       sources: field.sources,
       position: memory.block(field.size),
       displacement: memory.block(field.size),

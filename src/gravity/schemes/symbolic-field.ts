@@ -27,14 +27,20 @@ function requireFew(bodies: number, massive: number): void {
   );
 }
 
-function newtonian(g: Program, position: readonly Vector[], isZero: IsZero): Node[][] {
+function newtonian(
+  g: Program,
+  position: readonly Vector[],
+  isZero: IsZero,
+  small?: Uint8Array,
+): Node[][] {
   const massive = position.map((_, i) => !isZero("mass", i));
-  requireFew(position.length, massive.filter(Boolean).length);
+  const big = massive.map((heavy, i) => heavy && !small?.[i]);
+  requireFew(position.length, big.filter(Boolean).length);
   const softening = isZero("softening") ? g.zero : g.parameter("softening");
   const total = position.map(() => [g.zero, g.zero, g.zero]);
   position.forEach((here, i) => {
     for (let j = i + 1; j < position.length; j++) {
-      if (!massive[i] && !massive[j]) continue;
+      if (!big[i] && !big[j]) continue;
       const apart = minus(g, position[j], here);
       const square = g.add(dot(g, apart, apart), g.mul(softening, softening));
       const inverseCube = g.call("pow", square, g.constant(-1.5));
@@ -63,13 +69,18 @@ function relativity(g: Program, r: Vector, v: Vector, speedOfLight: number): Vec
   return r.map((x, k) => g.add(g.mul(outward, x), g.mul(forward, v[k])));
 }
 
-export const symbolicGravity = ({ label, speedOfLight, perturbation }: Physics): SymbolicField => ({
+export const symbolicGravity = ({
+  label,
+  speedOfLight,
+  perturbation,
+  small,
+}: Physics): SymbolicField => ({
   fields: ["position", "velocity"],
   rates(g, y, _, isZero) {
     if (perturbation?.custom)
       throw new PhaseflowError("INCOMPATIBLE_SCHEME", "nbody: use gaussRadau for an extra force.");
     const [position, velocity] = [y.slice(0, y.length / 2), y.slice(y.length / 2)].map(triples);
-    const total = newtonian(g, position, isZero);
+    const total = newtonian(g, position, isZero, small);
     for (let i = 1; speedOfLight < Infinity && i < total.length; i++) {
       const [r, v] = [position, velocity].map((all) => minus(g, all[i], all[0]));
       relativity(g, r, v, speedOfLight).forEach((x, k) => (total[i][k] = g.add(total[i][k], x)));

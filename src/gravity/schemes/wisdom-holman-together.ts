@@ -53,7 +53,7 @@ export function wisdomHolmanTogether(
     timing.set(Timing.MapStep, dt);
     const { address } = memory.record(WisdomHolman, {
       ...{ system, timing, corrector, correctorKicks: kicks.length / 2 },
-      ...{ hook: undefined, place: memory.block(StepPosition.bytes / 8) },
+      ...{ hook: undefined, kick: undefined, place: memory.block(StepPosition.bytes / 8) },
     });
     kernels().startWisdomHolman(address);
     return address;

@@ -13,7 +13,7 @@ import type { Gravitating } from "../types.js";
 import { correctorKicks } from "./corrector.js";
 import { checkCentre, explainBodies, requireJacobiOrbits } from "./failures.js";
 import { layOutJacobi } from "./jacobi-system.js";
-import { perturbingHook, tangentHook } from "./step-hooks.js";
+import { inertialKick, perturbingHook, tangentHook } from "./step-hooks.js";
 import { wisdomHolmanTogether } from "./wisdom-holman-together.js";
 
 export const wisdomHolmanOptions = options({
@@ -49,10 +49,11 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
       const { mass } = start.parameters as Gravity;
       const warnings = checkCentre("wisdomHolman", mass, label);
       requireJacobiOrbits("wisdomHolman", start.state.position, mass, label);
-      if (megno && perturbation)
+      const summed = physics.small ?? physics.tree;
+      if (megno && (perturbation ?? summed))
         throw invalid(
           "wisdomHolman",
-          "megno is for Newtonian gravity alone. Leave out relativity and acceleration.",
+          "megno is for Newtonian gravity alone. Leave out other forces, small and tree.",
         );
       const jacobi = layOutJacobi(memory, start, dt);
       const { system, output } = jacobi;
@@ -69,6 +70,7 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
         hook: perturbation
           ? perturbingHook(memory, start, jacobi, place, perturbation)
           : tangent?.routine,
+        kick: summed ? inertialKick(memory, start, jacobi, place, physics) : undefined,
         place,
       });
       const { startWisdomHolman, advanceWisdomHolman, observeWisdomHolman } = kernels();
@@ -86,7 +88,7 @@ export function wisdomHolman(options: Input<typeof wisdomHolmanOptions>): Scheme
       };
     },
     together: (problems: readonly Gravitating[], memory, starts) =>
-      megno || problems.some(({ gravity }) => gravity.perturbation)
+      megno || problems.some(({ gravity }) => gravity.perturbation ?? gravity.small)
         ? undefined
         : wisdomHolmanTogether(dt, correctorKicks(corrector), memory, starts),
   }));

@@ -5,7 +5,8 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start } from "../../core/types.js";
 import { dot } from "../../numerics/vectors.js";
 import { attitudeQuaternion } from "../../rigid/attitude.js";
-import { DOUBLES_PER_PAIR, entry, type Gravity, PairedField } from "../forces/direct.js";
+import { DOUBLES_PER_PAIR, entry, type Gravity } from "../forces/direct.js";
+import { PairedField } from "../forces/field.js";
 import { layOutKick } from "../forces/perturbation.js";
 import type { Physics, SpinState } from "../types.js";
 import { figureOf } from "./shape.js";
@@ -30,7 +31,7 @@ export function layOutSpins(memory: Workspace, start: Start, physics: Physics): 
   const { G, mass } = gravity;
   const state = start.state as SpinState;
   const { shapes, perturbation } = physics;
-  const field = new PairedField(memory, gravity, new Set(shapes.map(({ body }) => body)));
+  const field = new PairedField(memory, gravity, physics, new Set(shapes.map(({ body }) => body)));
   const sizes = new Float64Array(field.size);
   field.slotOf.forEach((slot, body) => {
     sizes[entry(slot, layout.PAIR, layout.SIZE_GM)] = G * mass[body];
@@ -57,7 +58,7 @@ export function layOutSpins(memory: Workspace, start: Start, physics: Physics): 
   const acceleration = memory.block(field.size);
   const system = memory.record(layout.SpinSystem, {
     stride: 8 * field.size,
-    massiveBytes: Math.ceil(field.massive / 2) * layout.PAIR,
+    massiveBytes: field.massiveBytes,
     rigid: shapes.length,
     triaxial: shapes.some(({ moments }) => moments[0] !== moments[1]),
     fourthOrder: physics.potentialOrder === 4,
