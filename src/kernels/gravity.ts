@@ -1,5 +1,4 @@
 import { kernels } from "../../bindings/generated/kernels.js";
-import { requestThreads } from "../../bindings/threads/parallel.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
@@ -10,7 +9,7 @@ import {
 } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
 import { check, leaf, nonNegative, optional, options, positive } from "../core/options.js";
-import { threadsOption } from "../core/threads.js";
+import { threadsFor, threadsOption } from "../core/threads.js";
 import type { Gravity } from "../gravity/forces/direct.js";
 import { PairedField } from "../gravity/forces/field.js";
 import { requireApart } from "../gravity/forces/encounters.js";
@@ -79,7 +78,7 @@ export function gravityAccelerations<Out extends NumberArray = Float64Array>(
       refuse(where, positions, gravity);
     }
     return deliver(field.unpack(acceleration).view(), options.out);
-  }, requestThreads(threads).threads);
+  }, threadsFor(threads));
 }
 
 /** The potential energy of the bodies: minus the sum over pairs of G m m' / r. */

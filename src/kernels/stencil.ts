@@ -1,6 +1,5 @@
 import type { Block } from "../../bindings/block.js";
 import { Address, Clock, kernels } from "../../bindings/generated/core.js";
-import { requestThreads } from "../../bindings/threads/parallel.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
@@ -22,7 +21,7 @@ import {
   options,
 } from "../core/options.js";
 import { Pace } from "../core/stepping/pacing.js";
-import { threadsOption } from "../core/threads.js";
+import { threadsFor, threadsOption } from "../core/threads.js";
 import { countedAxis } from "../fields/axis.js";
 import { boundaryKinds, readEnds } from "../fields/boundary.js";
 import { GridFields } from "../fields/grid-fields.js";
@@ -171,12 +170,5 @@ export function stencil2d<Out extends NumberArray = Float64Array>(
       `the length of values, ${values.length}, is not a multiple of columns, ${given.columns}.`,
     );
   }
-  return sweep(
-    "stencil2d",
-    values,
-    given.columns,
-    true,
-    given,
-    requestThreads(given.threads).threads,
-  ) as Out;
+  return sweep("stencil2d", values, given.columns, true, given, threadsFor(given.threads)) as Out;
 }

@@ -15,7 +15,7 @@ const TYPES = {
 };
 
 /** Serves a folder, and some files of its own, on loopback. `posted` is the body of the first POST. */
-export async function serve(root, files = {}) {
+export async function serve(root, files = {}, isolated = false) {
   let receive;
   const posted = new Promise((done) => (receive = done));
   const server = createServer(async (request, response) => {
@@ -27,6 +27,10 @@ export async function serve(root, files = {}) {
     response
       .writeHead(body ? 200 : 404, {
         "content-type": `${TYPES[extname(path)] ?? "text/plain"}; charset=utf-8`,
+        ...(isolated && {
+          "Cross-Origin-Opener-Policy": "same-origin",
+          "Cross-Origin-Embedder-Policy": "require-corp",
+        }),
       })
       .end(body);
   }).listen(0, "127.0.0.1");
