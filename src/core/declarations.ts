@@ -176,8 +176,14 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
   rungeKutta: { needs: ["vectorField"], revision: 1, blocks: ["flowCarry", "tally", "increments"] },
   dormandPrince: {
     needs: ["vectorField"],
+    revision: 2,
+    blocks: ["flowCarry", "control", "evidence", "slope", "sizes", "noisy"],
+    formerDefaults: { order: 5 },
+  },
+  radauIIA: {
+    needs: ["vectorField"],
     revision: 1,
-    blocks: ["flowCarry", "control", "slope", "sizes", "noisy"],
+    blocks: ["flowCarry", "control", "evidence", "sizes", "noisy", "history", "increments", "base"],
   },
   linearlyImplicit: { needs: ["vectorField"], revision: 1, blocks: ["flowCarry"] },
   secondOrderTaylor: { needs: ["vectorField"], revision: 1, blocks: ["flowCarry"] },

@@ -139,6 +139,8 @@ export interface Stepper<J extends Quantities = Nothing> {
   measure?(): Quantities;
   /** Figures that are not conserved: counts, residuals, chaos indicators. */
   diagnostics?(state: Fields, t: number): Quantities;
+  /** Tells it that events are looked for, which takes whole steps past the time asked for. */
+  watch?(): void;
   /** Called with the last good state in place. A non-finite state has `index` -1. */
   explain?(failure: Failure): Explanation | undefined;
 }

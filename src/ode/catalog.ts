@@ -1,4 +1,5 @@
 import type { Catalog } from "../core/define.js";
+import { radauIIA, radauIIAOptions } from "./adaptive/radau.js";
 import { composition, compositionOptions } from "./composition.js";
 import { denkBulirsch, denkBulirschOptions } from "./equations/denk-bulirsch.js";
 import { dormandPrince, dormandPrinceOptions } from "./equations/dormand-prince.js";
@@ -59,6 +60,7 @@ export const catalog: Catalog = {
     implicitMidpoint: [implicitMidpoint, implicitOptions],
     rungeKutta: [rungeKutta, rungeKuttaOptions],
     dormandPrince: [dormandPrince, dormandPrinceOptions],
+    radauIIA: [radauIIA, radauIIAOptions],
     linearlyImplicit: [linearlyImplicit, linearisedOptions],
     secondOrderTaylor: [secondOrderTaylor, linearisedOptions],
     fittedRungeKutta: [fittedRungeKutta, fittedRungeKuttaOptions],

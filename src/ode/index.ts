@@ -1,3 +1,4 @@
+export { radauIIA } from "./adaptive/radau.js";
 export { composition } from "./composition.js";
 export { verlet } from "./verlet.js";
 export { hamiltonian, type HamiltonianProblem } from "./hamiltonian/hamiltonian.js";

@@ -46,9 +46,11 @@ const generalSchemes = [
   { type: "implicitMidpoint", dt: 0.05, solver: "newton" },
   { type: "rungeKutta", dt: 0.05 },
   { type: "dormandPrince", tolerance: 1e-8 },
+  { type: "radauIIA" },
 ];
 
 const otherSchemes = [
+  { type: "dormandPrince", order: 8 },
   { type: "rungeKutta", dt: 0.1, tableau: "radau" },
   { type: "linearlyImplicit", dt: 0.05 },
   { type: "secondOrderTaylor", dt: 0.05 },

@@ -86,6 +86,7 @@ export class Watcher {
     fired: readonly Fired[],
   ) {
     const { memory, stepper, snapshots, start } = runner;
+    stepper.watch?.();
     const time = (this.time = memory.block(1));
     const counts = conditions.map(({ count }) => count?.(problem) ?? 1);
     const values = (this.values = memory.block(counts.reduce((sum, count) => sum + count, 0)));

@@ -65,6 +65,9 @@ export class Cursor {
         if (taken === 0) throw stalled();
         left -= taken;
       }
+      // An adaptive side step may have gone further than the next steps do.
+      while (this.offset * direction > 0 && (this.runner.time - this.t) * direction <= 0)
+        if (this.slice(direction, 1, direction * Infinity) === 0) throw stalled();
     });
   }
 

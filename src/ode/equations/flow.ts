@@ -86,6 +86,7 @@ export class FlowLayout {
       ...own,
       output,
       observe,
+      warnings: [...(this.field.warnings ?? []), ...(own.warnings ?? [])],
       callback: callback ?? own.callback,
       explain: (failure) => this.field.explain?.(failure) ?? own.explain?.(failure),
     };

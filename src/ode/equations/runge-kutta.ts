@@ -2,7 +2,7 @@ import { kernels } from "../../../bindings/generated/ode-runge-kutta.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { type Input, optional, options } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
+import type { Explanation, Scheme } from "../../core/types.js";
 import { sum } from "../../numerics/sums.js";
 import type { HasVectorField } from "../vector-field.js";
 import { FlowLayout } from "./flow.js";
@@ -15,6 +15,12 @@ export const rungeKuttaOptions = options({
   /** A name; coefficients `{ a, b, c? }`; collocation `{ nodes }`; or `{ mu }`. */
   tableau: optional(tableauOption, "classical"),
 });
+
+const unbounded: Explanation = {
+  what: "the state is no longer finite",
+  advice:
+    "The solution may blow up here; if it should not, try a smaller dt or, if the problem is stiff, radauIIA.",
+};
 
 /**
  * Any Runge-Kutta scheme at a fixed step, with compensated sums.
@@ -51,6 +57,7 @@ export function rungeKutta(options: Input<typeof rungeKuttaOptions>): Scheme<Has
         return flow.stepper({
           clock: { dt: checked.dt },
           advance: { run: kernels().advanceExplicit, argument: flow.explicit(tableau).address },
+          explain: ({ code }) => (code === "NON_FINITE" ? unbounded : undefined),
         });
       },
     };

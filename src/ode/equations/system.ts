@@ -17,11 +17,14 @@ import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { type Arguments, UserFormula } from "../../formula/user-formula.js";
+import { tracedSparsity } from "../adaptive/sparsity.js";
 import type { VectorField } from "../vector-field.js";
 
 const MAX_VARIABLES = 20_000;
 /** Past this, df/dy has too many entries to compile, and comes from differences. */
 const MAX_DIFFERENTIATED = 200;
+/** An array with more entries is taken to be a profile, and not a list of different things. */
+const LONG_ARRAY = 64;
 
 /** A number or an array, as its variable was given. */
 type Variable = number & Readonly<Record<string, number>> & Float64Array;
@@ -140,6 +143,10 @@ export class System {
   vectorField(rate: Trace, slopes?: Trace): (memory: Workspace, start: Start) => VectorField {
     const rates = this.program(rate);
     const derivative = this.program(slopes ?? ((g, y, t) => jacobian(g, rate(g, y, t), y)));
+    const sparsity = tracedSparsity(this.size, rate);
+    const arrays = Object.values(this.coordinates).flatMap(({ index, length = 1 }) =>
+      length > LONG_ARRAY ? [{ index, length }] : [],
+    );
     return (memory, { state, parameters }) => {
       const y = memory.state("y", state.y);
       const { callback } = rates();
@@ -152,6 +159,8 @@ export class System {
           slopes || derivable
             ? () => derivative().link(memory, "point", [], parameters)
             : undefined,
+        sparsity: slopes ? undefined : () => sparsity(memory, parameters),
+        arrays,
         callback: callback ?? (slopes && derivative().callback),
       };
     };

@@ -2,6 +2,7 @@ import { once } from "../../core/once.js";
 import { jacobian } from "../../formula/graph/derivatives.js";
 import type { Node } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
+import { tracedSparsity } from "../adaptive/sparsity.js";
 import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import type { HamiltonianSystem } from "./system.js";
@@ -16,6 +17,7 @@ export function hamiltonianFlow(system: HamiltonianSystem): HasVectorField & Has
     const slopes = system.slopes(program, { q: y.slice(0, count), p: y.slice(count), t });
     return [...slopes.p, ...slopes.q.map((slope) => program.neg(slope))];
   };
+  const sparsity = tracedSparsity(2 * count, rates);
   const build = (differentiate: boolean): Program => {
     const program = new Program();
     const y = program.inputs(2 * count);
@@ -40,6 +42,7 @@ export function hamiltonianFlow(system: HamiltonianSystem): HasVectorField & Has
           system.hasHessian && count <= MAX_EXACT_JACOBIAN
             ? () => jacobianProgram().link(memory, "point", [y, time], start.parameters)
             : undefined,
+        sparsity: () => sparsity(memory, start.parameters),
         output: { q: y.part(0, count), p: y.part(count) },
         callback: rateProgram().callback,
       };
