@@ -174,6 +174,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
     blocks: ["flowCarry", "tally", "increments"],
   },
   rungeKutta: { needs: ["vectorField"], revision: 1, blocks: ["flowCarry", "tally", "increments"] },
+  taylor: { needs: ["symbolicField"], revision: 1, blocks: ["y", "flowCarry", "control"] },
   dormandPrince: {
     needs: ["vectorField"],
     revision: 2,

@@ -39,6 +39,7 @@ import { inverseCube, inverseCubeOptions } from "./lagrangian/inverse-cube.js";
 import { sqqOptions } from "./sqq/options.js";
 import { sqq } from "./sqq/sqq.js";
 import { symplecticEuler, symplecticEulerOptions } from "./symplectic-euler.js";
+import { taylor, taylorOptions } from "./taylor/taylor.js";
 import { verlet, verletOptions } from "./verlet.js";
 
 export const catalog: Catalog = {
@@ -61,6 +62,7 @@ export const catalog: Catalog = {
     rungeKutta: [rungeKutta, rungeKuttaOptions],
     dormandPrince: [dormandPrince, dormandPrinceOptions],
     radauIIA: [radauIIA, radauIIAOptions],
+    taylor: [taylor, taylorOptions],
     linearlyImplicit: [linearlyImplicit, linearisedOptions],
     secondOrderTaylor: [secondOrderTaylor, linearisedOptions],
     fittedRungeKutta: [fittedRungeKutta, fittedRungeKuttaOptions],

@@ -11,6 +11,7 @@ export { ode, type OdeProblem } from "./equations/ode.js";
 export { analyseTableau, type TableauAnalysis } from "./equations/order-conditions.js";
 export { rungeKutta } from "./equations/runge-kutta.js";
 export type { Tableau } from "./equations/tableau.js";
+export { taylor } from "./taylor/taylor.js";
 export { sqq } from "./sqq/sqq.js";
 export { denkBulirsch } from "./equations/denk-bulirsch.js";
 export { fittedRungeKutta, fittedTableau } from "./equations/fitted.js";

@@ -47,6 +47,7 @@ const generalSchemes = [
   { type: "rungeKutta", dt: 0.05 },
   { type: "dormandPrince", tolerance: 1e-8 },
   { type: "radauIIA" },
+  { type: "taylor" },
 ];
 
 const otherSchemes = [

@@ -7,7 +7,7 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import type { Quantities } from "../../core/types.js";
 import type { Callback, PortedGraph } from "../graph/ported-graph.js";
 import { Emitter, ROW } from "./emitter.js";
-import { encodeModule } from "./encode.js";
+import { type Assembled, encodeModule } from "./encode.js";
 import { emitLanes } from "./lanes.js";
 import { emitPoint } from "./point.js";
 import { emitRows } from "./rows.js";
@@ -44,17 +44,21 @@ const KEPT_MODULES = 128;
 /** By their bytes, most recently used last: a sweep compiles each formula once. */
 const modules = new Map<string, Routine["run"]>();
 
-export function compileProgram(program: PortedGraph, layout: PortLayout): Compiled {
-  const emitter = new Emitter(program);
-  ({ point: emitPoint, lanes: emitLanes, rows: emitRows })[layout](emitter);
-  const assembled = emitter.out.finish();
-  const bytes = encodeModule(assembled, emitter.sites.length > 0);
+export function compileCode(assembled: Assembled, callsBack: boolean): Routine["run"] {
+  const bytes = encodeModule(assembled, callsBack);
   const key = new TextDecoder("latin1").decode(bytes);
   const math = assembled.imports.length > 0 ? kernels.module() : undefined;
   const run = modules.get(key) ?? (new Module(bytes, 0, math).exports.run as Routine["run"]);
   modules.delete(key);
   modules.set(key, run);
   if (modules.size > KEPT_MODULES) modules.delete(modules.keys().next().value as string);
+  return run;
+}
+
+export function compileProgram(program: PortedGraph, layout: PortLayout): Compiled {
+  const emitter = new Emitter(program);
+  ({ point: emitPoint, lanes: emitLanes, rows: emitRows })[layout](emitter);
+  const run = compileCode(emitter.out.finish(), emitter.sites.length > 0);
   const sites = emitter.sites.map((site) => ({
     callback: program.callbacks[site.value],
     row: emitter.row(site, 0) / (8 * ROW),
