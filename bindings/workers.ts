@@ -6,6 +6,13 @@
 export interface WorkerPool {
   /** Calls a function of the worker script on the next free worker. */
   call<Result>(name: string, ...args: unknown[]): Promise<Result>;
+  /** As `call`, for a function that emits reports. An abort ends the worker that it runs on. */
+  follow<Report>(
+    name: string,
+    args: unknown[],
+    hear: (report: Report) => void,
+    signal: AbortSignal,
+  ): Promise<void>;
   /** Ends the workers, at work or not. */
   close(): Promise<void>;
 }
@@ -24,7 +31,10 @@ async function loadPool(): Promise<typeof import("workerpool")> {
 
 /** How many workers this machine can keep busy. */
 export async function availableWorkers(): Promise<number> {
-  return Math.max(1, (await loadPool()).cpus || 1);
+  const { cpus } = await loadPool();
+  // Unlike the count of cores, this follows the process's affinity.
+  const usable = globalThis.process?.getBuiltinModule?.("os").availableParallelism();
+  return Math.max(1, usable ?? (cpus || 1));
 }
 
 export async function startWorkers(source: string, count: number): Promise<WorkerPool> {
@@ -38,9 +48,24 @@ export async function startWorkers(source: string, count: number): Promise<Worke
     workerType: inNode ? "thread" : "web",
     workerThreadOpts: { eval: true, execArgv: [] },
   });
+  const cancellers = new WeakMap<AbortSignal, Set<() => void>>();
   return {
     call: async <Result>(name: string, ...args: unknown[]) =>
       (await pool.exec(name, args)) as Result,
+    follow: async (name, args, hear, signal) => {
+      const task = pool.exec(name, args, { on: hear });
+      const cancel = (): void => void task.cancel();
+      // Each worker has a listener, and Node takes more than ten on one signal for a leak.
+      const tasks = cancellers.get(signal) ?? new Set();
+      if (!cancellers.has(signal))
+        signal.addEventListener("abort", () => tasks.forEach((stop) => stop()));
+      cancellers.set(signal, tasks.add(cancel));
+      try {
+        await task;
+      } finally {
+        tasks.delete(cancel);
+      }
+    },
     close: async () => {
       await pool.terminate(true);
       if (!inNode) URL.revokeObjectURL(script);

@@ -1,12 +1,13 @@
 import { simulateScenario } from "phaseflow/scenario";
-import { runBatch } from "../../src/ensemble/batch.js";
+import { runOf } from "../../src/ensemble/batch.js";
+import { stepTogether } from "../../src/ensemble/lanes.js";
 import { vary } from "../../src/ensemble/variations.js";
 import type { Scenario } from "../../src/scenario/format.js";
 import type { Row } from "../row.js";
 
 const MEMBERS = 16;
 
-/** `runBatch` is what `sweep` does on each thread; `sweep` itself cannot be timed synchronously. */
+/** `stepTogether` is what `sweep` does on each thread; `sweep` itself cannot be timed synchronously. */
 function oneCore(system: string, base: Scenario, path: string, from: number, steps: number): Row {
   const scenario = { ...base, until: steps * (base.scheme.dt as number) };
   const members = Array.from({ length: MEMBERS }, (_, index) => ({
@@ -18,12 +19,18 @@ function oneCore(system: string, base: Scenario, path: string, from: number, ste
     members.flatMap(({ variation }) =>
       flatten(simulateScenario(vary(scenario, variation)).advanceTo(scenario.until).state),
     );
+  const inLanes = (): number[] => {
+    for (const steps = stepTogether(members.map((member) => runOf(scenario, member))); ;) {
+      const { done, value } = steps.next();
+      if (done) return (value ?? []).flatMap(({ state }) => flatten(state));
+    }
+  };
   return {
     name: `Ensemble of small systems: one core, ${system}`,
     unit: "member's step",
     count: MEMBERS * steps,
     prepare: () => ({
-      ours: () => runBatch(scenario, members).flatMap((result) => flatten(result.state)),
+      ours: inLanes,
       peers: [{ name: "one by one", target: 1.8, run: oneByOne }],
       tolerance: 0,
     }),

@@ -1,176 +1,133 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { extname, resolve } from "node:path";
-import type { Progress } from "../core/api.js";
-import { invalid, PhaseflowError } from "../core/errors.js";
-import { nextTurn } from "../core/stepping/pacing.js";
-import { fileError, readBytes, requireWritable, writeAtomically } from "../io/files.js";
-import { unpackRun } from "../io/run-file.js";
+// The commands that start a run, take one up again, and look into an archive.
+import { existsSync } from "node:fs";
+import { readCheckpoint } from "../core/checkpoint/contents.js";
+import { invalid } from "../core/errors.js";
+import { isStream, openParts, requireWritable } from "../io/files.js";
+import { type Locks, withLocks } from "../io/lock.js";
+import { ChangedOutput } from "../io/output-file.js";
+import { stretched } from "../io/plot.js";
+import type { RunFile } from "../io/run-file.js";
+import { isArchive, readArchive } from "../scenario/archive.js";
 import { resolveScenario } from "../scenario/build.js";
-import { toJson } from "../scenario/json.js";
-import { Recording } from "./recording.js";
-import {
-  Interrupted,
-  interruption,
-  loadScenario,
-  progressBar,
-  say,
-  stemOf,
-  table,
-  warn,
-} from "./terminal.js";
+import type { Scenario } from "../scenario/format.js";
+import { complete, type Manner } from "./complete.js";
+import { claimPaths, type Outputs, ownOutputs, pathsIn, readRunFile } from "./paths.js";
+import { type Beginning, Recording, samplingOf } from "./recording.js";
+import { stateAsJson } from "./summary.js";
+import { interruption, loadScenario, print, warn } from "./terminal.js";
 
-export interface ResumeFlags {
-  readonly json?: boolean;
-  readonly force?: boolean;
-  /** Seconds. */
-  readonly checkpointEvery: number;
-}
-
-export interface RunFlags extends ResumeFlags {
-  readonly out?: string;
-  readonly events?: string;
-  readonly plot?: string;
+export interface RunFlags extends Manner, Outputs, Pick<Beginning, "archiveEvery" | "threads"> {
   readonly checkpoint?: string;
 }
 
-const TURN_MS = 15;
-
-/** Advances to the end, sampling and saving on the way. Tells whether a checkpoint was written. */
-async function advance(
-  recording: Recording,
-  { json, checkpointEvery }: ResumeFlags,
-): Promise<boolean> {
-  const { sim, times, scenario, paths } = recording;
-  const { t0 = 0, until } = scenario;
-  const signal = interruption();
-  const bar = progressBar(!json);
-  let [turned, savedAt, saved] = [performance.now(), performance.now(), false];
-  const onProgress = ({ t }: Progress): void => {
-    bar.update((t - t0) / (until - t0) || 0);
-    recording.takeEvents();
-    if (performance.now() - savedAt < 1000 * checkpointEvery) return;
-    recording.save();
-    [savedAt, saved] = [performance.now(), true];
-  };
-  try {
-    while (!json || paths.out || paths.plot) {
-      if (recording.samples >= times.count || sim.stopped) break;
-      await sim.run({ until: times.at(recording.samples), onProgress, signal });
-      if (!sim.stopped) recording.sample();
-      if (performance.now() - turned < TURN_MS) continue;
-      await nextTurn();
-      turned = performance.now();
-    }
-    if (!sim.stopped) await sim.run({ until, onProgress, signal });
-    return saved;
-  } catch (error) {
-    bar.stop();
-    if (error instanceof Interrupted) {
-      recording.save();
-      warn(`Stopped at t = ${sim.t}. To carry on: phaseflow resume ${shellWord(paths.checkpoint)}`);
-    } else if (!(error instanceof PhaseflowError && error.code === "IO_ERROR")) recording.flush();
-    throw error;
-  } finally {
-    bar.stop();
-  }
+export interface ResumeFlags extends RunFlags {
+  readonly until?: number;
+  readonly at?: number;
 }
 
-const shellWord = (text: string): string =>
-  /^[\w./][\w./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-
-function summarise(recording: Recording, steps: number, seconds: number): void {
-  const { sim, scenario, eventCount } = recording;
-  say(
-    `${scenario.problem.type} under ${scenario.scheme.type}: t = ${sim.t} after ${sim.steps} steps, ${Math.round(steps / seconds).toLocaleString("en")} steps a second.`,
-  );
-  if (sim.stopped) say(`It stopped early: ${sim.stopped.reason}.`);
-  if (scenario.events?.length) say(`Events: ${eventCount}.`);
-  const figure = (x: number): string => (Number.isFinite(x) ? x.toExponential(2) : "-");
-  const rows = Object.entries(recording.drifts()).map(([name, { absolute, relative }]) => [
-    name,
-    figure(absolute),
-    figure(relative),
-  ]);
-  if (rows.length > 0) say(table([["invariant", "largest drift", "relative"], ...rows]));
-  for (const [name, value] of Object.entries(sim.diagnostics()))
-    if (typeof value === "number") say(`${name}: ${value}`);
-}
-
-async function complete(
-  recording: Recording,
-  flags: ResumeFlags,
-  ownsCheckpoint: boolean,
-): Promise<void> {
-  const { sim, paths } = recording;
-  for (const warning of sim.warnings) warn(`Warning: ${warning}`);
-  const [began, stepsBefore] = [performance.now(), sim.steps];
-  const saved = await advance(recording, flags);
-  const seconds = (performance.now() - began) / 1000;
-  if (paths.keep) recording.save();
-  else recording.flush();
-  const svg = recording.plot();
-  const { plot } = paths;
-  if (plot && svg) {
-    // A run that was cut off just after this point has written the same picture.
-    const isOurs = (): boolean => existsSync(plot) && readFileSync(plot, "utf8") === svg;
-    requireWritable(plot, paths.overwrite || flags.force || isOurs());
-    writeAtomically(plot, [svg]);
-  }
-  if (!paths.keep && (saved || ownsCheckpoint)) rmSync(paths.checkpoint, { force: true });
-  if (flags.json)
-    process.stdout.write(
-      `${toJson({ t: sim.t, steps: sim.steps, state: sim.state, invariants: sim.invariants() })}\n`,
-    );
-  else summarise(recording, Math.abs(sim.steps - stepsBefore), seconds);
+function begin(file: string, scenario: Scenario, flags: RunFlags, from: Beginning): Promise<void> {
+  const { events, archive, archiveEvery, threads } = flags;
+  if (events !== undefined && !scenario.events?.length)
+    throw invalid("--events", 'the scenario has no "events" to record.');
+  if (archiveEvery !== undefined && archive === undefined)
+    throw invalid("--archive-every", "it needs --archive, with the name of a file.");
+  return withLocks(async (locks) => {
+    const paths = claimPaths(locks, file, flags);
+    const recording = new Recording(scenario, paths, { ...from, archiveEvery, threads });
+    await complete(recording, flags, interruption());
+  });
 }
 
 export async function run(file: string, flags: RunFlags): Promise<void> {
   const { sweep, ...given } = loadScenario(file);
-  const scenario = resolveScenario(given);
-  const {
-    out,
-    events,
-    plot,
-    force: overwrite = false,
-    checkpoint = `${stemOf(file)}.checkpoint`,
-  } = flags;
-  const targets = [out, events, plot, checkpoint].filter((path) => path !== undefined);
-  if (new Set([file, ...targets].map((path) => resolve(path))).size <= targets.length) {
-    throw invalid(
-      "run",
-      "the scenario, --out, --events, --plot and --checkpoint must all be different files.",
-    );
-  }
-  for (const [flag, path, ending] of [
-    ["--events", events, ".csv"],
-    ["--plot", plot, ".svg"],
-  ] as const) {
-    if (path !== undefined && extname(path).toLowerCase() !== ending)
-      throw invalid(flag, `the name must end in ${ending}; got ${JSON.stringify(path)}.`);
-  }
-  if (events !== undefined && !scenario.events?.length)
-    throw invalid("--events", 'the scenario has no "events" to record.');
   if (sweep) warn(`Warning: this runs the scenario once. For its "sweep", use phaseflow sweep.`);
-  const isLeft = existsSync(checkpoint);
-  if (isLeft && !overwrite) {
-    throw fileError(
-      "write",
-      checkpoint,
-      `an earlier run left it. Carry on with phaseflow resume ${shellWord(checkpoint)}, or give --force to start again`,
-    );
-  }
-  for (const path of [out, events, plot, flags.checkpoint])
-    if (path !== undefined) requireWritable(path, overwrite);
-  const keep = flags.checkpoint !== undefined;
-  const recording = new Recording(scenario, { checkpoint, keep, out, events, plot, overwrite });
-  if (keep || isLeft) recording.save();
-  await complete(recording, flags, isLeft);
+  await begin(file, resolveScenario(given), flags, {});
 }
 
-export async function resume(checkpoint: string, flags: ResumeFlags): Promise<void> {
-  await complete(
-    Recording.resume(checkpoint, unpackRun(readBytes(checkpoint, 2 ** 31 - 1))),
-    flags,
-    true,
-  );
+/** The scenario with another end, which the run has not passed. Its samples keep their spacing. */
+function endingAt(scenario: Scenario, until: number, now: number): Scenario {
+  const { t0 = 0 } = scenario;
+  const direction = Math.sign(now - t0);
+  if (direction * (until - now) < 0)
+    throw invalid("--until", `the run is at t = ${now} already, which is past ${until}.`);
+  return { ...scenario, until, every: samplingOf(scenario) };
+}
+
+function extended(saved: RunFile, until: number): RunFile {
+  const scenario = endingAt(saved.scenario, until, timeOf(saved));
+  const { plot } = saved;
+  const trace = plot && stretched(plot.trace, scenario.t0 ?? 0, until);
+  return { ...saved, scenario, plot: trace && { ...plot, trace } };
+}
+
+const timeOf = ({ simulation }: RunFile): number => readCheckpoint(simulation).t;
+
+/** Starts a new run, with files of its own, from a time of an archive. */
+function branch(file: string, flags: ResumeFlags): Promise<void> {
+  const archive = readArchive(openParts(file));
+  const sim = archive.at(flags.at ?? archive.times[archive.times.length - 1]);
+  const { t0 = 0, until: end } = archive.scenario;
+  // A run that was extended has passed the end that its archive names.
+  const furthest = Math.abs(sim.t - t0) > Math.abs(end - t0) ? sim.t : end;
+  const scenario = endingAt(archive.scenario, flags.until ?? furthest, sim.t);
+  return begin(file, scenario, flags, { from: sim.t, simulation: sim.checkpoint() });
+}
+
+const NEW_RUN_FLAGS = [
+  "at",
+  "out",
+  "events",
+  "plot",
+  "archive",
+  "archiveEvery",
+  "checkpoint",
+] as const;
+
+function takeUp(locks: Locks, checkpoint: string, flags: ResumeFlags): Recording {
+  const { until, force, threads } = flags;
+  if (existsSync(checkpoint)) locks.own(checkpoint);
+  const stored = readRunFile(checkpoint);
+  const saved = until === undefined ? stored : extended(stored, until);
+  const paths = pathsIn(checkpoint, saved);
+  ownOutputs(locks, paths);
+  try {
+    return new Recording(saved.scenario, paths, { saved, threads });
+  } catch (error) {
+    if (!(error instanceof ChangedOutput && force)) throw error;
+    warn(`${JSON.stringify(error.details.path)} is not as it was left, so the run starts again.`);
+    const anew = { from: saved.from, archiveEvery: saved.archive?.every, threads };
+    return new Recording(saved.scenario, { ...paths, overwrite: true }, anew);
+  }
+}
+
+export async function resume(file: string, flags: ResumeFlags): Promise<void> {
+  if (!isStream(file) && isArchive(openParts(file))) return branch(file, flags);
+  const stray = NEW_RUN_FLAGS.find((name) => flags[name] !== undefined);
+  if (stray) {
+    const flag = stray.replace("Every", "-every");
+    throw invalid(
+      `--${flag}`,
+      "it is for an archive. A checkpoint has one time, and its own files.",
+    );
+  }
+  await withLocks(async (locks) => {
+    const recording = takeUp(locks, file, flags);
+    const { sim, paths } = recording;
+    if (flags.until !== undefined) {
+      if (paths.plot)
+        requireWritable(
+          paths.plot,
+          paths.overwrite || flags.force || recording.hasDrawn(paths.plot),
+        );
+      // A move of no length clears a stop, so that the run goes on past it.
+      if (sim.stopped) recording.recordAll();
+      sim.advanceTo(sim.t);
+    }
+    await complete(recording, flags, interruption(), true);
+  });
+}
+
+export async function showArchive(file: string, { at }: { at?: number }): Promise<void> {
+  const archive = readArchive(openParts(file));
+  await print(at === undefined ? archive.times.map((t) => `${t}\n`) : stateAsJson(archive.at(at)));
 }

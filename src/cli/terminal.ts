@@ -1,18 +1,40 @@
-import progress from "cli-progress";
-import { readFileSync } from "node:fs";
+import { fstatSync, readFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
-import { readBytes, withFile } from "../io/files.js";
+import { PhaseflowError } from "../core/errors.js";
+import { blocksOf, fileError, type Pieces, readBytes, withFile, writeAll } from "../io/files.js";
 import { readScenario } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
 
 /** Text from a user's file cannot send commands to the terminal. */
-const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
 
 export const say = (text: string): void => void process.stdout.write(`${printable(text)}\n`);
-export const warn = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
+
+/** On a terminal it first clears the line, where a bar may stand. */
+export const warn = (text: string): void =>
+  void process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${printable(text)}\n`);
+
+/** Writes a result to standard output, and returns when all of it is there. */
+export async function print(pieces: Pieces): Promise<void> {
+  const name = "standard output";
+  const isFile = fstatSync(1).isFile();
+  for (const block of blocksOf(pieces)) {
+    if (isFile) withFile("write", name, () => writeAll(1, block));
+    const error = isFile
+      ? undefined
+      : await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
+          process.stdout.write(block, done),
+        );
+    // The reader of a pipe, such as head, may leave early.
+    if (error?.code === "EPIPE") throw new Interrupted(0);
+    if (error) throw fileError("write", name, error.code ?? error.message);
+  }
+}
 
 export function table(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  const widths = rows[0].map((_, k) =>
+    rows.reduce((most, row) => Math.max(most, row[k].length), 0),
+  );
   return rows
     .map((row) =>
       row
@@ -23,33 +45,8 @@ export function table(rows: readonly (readonly string[])[]): string {
     .join("\n");
 }
 
-function duration(seconds: number): string {
-  if (seconds < 100) return `${Math.ceil(seconds)} s`;
-  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
-}
-
-/** A bar on standard error, if that is a terminal. */
-export function progressBar(wanted: boolean): { update(fraction: number): void; stop(): void } {
-  const bar =
-    wanted && process.stderr.isTTY
-      ? new progress.SingleBar(
-          { format: "{bar} {percentage}% {left}", clearOnComplete: true },
-          progress.Presets.shades_classic,
-        )
-      : undefined;
-  bar?.start(1, 0, { left: "" });
-  // The pace is measured from the first report, as a resumed run does not start at 0.
-  let first: readonly [fraction: number, time: number] | undefined;
-  return {
-    update: (fraction) => {
-      if (!bar) return;
-      const [from, since] = (first ??= [fraction, performance.now()]);
-      const seconds = (((performance.now() - since) / 1000) * (1 - fraction)) / (fraction - from);
-      bar.update(fraction, { left: fraction > from ? `| ${duration(seconds)} left` : "" });
-    },
-    stop: () => bar?.stop(),
-  };
-}
+export const shellWord = (text: string): string =>
+  /^[\w./][\w./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 /** Ends a command that was asked to stop, after it has saved its work. */
 export class Interrupted extends Error {
@@ -58,12 +55,45 @@ export class Interrupted extends Error {
   }
 }
 
-/** Aborts on the first Ctrl-C or SIGTERM; a second one ends the process as usual. */
+/** A launcher such as npx passes a signal on, so that it comes twice. */
+const ECHO_MS = 500;
+
+/** Aborts on Ctrl-C, SIGTERM or a closed terminal. The same signal, later, ends the process. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
-  process.once("SIGINT", () => controller.abort(new Interrupted(130)));
-  process.once("SIGTERM", () => controller.abort(new Interrupted(143)));
+  for (const [name, exitCode] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 })) {
+    const listener = (): void => {
+      controller.abort(new Interrupted(exitCode));
+      setTimeout(() => process.off(name, listener), ECHO_MS).unref();
+    };
+    process.on(name, listener);
+  }
   return controller.signal;
+}
+
+/** Whatever was thrown, in words for a person. */
+export function explained(error: unknown): PhaseflowError {
+  if (error instanceof PhaseflowError) return error;
+  const { message = String(error), syscall, code, path } = Object(error) as NodeJS.ErrnoException;
+  if (syscall && code) return fileError("use", path ?? syscall, code);
+  if (error instanceof RangeError && /alloc|memory|length/i.test(message)) {
+    const advice = "Use a smaller size, or allow the process more memory.";
+    return new PhaseflowError(
+      "LIMIT_EXCEEDED",
+      `There is too little memory (${message}). ${advice}`,
+    );
+  }
+  const detail = process.env.PHASEFLOW_DEBUG ? `\n${(error as Error)?.stack}` : "";
+  return new PhaseflowError(
+    "INTERNAL",
+    `This is a fault in phaseflow: ${message}. Please report it; PHASEFLOW_DEBUG=1 shows where it is.${detail}`,
+  );
+}
+
+/** An error, followed by how to carry on. */
+export function withAdvice(error: unknown, advice: string): PhaseflowError {
+  const { code, message, details } = explained(error);
+  return new PhaseflowError(code, `${message} ${advice}`, details);
 }
 
 /** The files that a scenario names are found from its own folder. `-` is standard input. */

@@ -27,12 +27,14 @@ export const readingNow = (sim: Simulation): Reading => (sim as Driver).reading(
 /** Follows the largest change of each invariant from its first value. */
 export class DriftMeter {
   readonly gaps: Record<string, number>;
-  private readonly scales: Record<string, number> = {};
+  readonly scales: Record<string, number>;
 
   constructor(
-    private readonly initial: Reading,
+    readonly initial: Reading,
     gaps: Readonly<Record<string, number>> = {},
+    scales: Readonly<Record<string, number>> = {},
   ) {
+    this.scales = { ...scales };
     this.gaps = { ...gaps };
     this.add(initial);
   }

@@ -1,125 +1,148 @@
-// Runs some members of a sweep on this thread, across SIMD lanes where their scheme can.
-import { Workspace } from "../../bindings/workspace.js";
-import { originalStart } from "../core/changes.js";
+// Runs some members of a sweep on this thread, and reports each as soon as it has ended.
 import { PhaseflowError } from "../core/errors.js";
-import { simulate } from "../core/simulate.js";
-import { Cursor } from "../core/stepping/cursor.js";
-import { StepFailure, StepRunner } from "../core/stepping/runner.js";
-import { internals } from "../core/types.js";
-import { build, type Built } from "../scenario/build.js";
+import { nextTurn } from "../core/stepping/pacing.js";
+import { ignoreWarnings } from "../core/warnings.js";
+import { readingNow } from "../diagnostics/drift.js";
+import { build, start } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
 import { toJson } from "../scenario/json.js";
-import type { Member, MemberResult, Outcome } from "./member.js";
+import { LANE_GROUP, mayStepTogether, stepTogether } from "./lanes.js";
+import type { Member, MemberError, Outcome, Report } from "./member.js";
+import { outcomeOf, type Run } from "./outcome.js";
 import { vary } from "./variations.js";
 
-/** The most members that step together. */
-export const LANE_GROUP = 16;
+/** After this long, a batch releases the members that it has not begun, and tells where it is. */
+const PATIENCE_MS = 1000;
 
-interface Run extends Built {
-  readonly member: Member;
-  readonly t0: number;
-  readonly until: number;
+export interface BatchSettings {
+  /** The seconds after which a member fails. */
+  readonly timeout?: number;
+  readonly signal?: AbortSignal;
 }
 
-function alone({ problem, scheme, events, t0, until }: Run): Outcome {
-  const sim = simulate(problem, scheme, { t0, events }).advanceTo(until);
-  const { t, steps, state, stopped } = sim;
-  return {
-    t,
-    steps,
-    state,
-    invariants: sim.invariants(),
-    diagnostics: sim.diagnostics(),
-    events: sim.events,
-    ...(stopped && { stopped }),
-  };
+export function runOf(base: Scenario, member: Member): Run {
+  const scenario = vary(base, member.variation);
+  return { ...build(scenario), member, scenario, t0: scenario.t0 ?? 0, until: scenario.until };
 }
 
-/** Nothing if they cannot share a kernel, or if one of them fails. */
-function together(runs: readonly Run[]): Outcome[] | undefined {
-  const [{ scheme, events, t0, until }] = runs;
-  const { method } = scheme[internals];
-  if (!method.together || runs.length < 2 || events.length > 0 || until <= t0) return undefined;
-  try {
-    // A single start makes every check, and shows whether the scheme reports more than the state.
-    for (const { problem } of runs) simulate(problem, scheme, { t0 });
-    const parts = runs.map(({ problem }) => problem[internals]);
-    const starts = parts.map(({ model }) => originalStart(model, t0));
-    const single = method.start(parts[0].abilities, new Workspace(), starts[0]);
-    if (single.invariants || single.diagnostics) return undefined;
-    const memory = new Workspace();
-    const stepper = method.together(
-      parts.map(({ abilities }) => abilities),
-      memory,
-      starts,
-    );
-    if (!stepper) return undefined;
-    const cursor = new Cursor(new StepRunner(memory, stepper, starts[0]), undefined, () => {});
-    if (!Number.isSafeInteger(Math.round((until - t0) / cursor.runner.dt))) return undefined;
-    cursor.moveTo(until);
-    if (!cursor.runner.moved) return undefined;
-    return parts.map(({ model }, k) => {
-      const state = Object.fromEntries(
-        Object.entries(cursor.state).map(([name, all]) => [
-          name,
-          all.slice((k * all.length) / runs.length, ((k + 1) * all.length) / runs.length),
-        ]),
-      );
-      const invariants = model.meter(new Workspace(), starts[k])(state, until);
-      return {
-        t: until,
-        steps: cursor.runner.index,
-        state,
-        invariants,
-        diagnostics: {},
-        events: [],
-      };
+class OutOfTime extends PhaseflowError {
+  constructor(
+    readonly timeout: number,
+    t: number,
+    until: number,
+  ) {
+    const place = `It had reached t = ${Number(t.toPrecision(6))} of ${until}.`;
+    super("LIMIT_EXCEEDED", `sweep: the member did not end within its ${timeout} s. ${place}`);
+  }
+}
+
+function errorOf(thrown: unknown): MemberError {
+  if (thrown instanceof RangeError && /alloc|memory/i.test(thrown.message))
+    return { code: "LIMIT_EXCEEDED", message: `sweep: too little memory (${thrown.message}).` };
+  if (!(thrown instanceof PhaseflowError)) throw thrown;
+  const { code, message } = thrown;
+  return { code, message, ...(thrown instanceof OutOfTime && { timeout: thrown.timeout }) };
+}
+
+class Batch {
+  /** Groups of members that may step together, and have not begun. */
+  private readonly waiting: Run[][] = [];
+  private told = performance.now();
+
+  constructor(
+    private readonly report: (report: Report) => void,
+    private readonly settings: BatchSettings,
+  ) {}
+
+  prepare(base: Scenario, members: readonly Member[]): void {
+    const open = new Map<string, Run[]>();
+    for (const member of members) {
+      try {
+        const run = runOf(base, member);
+        const { problem, scheme } = run.scenario;
+        const kind = mayStepTogether(run) && toJson([problem.type, scheme, run.t0, run.until]);
+        const group = kind ? open.get(kind) : undefined;
+        if (group && group.length < LANE_GROUP) group.push(run);
+        else this.waiting.push([run]);
+        if (kind && !group?.includes(run)) open.set(kind, this.waiting[this.waiting.length - 1]);
+      } catch (error) {
+        this.report({ result: { ...member, error: errorOf(error) } });
+      }
+    }
+  }
+
+  async run(): Promise<void> {
+    for (let runs; (runs = this.waiting.shift());) {
+      let outcomes: Outcome[] | undefined;
+      try {
+        outcomes = runs.length > 1 ? await this.together(runs) : [await this.alone(runs[0])];
+      } catch (thrown) {
+        this.settings.signal?.throwIfAborted();
+        const error = errorOf(thrown);
+        for (const { member } of runs) this.report({ result: { ...member, error } });
+        continue;
+      }
+      if (!outcomes) this.separately(runs);
+      for (const [k, outcome] of outcomes?.entries() ?? [])
+        this.report({ result: { ...runs[k].member, ...outcome } });
+    }
+  }
+
+  /** Tries members that could not all step together two at a time, and then singly. */
+  private separately(runs: readonly Run[]): void {
+    const size = runs.length > 2 ? 2 : 1;
+    this.waiting.unshift(...runs.flatMap((_, k) => (k % size ? [] : [runs.slice(k, k + size)])));
+  }
+
+  private async alone(run: Run): Promise<Outcome> {
+    const pulse = this.pulseOf([run]);
+    const sim = start(run, { t0: run.t0, onWarning: ignoreWarnings });
+    const first = readingNow(sim);
+    await sim.run({
+      until: run.until,
+      signal: this.settings.signal,
+      onProgress: ({ t }) => void (t === run.until || sim.stopped || pulse(t)),
     });
-  } catch (error) {
-    if (error instanceof StepFailure || error instanceof PhaseflowError) return undefined;
-    throw error;
+    return outcomeOf(run, sim, first, readingNow(sim));
+  }
+
+  private async together(runs: readonly Run[]): Promise<Outcome[] | undefined> {
+    const pulse = this.pulseOf(runs);
+    for (const steps = stepTogether(runs); ; await nextTurn()) {
+      this.settings.signal?.throwIfAborted();
+      const { done, value } = steps.next();
+      if (done) return value;
+      pulse(value);
+    }
+  }
+
+  /** What to do between two slices of these members' steps. */
+  private pulseOf(runs: readonly Run[]): (t: number) => void {
+    const since = performance.now();
+    const indicesOf = (group: readonly Run[]): number[] => group.map(({ member }) => member.index);
+    const [{ until }] = runs;
+    const { timeout = Infinity } = this.settings;
+    return (t) => {
+      const now = performance.now();
+      const seconds = (now - since) / 1000 / runs.length;
+      if (seconds > timeout) throw new OutOfTime(timeout, t, until);
+      if (now - this.told < PATIENCE_MS) return;
+      this.told = now;
+      const released = indicesOf(this.waiting.splice(0).flat());
+      if (released.length > 0) this.report({ released });
+      this.report({ running: { indices: indicesOf(runs), t, until, seconds } });
+    };
   }
 }
 
-function failed(member: Member, error: unknown): MemberResult {
-  if (!(error instanceof PhaseflowError)) throw error;
-  return { ...member, error: { code: error.code, message: error.message } };
-}
-
-/** Tries all the runs together, then two at a time, then singly. */
-function runGroup(runs: readonly Run[]): MemberResult[] {
-  const outcomes = together(runs);
-  if (outcomes) return outcomes.map((outcome, k) => ({ ...runs[k].member, ...outcome }));
-  if (runs.length > 2) return runs.flatMap((_, k) => (k % 2 ? [] : runGroup(runs.slice(k, k + 2))));
-  return runs.map((run) => {
-    try {
-      return { ...run.member, ...alone(run) };
-    } catch (error) {
-      return failed(run.member, error);
-    }
-  });
-}
-
-/** The results in the order of `members`. A failure is a member's own. */
-export function runBatch(base: Scenario, members: readonly Member[]): MemberResult[] {
-  const results = new Map<number, MemberResult>();
-  const groups = new Map<string, Run[]>();
-  for (const member of members) {
-    try {
-      const scenario = vary(base, member.variation);
-      const { t0 = 0, until } = scenario;
-      // Equal for members that may step together.
-      const kind = toJson([scenario.problem.type, scenario.scheme, scenario.events, t0, until]);
-      groups.set(kind, [...(groups.get(kind) ?? []), { ...build(scenario), member, t0, until }]);
-    } catch (error) {
-      results.set(member.index, failed(member, error));
-    }
-  }
-  for (const runs of groups.values()) {
-    for (let k = 0; k < runs.length; k += LANE_GROUP) {
-      for (const result of runGroup(runs.slice(k, k + LANE_GROUP)))
-        results.set(result.index, result);
-    }
-  }
-  return members.map(({ index }) => results.get(index) as MemberResult);
+/** Every member is reported once: with its result, of which a failure is its own, or as released. */
+export async function runBatch(
+  base: Scenario,
+  members: readonly Member[],
+  report: (report: Report) => void,
+  settings: BatchSettings = {},
+): Promise<void> {
+  const batch = new Batch(report, settings);
+  batch.prepare(base, members);
+  await batch.run();
 }

@@ -1,8 +1,10 @@
 // A sweep, checked and cut into batches, whoever is to run them.
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { build, resolveShared } from "../scenario/build.js";
+import { ignoreWarnings } from "../core/warnings.js";
+import { Selection } from "../io/selection.js";
+import { build, resolveShared, start } from "../scenario/build.js";
 import type { Scenario } from "../scenario/format.js";
-import { LANE_GROUP } from "./batch.js";
+import { LANE_GROUP } from "./lanes.js";
 import type { Member } from "./member.js";
 import { expand, vary } from "./variations.js";
 
@@ -29,10 +31,16 @@ export function planSweep(scenario: Scenario): Plan {
   const { count, at } = expand(sweep);
   // A wrong path or name is the sweep's mistake; a wrong value is only its member's.
   try {
-    build(vary(base, at(0)));
+    const first = vary(base, at(0));
+    const built = build(first);
+    if (first.output) {
+      const sim = start(built, { t0: first.t0, threads: 1, onWarning: ignoreWarnings });
+      new Selection(built.problem, sim, first.output);
+    }
   } catch (error) {
     if (!(error instanceof PhaseflowError)) throw error;
-    if (error.code === "UNKNOWN_OPTION" || error.message.startsWith("sweep:")) throw error;
+    if (error.code === "UNKNOWN_OPTION" || /^(sweep:|scenario: output)/.test(error.message))
+      throw error;
   }
   return {
     base,
@@ -47,7 +55,7 @@ export function* batches(
   { count, member }: Plan,
   takers: number,
   done: (index: number) => boolean = () => false,
-): Generator<Member[]> {
+): Generator<Member[], undefined> {
   const size = Math.min(LANE_GROUP, 2 * Math.ceil(count / (4 * takers)), Math.ceil(count / takers));
   let batch: Member[] = [];
   for (let index = 0; index < count; index++) {

@@ -31,7 +31,7 @@ export function parseResult(line: string): MemberResult {
   const result = JSON.parse(line) as MemberResult;
   if (!Number.isInteger(result.index)) throw new TypeError("a result has an index");
   if (result.error) return result;
-  const { state, invariants, diagnostics, events } = result;
+  const { state, invariants, diagnostics, events, output } = result;
   const arrays = {
     state: typed(state),
     invariants: typed(invariants),
@@ -40,6 +40,10 @@ export function parseResult(line: string): MemberResult {
   return {
     ...result,
     ...arrays,
+    // The first release wrote neither.
+    warnings: result.warnings ?? [],
+    drift: typed(result.drift ?? {}),
+    ...(output && { output: typed(output) }),
     events: events.map((event) => ({ ...event, state: typed(event.state) })),
   } as MemberResult;
 }

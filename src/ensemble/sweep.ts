@@ -1,4 +1,13 @@
-import { callable, check, type Input, integer, leaf, optional, options } from "../core/options.js";
+import {
+  callable,
+  check,
+  type Input,
+  integer,
+  leaf,
+  optional,
+  options,
+  positive,
+} from "../core/options.js";
 import type { Scenario } from "../scenario/format.js";
 import { runLocally } from "./local.js";
 import type { MemberResult } from "./member.js";
@@ -7,6 +16,8 @@ import { planSweep } from "./plan.js";
 const sweepOptions = options({
   /** Worker threads to use; 0 runs on the calling thread. Default: one a core. */
   workers: optional(integer(0, 1024)),
+  /** The seconds after which a member that is still running fails. */
+  memberTimeout: optional(positive()),
   /** Called as each member ends, in any order, with the fraction of all that are done. */
   onResult: optional(callable<(result: MemberResult, fraction: number) => void>()),
   signal: optional(leaf<AbortSignal>("an AbortSignal", {}, (x) => "aborted" in Object(x))),
@@ -25,7 +36,7 @@ export async function sweep(
   scenario: Scenario,
   options: Input<typeof sweepOptions> = {},
 ): Promise<MemberResult[]> {
-  const { workers, onResult, signal } = check("sweep", sweepOptions, options);
+  const { workers, memberTimeout, onResult, signal } = check("sweep", sweepOptions, options);
   const plan = planSweep(scenario);
   const results = new Array<MemberResult>(plan.count);
   let ended = 0;
@@ -33,6 +44,6 @@ export async function sweep(
     results[result.index] = result;
     onResult?.(result, ++ended / plan.count);
   };
-  await runLocally(plan, workers, { collect, signal });
+  await runLocally(plan, workers, { collect, signal, timeout: memberTimeout });
   return results;
 }

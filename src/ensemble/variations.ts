@@ -9,7 +9,7 @@ import {
   type Variations,
 } from "../scenario/format.js";
 
-const ROOTS = ["problem", "scheme", "events", "t0", "until"];
+const ROOTS = ["problem", "scheme", "events", "t0", "until", "maxDrift"];
 
 function keysOf(path: string): (string | number)[] {
   const keys = path.replace(/\[(\d+)\]/g, ".$1").split(".");

@@ -1,14 +1,30 @@
-// A sample as one row of numbers: the time, the fields of the state, then the invariants.
-import { type Fields, internals, type Problem, type Quantities } from "../core/types.js";
+// The columns of a table. A state may have millions of entries, so names are made as they are
+// needed, and numbers stay in the arrays that they came in.
+import { internals, type Problem } from "../core/types.js";
 
-export function rowOf(t: number, ...groups: readonly Quantities[]): Float64Array {
-  const parts = [t, ...groups.flatMap((group) => Object.values(group))].map((part) =>
-    typeof part === "number" ? [part] : part,
-  );
-  const row = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
-  parts.reduce((at, part) => (row.set(part, at), at + part.length), 0);
-  return row;
+/** Neighbouring columns, such as the entries of one field. */
+export interface Span {
+  readonly values: ArrayLike<number>;
+  readonly nameOf: (index: number) => string;
 }
+
+export const widthOf = (row: readonly Span[]): number =>
+  row.reduce((total, { values }) => total + values.length, 0);
+
+export function* namesOf(row: readonly Span[]): Generator<string> {
+  for (const { values, nameOf } of row) for (let i = 0; i < values.length; i++) yield nameOf(i);
+}
+
+export const recordOf = (row: readonly Span[]): Record<string, number> =>
+  Object.fromEntries(
+    row.flatMap(({ values, nameOf }) => Array.from(values, (x, i) => [nameOf(i), x] as const)),
+  );
+
+/** A number under its name, or the entries of a vector by their indices. */
+export const spanOf = (name: string, value: number | ArrayLike<number>): Span =>
+  typeof value === "number"
+    ? { values: [value], nameOf: () => name }
+    : { values: value, nameOf: (i) => `${name}[${i}]` };
 
 /** The name of each body, where the problem lists bodies. */
 export function bodyNames(problem: Problem): string[] {
@@ -18,40 +34,20 @@ export function bodyNames(problem: Problem): string[] {
     : [];
 }
 
-export const entryNames = (name: string, length: number | undefined): string[] =>
-  length === undefined ? [name] : Array.from({ length }, (_, i) => `${name}[${i}]`);
-
-/** The entries of a field by their bodies, or as formulas know them, or else by number. */
-export function fieldNames(problem: Problem, name: string, length: number): string[] {
+/** Names the entries of a field by their bodies, or as formulas know them, or else by number. */
+export function entryNamer(problem: Problem, name: string, length: number): Span["nameOf"] {
   const bodies = bodyNames(problem);
   if (bodies.length > 0 && length === 3 * bodies.length)
-    return bodies.flatMap((body) => [..."xyz"].map((axis) => `${body} ${name} ${axis}`));
+    return (i) => `${bodies[Math.floor(i / 3)]} ${name} ${"xyz"[i % 3]}`;
   const own = Object.entries(problem[internals].model.coordinates ?? {})
     .filter(([, { field }]) => field === name)
     .sort(([, a], [, b]) => a.index - b.index)
-    .flatMap(([coordinate, place]) => entryNames(coordinate, place.length));
-  return own.length === length ? own : entryNames(name, length);
-}
-
-/** The names of `rowOf`. A quantity whose name is taken gets the name of its group in front. */
-export function columnNames(
-  problem: Problem,
-  state: Fields,
-  groups: Readonly<Record<string, Quantities>> = {},
-): string[] {
-  const names = [
-    "t",
-    ...Object.entries(state).flatMap(([name, { length }]) => fieldNames(problem, name, length)),
-  ];
-  const taken = new Set([...names, ...Object.keys(state)]);
-  const others = Object.entries(groups).flatMap(([group, quantities]) =>
-    Object.entries(quantities).flatMap(([name, value]) => {
-      const label = taken.has(name) ? `${group} ${name}` : name;
-      taken.add(name);
-      return entryNames(label, typeof value === "number" ? undefined : value.length);
-    }),
-  );
-  return [...names, ...others];
+    .flatMap(([coordinate, place]) =>
+      place.length === undefined
+        ? [coordinate]
+        : Array.from({ length: place.length }, (_, i) => `${coordinate}[${i}]`),
+    );
+  return own.length === length ? (i) => own[i] : (i) => `${name}[${i}]`;
 }
 
 /** A name as a CSV cell. An apostrophe keeps a spreadsheet from running it as a formula. */
@@ -60,4 +56,29 @@ export function csvText(name: string): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export const csvHeader = (names: readonly string[]): string => `${names.map(csvText).join(",")}\n`;
+export function* csvHeader(...groups: readonly Iterable<string>[]): Generator<string> {
+  let separator = "";
+  for (const names of groups) {
+    for (const name of names) {
+      yield separator + csvText(name);
+      separator = ",";
+    }
+  }
+  yield "\n";
+}
+
+const CELLS_IN_A_PIECE = 4096;
+
+/** The numbers of a row with commas between them, and no line end. */
+export function* csvCells(row: readonly Span[]): Generator<string> {
+  let [text, separator] = ["", ""];
+  for (const { values } of row) {
+    for (let i = 0; i < values.length; i++, separator = ",") {
+      text += separator + values[i];
+      if ((i + 1) % CELLS_IN_A_PIECE > 0) continue;
+      yield text;
+      text = "";
+    }
+  }
+  yield text;
+}

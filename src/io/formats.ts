@@ -1,99 +1,98 @@
-// The formats that samples are streamed in.
+// The formats that samples and events are streamed in.
 import { extname } from "node:path";
-import { frameOf, isDepicted } from "../atoms/xyz/frame-of.js";
-import { writeXyz, type XyzInput } from "../atoms/xyz/write.js";
-import type { EventRecord, Simulation } from "../core/api.js";
 import { bytesOf } from "../core/checkpoint/checksum.js";
+import type { EventRecord } from "../core/api.js";
 import { invalid } from "../core/errors.js";
-import type { Fields, Problem, Quantities } from "../core/types.js";
-import { bodyNames, columnNames, csvHeader, csvText, rowOf } from "./columns.js";
+import type { Fields } from "../core/types.js";
+import type { Scenario } from "../scenario/format.js";
+import { bodyNames, csvCells, csvHeader, csvText, namesOf, widthOf } from "./columns.js";
+import { isStream, type Pieces } from "./files.js";
+import { isNpy, npyHeader } from "./npy.js";
+import type { Header } from "./output-file.js";
+import type { Observed, Selection } from "./selection.js";
+import { xyzFrames } from "./xyz-frames.js";
 
-/** `Item` is what a row takes: the invariants of the present sample, or an event. */
-export interface Format<Item = Quantities> {
-  /** Of one length, however many rows there are. */
-  header(rows: number): Uint8Array;
-  row(item: Item): Uint8Array;
+/** `Item` is what a row takes: the present sample, or an event. */
+export interface Format<Item = Observed> extends Header {
+  row(item: Item): Pieces;
 }
 
-function csv(problem: Problem, sim: Simulation): Format {
-  const names = columnNames(problem, sim.state, { invariant: sim.invariants() });
-  const header = Buffer.from(csvHeader(names));
+type Maker = (selection: Selection, first: Observed) => Format;
+
+const csv: Maker = (selection, first) => {
+  const columns = selection.row(first);
   return {
-    header: () => header,
-    row: (invariants) => Buffer.from(`${rowOf(sim.t, sim.state, invariants).join(",")}\n`),
-  };
-}
-
-export function eventFormat(problem: Problem, like: Fields): Format<EventRecord> {
-  const header = Buffer.from(csvHeader(["event", ...columnNames(problem, like)]));
-  return {
-    header: () => header,
-    row: ({ name, t, state }) => Buffer.from(`${csvText(name)},${rowOf(t, state).join(",")}\n`),
-  };
-}
-
-/** NumPy's format 1.0: a matrix of little-endian doubles, with the columns of the CSV. */
-function npy(_: Problem, sim: Simulation): Format {
-  const columns = rowOf(sim.t, sim.state, sim.invariants()).length;
-  return {
-    header: (rows) => {
-      const shape = `{'descr': '<f8', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
-      return Buffer.from(`\x93NUMPY\x01\x00\x76\x00${shape.padEnd(117)}\n`, "latin1");
-    },
-    row: (invariants) => bytesOf(rowOf(sim.t, sim.state, invariants)),
-  };
-}
-
-/**
- * Points that are not atoms take the dummy species X, which viewers know. Bodies keep their names;
- * the points of a problem without bodies lie on a line, with its other fields as columns.
- */
-function pointsOf(problem: Problem, sim: Simulation): () => XyzInput {
-  if (!("position" in sim.state)) {
-    throw invalid(
-      "--out",
-      `.xyz needs a position, and ${problem.type} has none. Use .csv or .npy.`,
-    );
-  }
-  const values = bodyNames(problem).map((name) => name.replace(/\s+/g, "_") || "_");
-  const columns = { name: { type: "string", width: 1, values } } as const;
-  return () => {
-    const { position, ...others } = sim.state;
-    if (values.length > 0) return { species: "X", position, velocity: others.velocity, columns };
-    const alike = Object.entries(others).filter(([, { length }]) => length === position.length);
-    return {
-      species: "X",
-      position: [...position].flatMap((x) => [x, 0, 0]),
-      columns: Object.fromEntries(alike),
-    };
-  };
-}
-
-/** Extended XYZ, a frame a sample. Readers take `energy` for the potential energy, so ours is renamed. */
-function xyz(problem: Problem, sim: Simulation): Format {
-  const frame = isDepicted(problem) ? () => frameOf(problem, sim) : pointsOf(problem, sim);
-  return {
-    header: () => new Uint8Array(0),
-    row: ({ energy }) => {
-      const info = { Time: sim.t, ...(typeof energy === "number" && { total_energy: energy }) };
-      return Buffer.from(writeXyz({ ...frame(), info }));
+    header: () => csvHeader(namesOf(columns)),
+    *row(now) {
+      yield* csvCells(selection.row(now));
+      yield "\n";
     },
   };
-}
+};
 
-const FORMATS: Readonly<Record<string, typeof csv>> = {
+const npy: Maker = (selection, first) => {
+  const width = widthOf(selection.row(first));
+  return {
+    counts: true,
+    header: (rows) => [npyHeader(rows, width)],
+    row: (now) =>
+      selection
+        .row(now)
+        .map(({ values }) =>
+          bytesOf(values instanceof Float64Array ? values : Float64Array.from(values)),
+        ),
+  };
+};
+
+const xyz: Maker = (selection, first) => ({ header: () => [], row: xyzFrames(selection, first) });
+
+const FORMATS: Readonly<Record<string, Maker>> = {
   ".csv": csv,
   ".npy": npy,
   ".xyz": xyz,
   ".extxyz": xyz,
 };
 
-export function formatFor(path: string, problem: Problem, sim: Simulation): Format {
+export function formatFor(path: string, selection: Selection, first: Observed): Format {
   const format = FORMATS[extname(path).toLowerCase()];
   if (!format)
     throw invalid(
       "--out",
       `the name must end in ${Object.keys(FORMATS).join(", ")}; got ${JSON.stringify(path)}.`,
     );
-  return format(problem, sim);
+  if (isNpy(path) && isStream(path))
+    throw invalid(
+      "--out",
+      "an .npy is counted in its header, so it cannot go to a pipe. Use .csv.",
+    );
+  return format(selection, first);
+}
+
+/** Whether the records of a scenario's events may name bodies. */
+export const concernsBodies = ({ events = [] }: Scenario): boolean =>
+  events.some(({ type }) => type === "collision" || type === "escape");
+
+/** The name, the time and the state, whose cells are empty if it was not kept; then the bodies. */
+export function eventFormat(
+  selection: Selection,
+  like: Fields,
+  withBodies: boolean,
+): Format<EventRecord> {
+  const columns = selection.stateSpans(like);
+  const width = widthOf(columns);
+  const names = bodyNames(selection.problem);
+  const last = withBodies ? ["body", "other body", "body name", "other body name"] : [];
+  return {
+    header: () => csvHeader(["event", "t"], namesOf(columns), last),
+    *row({ name, t, state, bodies = [] }) {
+      yield `${csvText(name)},${t}`;
+      if (width > 0 && Object.keys(state).length > 0) {
+        yield ",";
+        yield* csvCells(selection.stateSpans(state));
+      } else yield ",".repeat(width);
+      const pair = [bodies.at(0), bodies.at(1)];
+      const labels = pair.map((body) => (body === undefined ? "" : csvText(names[body] ?? "")));
+      yield withBodies ? `,${[...pair, ...labels].join(",")}\n` : "\n";
+    },
+  };
 }

@@ -153,12 +153,19 @@ function draw({ title, xLabel, series, logX, logY, square, dots, cells }: Chart)
   ].join("\n");
 }
 
-export function chartsSvg(charts: readonly Chart[]): string {
-  const height =
+/** `notes` stand below the charts. */
+export function chartsSvg(charts: readonly Chart[], notes: readonly string[] = []): string {
+  const longest = Math.floor((WIDTH * charts.length - 40) / 7);
+  const lines = notes.flatMap(
+    (note) => note.match(new RegExp(`\\S.{0,${longest}}(?=\\s|$)|\\S+`, "g")) ?? [],
+  );
+  const bottom =
     TOP + SIDE + 56 + 15 * Math.ceil(Math.max(...charts.map(({ series }) => series.length)) / 2);
+  const height = bottom + (lines.length && 16 * lines.length + 12);
   const size = `width="${WIDTH * charts.length}" height="${height}"`;
   const groups = charts.map(
     (chart, k) => `<g transform="translate(${k * WIDTH})">\n${draw(chart)}\n</g>`,
   );
+  groups.push(...lines.map((line, k) => label(20, bottom + 16 * (k + 1), line, 'fill="#b91c1c"')));
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${WIDTH * charts.length} ${height}" font-family="sans-serif" font-size="12" fill="#1e293b">\n<rect ${size} fill="white"/>\n${groups.join("\n")}\n</svg>\n`;
 }

@@ -1,38 +1,91 @@
-// The results of a sweep as CSV, a member a row.
+// The results of a sweep as a table, a member a row.
+import { bytesOf } from "../core/checkpoint/checksum.js";
 import type { Problem } from "../core/types.js";
 import type { MemberResult } from "../ensemble/member.js";
 import { toJson } from "../scenario/json.js";
-import { columnNames, csvHeader, csvText, rowOf } from "./columns.js";
+import { csvHeader, csvText, recordOf } from "./columns.js";
+import { npyHeader } from "./npy.js";
+import { Selection } from "./selection.js";
 
-const cell = (value: unknown): string =>
-  typeof value === "number"
-    ? String(value)
-    : csvText(typeof value === "string" ? value : toJson(value));
+/** Where a member has no value. */
+const NONE = Symbol("none");
+
+/** The cells of a member in groups: its variation, where it ended, and how. */
+function groupsOf(problem: Problem, result: MemberResult): Record<string, unknown>[] {
+  if (result.error) return [result.variation, {}, {}, { error: result.error.message }];
+  const { t, steps, state, events, stopped, warnings, drift } = result;
+  const now = {
+    ...{ t, state, parameters: {} },
+    invariants: () => result.invariants,
+    diagnostics: () => result.diagnostics,
+  };
+  const involved = events.findLast(({ bodyNames }) => bodyNames)?.bodyNames;
+  return [
+    result.variation,
+    result.output ?? recordOf(new Selection(problem, now, { diagnostics: true }).row(now)),
+    { steps },
+    {
+      ...(events.length > 0 && { events: events.length }),
+      ...(stopped && { stopped: stopped.reason }),
+      ...(involved && { "last bodies": involved.join(" and ") }),
+    },
+    Object.fromEntries(Object.entries(drift).map(([name, x]) => [`${name} drift`, x])),
+    warnings.length > 0 ? { warnings: warnings.join(" ") } : {},
+  ];
+}
+
+export interface SweepTable {
+  readonly names: readonly string[];
+  readonly count: number;
+  rows(): Iterable<readonly unknown[]>;
+}
 
 /** Reads the results twice, as members need not have the same columns. `problem` gives the names. */
-export function* sweepTable(
-  problem: Problem,
-  results: () => Iterable<MemberResult>,
-): Generator<string> {
-  const groupsOf = (result: MemberResult): Map<string, unknown>[] => {
-    const varied = new Map(Object.entries(result.variation));
-    if (result.error) return [varied, new Map(), new Map([["error", result.error.message]])];
-    const { t, steps, state, invariants, diagnostics, events, stopped } = result;
-    const row = rowOf(t, state, invariants, diagnostics);
-    const names = columnNames(problem, state, { invariant: invariants, diagnostic: diagnostics });
-    const ending = new Map<string, unknown>([["steps", steps]]);
-    if (events.length > 0) ending.set("events", events.length);
-    if (stopped) ending.set("stopped", stopped.reason);
-    return [varied, new Map(names.map((name, i) => [name, row[i]])), ending];
-  };
-  const columns = [0, 1, 2].map(() => new Set<string>());
-  for (const result of results())
-    groupsOf(result).forEach((group, k) => group.forEach((_, name) => columns[k].add(name)));
-  yield csvHeader(["index", ...columns.flatMap((names) => [...names])]);
+export function sweepTable(problem: Problem, results: () => Iterable<MemberResult>): SweepTable {
+  const sets: Set<string>[] = [];
+  let count = 0;
   for (const result of results()) {
-    const cells = groupsOf(result).flatMap((group, k) =>
-      [...columns[k]].map((name) => (group.has(name) ? cell(group.get(name)) : "")),
-    );
-    yield `${result.index},${cells.join(",")}\n`;
+    groupsOf(problem, result).forEach((group, k) => {
+      sets[k] ??= new Set();
+      for (const name in group) sets[k].add(name);
+    });
+    count++;
   }
+  const columns = sets.map((names) => [...names]);
+  return {
+    names: ["index", ...columns.flat()],
+    count,
+    *rows() {
+      for (const result of results()) {
+        const groups = groupsOf(problem, result);
+        const cells = columns.flatMap((names, k) =>
+          names.map((name) => (Object.hasOwn(groups[k] ?? {}, name) ? groups[k][name] : NONE)),
+        );
+        yield [result.index, ...cells];
+      }
+    },
+  };
+}
+
+function cell(value: unknown): string {
+  if (value === NONE) return "";
+  if (typeof value === "number") return String(value);
+  return csvText(typeof value === "string" ? value : toJson(value));
+}
+
+export function* tableAsCsv({ names, rows }: SweepTable): Generator<string> {
+  yield* csvHeader(names);
+  for (const row of rows()) yield `${row.map(cell).join(",")}\n`;
+}
+
+/** The columns that hold text, which a matrix shows as 1 where there is some and 0 where not. */
+const FLAGS = ["stopped", "last bodies", "warnings", "error"];
+
+export function* tableAsNpy({ names, count, rows }: SweepTable): Generator<Uint8Array> {
+  yield npyHeader(count, names.length);
+  const number = (value: unknown, k: number): number => {
+    if (typeof value === "number") return value;
+    return FLAGS.includes(names[k]) ? Number(value !== NONE) : NaN;
+  };
+  for (const row of rows()) yield bytesOf(Float64Array.from(row, number));
 }

@@ -2,7 +2,7 @@
 import { type Fields, internals, type Problem } from "../core/types.js";
 import { waveNodes } from "../waves/wave/inspect.js";
 import type { WaveProblem } from "../waves/wave/types.js";
-import { bodyNames, fieldNames } from "./columns.js";
+import { bodyNames, entryNamer } from "./columns.js";
 import type { Chart, Series } from "./svg.js";
 
 export const MAX_POINTS = 2000;
@@ -146,6 +146,6 @@ export function viewOf(problem: Problem, state: Fields): View {
     return profiles(name, (now) => axesOf(now)[0]);
   }
   const [[name, { length }]] = Object.entries(state);
-  const names = fieldNames(problem, name, length).slice(0, MAX_LINES);
+  const names = range(Math.min(length, MAX_LINES)).map(entryNamer(problem, name, length));
   return history(name, names, (now) => now[name].subarray(0, MAX_LINES));
 }

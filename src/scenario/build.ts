@@ -6,6 +6,7 @@ import { callable, check, leaf, optional, options } from "../core/options.js";
 import { simulate } from "../core/simulate.js";
 import type { FileContents } from "../core/text.js";
 import type { Problem, Quantities, Scheme } from "../core/types.js";
+import type { WarningListener } from "../core/warnings.js";
 import { checkScenario, type Scenario, spec } from "./format.js";
 import { parseJson } from "./json.js";
 import { events, type Makers, problems, schemes } from "./registry.js";
@@ -76,16 +77,20 @@ export interface Built {
   readonly problem: Problem;
   readonly scheme: Scheme<unknown, Quantities>;
   readonly events: readonly Event[];
+  readonly settings: Pick<SimulateOptions, "maxDrift" | "threads">;
 }
 
 export const build = (scenario: Scenario): Built => ({
   problem: make("problem", problems, scenario.problem),
   scheme: make("scheme", schemes, scenario.scheme) as Built["scheme"],
   events: (scenario.events ?? []).map((event, i) => make(`events[${i}]`, events, event)),
+  settings: { maxDrift: scenario.maxDrift, threads: scenario.threads },
 });
 
-export const start = ({ problem, scheme, events }: Built, from: SimulateOptions): Simulation =>
-  simulate(problem, scheme, { ...from, events });
+export const start = (
+  { problem, scheme, events, settings }: Built,
+  from: SimulateOptions,
+): Simulation => simulate(problem, scheme, { ...settings, ...from, events });
 
 const readOptions = options({ readFile: optional(callable<ReadFile>()) });
 
@@ -108,6 +113,7 @@ export function readScenario(
 
 const startOptions = options({
   resume: optional(leaf<SimulateOptions["resume"]>("bytes", {}, () => true)),
+  onWarning: optional(callable<WarningListener>()),
 });
 
 /**
@@ -118,9 +124,13 @@ const startOptions = options({
  */
 export function simulateScenario(
   scenario: Scenario,
-  options: Pick<SimulateOptions, "resume"> = {},
+  options: Pick<SimulateOptions, "resume" | "onWarning"> = {},
 ): Simulation {
-  const { resume } = check("simulateScenario", startOptions, options);
+  const { resume, onWarning } = check("simulateScenario", startOptions, options);
   const resolved = resolveScenario(scenario);
-  return start(build(resolved), resume ? { resume } : { t0: resolved.t0 });
+  return start(build(resolved), { ...(resume ? { resume } : { t0: resolved.t0 }), onWarning });
 }
+
+/** Whether an event changes the state, so that a change of an invariant is no measure of error. */
+export const hasActions = ({ events = [] }: Scenario): boolean =>
+  events.some(({ action }) => action !== undefined);

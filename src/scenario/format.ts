@@ -3,8 +3,11 @@ import type { Spec } from "../core/define.js";
 import { PhaseflowError } from "../core/errors.js";
 import {
   check,
+  choice,
   either,
   finite,
+  flag,
+  type Input,
   integer,
   isArrayLike,
   leaf,
@@ -17,6 +20,7 @@ import {
   size,
   text,
 } from "../core/options.js";
+import { threadsOption } from "../core/threads.js";
 
 const SCENARIO_VERSION = 1;
 export const MAX_MEMBERS = 10_000_000;
@@ -36,6 +40,32 @@ export interface Variations {
   >;
 }
 
+const some = (): Schema<boolean | readonly string[]> =>
+  either("true, false or a list of names", [flag(), list(text(), 0, 1000)]);
+const body = (): Schema<number | string> =>
+  either("a body's index or name", [integer(0, 2 ** 31), text()]);
+
+const outputSchema = options({
+  /** Of the state. Default: all. */
+  fields: optional(some()),
+  /** Default: all. */
+  invariants: optional(some()),
+  /** Default: none. */
+  diagnostics: optional(some()),
+  /** Orbital elements, for an `nbody`. Default: none. */
+  elements: optional(some()),
+  /** What the elements are about, as in `orbitalElements`. */
+  coordinates: optional(choice(["jacobi", "heliocentric", "barycentric"])),
+  primary: optional(body()),
+  /** Further columns by name, as formulas of what an event's `when` may use. */
+  formulas: optional(named(text())),
+  /** The bodies, atoms or molecules to keep. Default: all. */
+  bodies: optional(list(body(), 1, 1_000_000)),
+});
+
+/** What a sample holds beside its time. `true` is all of a kind. */
+export type Output = Input<typeof outputSchema>;
+
 /** A run as plain data. Each `type` is the name of a function, and the other keys are its options. */
 export interface Scenario {
   /** 1 when absent. */
@@ -48,6 +78,10 @@ export interface Scenario {
   readonly until: number;
   /** The time between samples of the output. */
   readonly every?: number;
+  readonly output?: Output;
+  /** As in `simulate`. */
+  readonly maxDrift?: number;
+  readonly threads?: number | "auto";
   readonly sweep?: Variations;
 }
 
@@ -90,6 +124,9 @@ export const scenarioEntries = options({
   t0: optional(finite()),
   until: finite(),
   every: optional(positive()),
+  output: optional(outputSchema),
+  maxDrift: optional(positive()),
+  threads: threadsOption,
   sweep: optional(variationsSchema),
 });
 

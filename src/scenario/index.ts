@@ -1,2 +1,3 @@
+export { type Archive, readArchive } from "./archive.js";
 export { readScenario, simulateScenario } from "./build.js";
 export type { Scenario, Variation, Variations } from "./format.js";

@@ -5,6 +5,7 @@ import { isArrayLike } from "../core/options.js";
 import { decodeText, type FileContents } from "../core/text.js";
 
 const MAX_DEPTH = 64;
+const ITEMS_IN_A_PIECE = 4096;
 
 /** Reads JSON that may have comments and trailing commas, in UTF-8 or UTF-16. */
 export function parseJson(where: string, contents: FileContents): unknown {
@@ -68,8 +69,28 @@ export function toJson(value: unknown): string {
     if (Number.isFinite(value)) return Object.is(value, -0) ? "-0" : String(value);
     return Number.isNaN(value) ? "null" : `${value < 0 ? "-" : ""}1e999`;
   }
-  if (isArrayLike(value)) return `[${Array.from(value, toJson).join(",")}]`;
+  if (isArrayLike(value)) {
+    if (value.length > ITEMS_IN_A_PIECE) return [...jsonPieces(value)].join("");
+    return `[${Array.from(value, toJson).join(",")}]`;
+  }
   if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "null";
   const entries = Object.entries(value).filter(([, entry]) => entry !== undefined);
   return `{${entries.map(([key, entry]) => `${JSON.stringify(key)}:${toJson(entry)}`).join(",")}}`;
+}
+
+/** The text of `toJson`, with long arrays in pieces, so that it need not fit in a string. */
+export function* jsonPieces(value: unknown): Generator<string> {
+  if (isArrayLike(value)) {
+    const items = value as unknown[];
+    for (let at = 0; at < items.length; at += ITEMS_IN_A_PIECE)
+      yield (at ? "," : "[") + toJson(items.slice(at, at + ITEMS_IN_A_PIECE)).slice(1, -1);
+    yield items.length > 0 ? "]" : "[]";
+  } else if (typeof value === "object" && value !== null) {
+    const entries = Object.entries(value).filter(([, entry]) => entry !== undefined);
+    for (const [k, [key, entry]] of entries.entries()) {
+      yield `${k ? "," : "{"}${JSON.stringify(key)}:`;
+      yield* jsonPieces(entry);
+    }
+    yield entries.length > 0 ? "}" : "{}";
+  } else yield toJson(value);
 }

@@ -126,8 +126,8 @@ test("a sweep writes a table", async () => {
   write("a.json", { ...pendulum, until: 0, sweep: { grid: { "problem.q.x": [0, "=1"] } } });
   expect((await run("sweep", "a.json", "--out", "a.csv", "--workers", "0")).code).toBe(3);
   expect(String(read("a.csv")).split("\n")).toEqual([
-    "index,problem.q.x,t,x,v,energy,steps,error",
-    "0,0,0,0,0,-1,0,",
+    "index,problem.q.x,t,x,v,energy,steps,error,energy drift",
+    "0,0,0,0,0,-1,0,,0",
     expect.stringMatching(/^1,'=1,,,,,,"scenario: problem\.q\.x must/),
     "",
   ]);

@@ -29,6 +29,8 @@ function single(scenario, variation) {
     invariants: sim.invariants(),
     diagnostics: sim.diagnostics(),
     events: sim.events,
+    warnings: sim.warnings,
+    drift: expect.any(Object),
   };
 }
 
@@ -133,4 +135,61 @@ test("a wrong path or too many members fail the whole sweep at once", async () =
     "BAD_FILE",
     /0 of 2/,
   );
+});
+
+test.each([0, 1])(
+  "on %i workers an endless member holds back no result, and times out",
+  async (workers) => {
+    const list = [{}, {}, { until: 1e12 }, {}, {}, {}, {}, {}];
+    const order = [];
+    const onResult = ({ index }) => order.push([index, performance.now()]);
+    const results = await sweep(
+      { ...oscillator, sweep: { list } },
+      { workers, memberTimeout: 0.3, onResult },
+    );
+    expect(results.map(({ error }) => error?.timeout)).toEqual(
+      list.map((_, k) => (k === 2 ? 0.3 : undefined)),
+    );
+    expect(results[2].error).toMatchObject({ code: "LIMIT_EXCEEDED", message: /reached t = / });
+    expect(order.findIndex(([index]) => index === 2)).toBeGreaterThan(1);
+  },
+);
+
+test("an abort ends endless members on this thread, alone or in lanes", async () => {
+  for (const list of [[{}], [{}, {}, {}, {}]]) {
+    const running = sweep(
+      { ...oscillator, until: 1e12, sweep: { list } },
+      { workers: 0, signal: AbortSignal.timeout(50) },
+    );
+    await expect(running).rejects.toMatchObject({ name: "TimeoutError" });
+  }
+});
+
+test("members in lanes have the warnings and drifts of their own runs, and maxDrift fails one", async () => {
+  const problem = { ...oscillator.problem, H: "p^2/2 + k*x^2/2" };
+  const base = { problem, scheme: { type: "verlet", dt: 1 }, until: 300.5 };
+  const list = [1e-4, 4.1, 3, 0.01, 1e-4, 4.1, 3, 0.01].map((k) => ({ "problem.parameters.k": k }));
+  const results = await sweep({ ...base, sweep: { list } }, { workers: 0 });
+  for (const { variation, warnings, drift } of results) {
+    const sim = simulateScenario(vary(base, variation));
+    const { energy } = sim.invariants();
+    expect(warnings).toEqual(sim.advanceTo(base.until).warnings);
+    expect(drift).toEqual({ energy: Math.abs(sim.invariants().energy - energy) / energy });
+  }
+  expect(results.slice(0, 2).map(({ warnings }) => warnings.length)).toEqual([0, 1]);
+  const strict = await sweep({ ...base, maxDrift: 0.01, sweep: { list } }, { workers: 0 });
+  expect(strict.slice(0, 2).map(({ error }) => error?.code)).toEqual([undefined, "DRIFT_EXCEEDED"]);
+});
+
+test("a result has the columns of the scenario's output", async () => {
+  const output = { fields: ["q"], invariants: false, formulas: { scaled: "k * x + t" } };
+  const grid = { "problem.parameters.k": [1, 2, 3, 4] };
+  const {
+    t,
+    state,
+    output: row,
+  } = (await sweep({ ...oscillator, output, sweep: { grid } }, { workers: 0 }))[2];
+  expect(row).toEqual({ t, x: state.q[0], scaled: 3 * state.q[0] + t });
+  const wrong = sweep({ ...oscillator, output: { fields: ["x"] }, sweep: { grid } });
+  await expect(wrong).rejects.toMatchObject({ code: "UNKNOWN_OPTION" });
 });

@@ -1,6 +1,6 @@
 import { buildSync } from "esbuild";
 import { spawn } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -25,8 +25,8 @@ export function workshop() {
     for (const child of children) child.kill("SIGKILL");
     rmSync(folder, { recursive: true, force: true });
   });
-  const start = (...args) => {
-    const child = spawn(process.execPath, [main, ...args], { cwd: folder });
+  const launch = (command, ...args) => {
+    const child = spawn(command, args, { cwd: folder });
     children.push(child);
     const output = { stdout: "", stderr: "" };
     for (const name in output) child[name].on("data", (data) => (output[name] += data));
@@ -36,7 +36,13 @@ export function workshop() {
       ended: new Promise((done) => child.on("close", (code) => done({ code, ...output }))),
     };
   };
+  const start = (...args) => launch(process.execPath, main, ...args);
   return {
+    /** After a line of shell, such as a ulimit. */
+    startAfter: (line, ...args) =>
+      launch("sh", "-c", `${line}; exec "$@"`, "sh", process.execPath, main, ...args),
+    files: () => readdirSync(folder).sort(),
+    size: (name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0,
     path: (name) => join(folder, name),
     read: (name) => readFileSync(join(folder, name)),
     write: (name, contents) =>
