@@ -35,3 +35,12 @@ export function sineGordon(
   }
   return u.subarray(1, n + 1);
 }
+
+/** One sweep of a square whose edges are held. `next` has those edges already. */
+export function diffusePlane(u: Row, next: Row, side: number, r: number): Row {
+  for (let row = 1; row < side - 1; row++) {
+    for (let i = row * side + 1, end = i + side - 2; i < end; i++)
+      next[i] = u[i] + r * (u[i - 1] + u[i + 1] + u[i - side] + u[i + side] - 4 * u[i]);
+  }
+  return next;
+}

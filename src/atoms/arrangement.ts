@@ -5,11 +5,11 @@ import {
   type Checked,
   either,
   list,
-  numbers,
   optional,
   options,
   size,
   text,
+  vectors,
 } from "../core/options.js";
 import type { Quantities } from "../core/types.js";
 import { type Cell, cellEntries, makeCell, repeated } from "./cell.js";
@@ -21,7 +21,7 @@ const arrangementOptions = options({
   /** One name for all, or a name for each. */
   species: either("a name or a list of names", [text(), list(text(), 1, MAX_ATOMS)]),
   /** x, y, z by atom, or by molecule's centre of mass. */
-  position: numbers(),
+  position: vectors(),
   ...cellEntries,
   /** Makes a supercell: so many copies along each vector of the cell. */
   repeat: optional(list(size(1, MAX_ATOMS), 3, 3)),

@@ -12,6 +12,7 @@ import {
   optional,
   options,
   positive,
+  vectors,
 } from "../core/options.js";
 import { internals, type Problem } from "../core/types.js";
 import { parameterValues } from "../formula/options.js";
@@ -48,7 +49,7 @@ export const atomsOptions = options({
     ]),
   ),
   /** x, y, z by atom, of the cell or of the whole supercell. */
-  velocity: optional(numbers()),
+  velocity: optional(vectors()),
   /** Draws velocities at this temperature, with no total momentum. They replace any given. */
   temperature: optional(nonNegative()),
   seed: seedOption,

@@ -1,6 +1,7 @@
 // Checks on arrays for functions that are called in a hot loop, where a schema's copy costs too much.
 import { invalid, PhaseflowError, show } from "./errors.js";
 import { isArrayLike, MAX_ARRAY_LENGTH } from "./options.js";
+import { flattenVectors } from "./vectors.js";
 
 /** An array that a result can be written to. */
 export type NumberArray = Float64Array | Float32Array | number[];
@@ -11,6 +12,27 @@ export function requireNumbers(
   value: unknown,
   length?: number,
 ): asserts value is ArrayLike<number> {
+  const isPlainly =
+    value instanceof Float64Array &&
+    value.length <= MAX_ARRAY_LENGTH &&
+    (length === undefined || value.length === length);
+  if (!isPlainly) inspectNumbers(where, name, value, length);
+}
+
+/** As `requireNumbers`, for vectors in any of their forms. It returns them end to end. */
+export function readVectors(
+  where: string,
+  name: string,
+  value: unknown,
+  length?: number,
+  width = 3,
+): ArrayLike<number> {
+  const flat = value instanceof Float64Array ? value : flattenVectors(value, width);
+  requireNumbers(where, name, flat, length);
+  return flat;
+}
+
+function inspectNumbers(where: string, name: string, value: unknown, length?: number): void {
   if (!isArrayLike(value))
     throw invalid(where, `${name} must be an array of numbers; got ${show(value)}.`);
   if (length !== undefined && value.length !== length) {
@@ -30,7 +52,11 @@ export function requireNumbers(
 }
 
 export function requireOut(where: string, name: string, out: unknown, length: number): void {
-  if (out === undefined) return;
+  if (out !== undefined && !(out instanceof Float64Array && out.length === length))
+    inspectOut(where, name, out, length);
+}
+
+function inspectOut(where: string, name: string, out: unknown, length: number): void {
   if (
     !(out instanceof Float64Array) &&
     !Array.isArray(out) &&
@@ -65,7 +91,7 @@ export function deliver<Out extends NumberArray = Float64Array>(
   out: Out | undefined,
 ): Out {
   if (out === undefined) return view.slice() as Out;
-  if (Array.isArray(out)) view.forEach((value, i) => (out[i] = value));
+  if (Array.isArray(out)) for (let i = 0; i < view.length; i++) out[i] = view[i];
   else out.set(view);
   return out;
 }

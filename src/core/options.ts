@@ -2,6 +2,7 @@
 // JSON Schema. Checking copies arrays, so later changes by the caller do not reach us.
 import * as v from "valibot";
 import { type ErrorCode, PhaseflowError, show, suggest } from "./errors.js";
+import { flattenVectors, type Vectors, type Xyz } from "./vectors.js";
 
 export { optional } from "valibot";
 
@@ -122,6 +123,31 @@ export function numbers(length?: number): Schema<ArrayLike<number>, Float64Array
   );
   const json = { type: "array", items: { type: "number" }, minItems: length, maxItems: length };
   return limited(schema, MAX_ARRAY_LENGTH, lengthOf, { json });
+}
+
+/** `numbers` that are vectors end to end, and may be given as a list of vectors or with x, y, z. */
+export function vectors(length: 3): Schema<ArrayLike<number> | Xyz, Float64Array>;
+export function vectors(length?: number): Schema<Vectors, Float64Array>;
+export function vectors(length?: number): Schema<Vectors, Float64Array> {
+  const flat = numbers(length);
+  const number = { type: "number" };
+  const triple = { type: "array", items: number, minItems: 3, maxItems: 3 };
+  const xyz = {
+    type: "object",
+    properties: { x: number, y: number, z: number },
+    required: ["x", "y", "z"],
+  };
+  const listed = { type: "array", items: { anyOf: [triple, xyz] } };
+  const json = { anyOf: [(flat as Description).json, length === 3 ? xyz : listed] };
+  const flatten = v.transform((value: Vectors) => flattenVectors(value) as ArrayLike<number>);
+  return Object.assign(
+    v.pipe(
+      v.custom<Vectors>(() => true),
+      flatten,
+      flat,
+    ),
+    { json },
+  );
 }
 
 export function list<S extends Schema>(

@@ -340,6 +340,8 @@ export class Driver implements Simulation {
     const { events = [], maxDrift } = this.#settings;
     const conditions = events.map((event) => event[internals].condition);
     const watcher = events.at(0)?.[internals].watch(runner, this.#problem, conditions, fired);
+    for (const callback of [runner.stepper.callback, watcher?.callback])
+      if (callback) this.#warnings.add(callback, "late");
     const monitor = new Monitor(runner, {
       scheme: this.#scheme.type,
       model: this[internals],

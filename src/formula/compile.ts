@@ -1,6 +1,6 @@
 import type { AnyNode } from "acorn";
-import { withWorkspace } from "../../bindings/workspace.js";
-import { deliver, type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
+import type { Block } from "../../bindings/block.js";
+import { type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, PhaseflowError, suggest } from "../core/errors.js";
 import {
   check,
@@ -13,6 +13,9 @@ import {
   size,
   text,
 } from "../core/options.js";
+import { warn } from "../core/warnings.js";
+import { copyOut } from "../numerics/staging.js";
+import { Evaluator, type Inputs } from "./evaluator.js";
 import { textConstants } from "./graph/builtins.js";
 import { gradient, jacobian } from "./graph/derivatives.js";
 import type { Node } from "./graph/node.js";
@@ -23,10 +26,12 @@ import {
   type OfNumber,
   parameterValues,
 } from "./options.js";
-import { descendants, parseFunction } from "./parse/function.js";
+import { parseFunction } from "./parse/function.js";
 import { FormulaFault, Source } from "./parse/source.js";
 import { parseText } from "./parse/text.js";
+import { boundBy, descendants } from "./parse/tree.js";
 import { Program } from "./program.js";
+import { MINIFIED_LENGTH } from "./signature.js";
 import { functionSource, UserFormula } from "./user-formula.js";
 
 const compileOptions = options({
@@ -60,6 +65,12 @@ function namesInText(root: AnyNode): string[] {
   const counters = new Set<string>(["Math", ...textConstants.keys()]);
   for (const node of nodes) {
     if (node.type === "MemberExpression" && !node.computed) other.add(node.property);
+    if (node.type === "VariableDeclarator") for (const name of boundBy(node.id)) counters.add(name);
+    if ("params" in node) {
+      const own = node.params.flatMap(boundBy);
+      for (const inner of descendants(node))
+        if (inner.type === "Identifier" && own.includes(inner.name)) other.add(inner);
+    }
     if (node.type !== "CallExpression") continue;
     other.add(node.callee);
     const [index] = node.arguments;
@@ -83,10 +94,18 @@ function findVariables(formula: Formula<OfNumber>): readonly string[] {
   );
   try {
     if (typeof formula !== "function") return namesInText(parseText(source.text));
-    const { tree, names } = parseFunction(source.text);
-    return tree.params.flatMap(
-      (param, i) => names[i] ?? (param.type === "Identifier" ? [param.name] : []),
-    );
+    const { uses } = parseFunction(source.text);
+    const names = uses.flatMap(({ keys, name }) => keys ?? name ?? []);
+    const inOrder = uses.flatMap(({ keys, name }) => (keys ? [] : (name ?? [])));
+    // Once minified, short names may be each other's, and long ones are plainly missing.
+    const mayBeSwapped = inOrder.length > 1 && inOrder.every((x) => x.length <= MINIFIED_LENGTH);
+    if (mayBeSwapped && !source.text.includes(`=> Math.${formula.name}(`)) {
+      warn(
+        `compile: the variables are taken from the arguments (${inOrder.join(", ")}), which a minifier renames or swaps. ` +
+          "Take them by name, as in ({ x, y }) => ..., or list them in order in `variables`.",
+      );
+    }
+    return [...new Set(names)];
   } catch (error) {
     if (!(error instanceof FormulaFault)) throw error;
     throw error.kind === "outside"
@@ -132,15 +151,20 @@ export function compile<Args extends unknown[] = OfNumber>(
     where: "compile",
     what: "the formula",
     variables: shapes,
+    ownOrder: listed !== undefined,
     parameters,
   });
-  const programs = new Map<string, Program>();
+  user.warnOfCallback();
+  const isLone = variables.length === 1 && !lengthOf(variables[0]);
+  /** By the method, and by which inputs are single numbers. */
+  const evaluators: Record<string, Map<string, Evaluator>> = {};
 
   /** One column for each number of each variable, and the count of points. */
-  function read(
-    where: string,
-    points: Points,
-  ): { columns: (ArrayLike<number> | number)[]; count: number } {
+  function read(where: string, points: Points): { columns: Inputs; count: number } {
+    if (isLone && points instanceof Float64Array) {
+      requireNumbers(where, variables[0], points);
+      return { columns: [points], count: points.length };
+    }
     const given = (
       (isArrayLike(points) || typeof points === "number") && variables.length === 1
         ? { [variables[0]]: points }
@@ -178,12 +202,15 @@ export function compile<Args extends unknown[] = OfNumber>(
     where: string,
     points: Points,
     derive: (program: Program, value: Node, inputs: Node[]) => Node[],
-    collect: (views: Float64Array[], count: number) => Result,
+    collect: (outputs: readonly Block[], count: number) => Result,
   ): Result {
     const { columns, count } = read(where, points);
-    const key = where + columns.map((column) => Number(typeof column === "number")).join("");
-    const program = programs.get(key) ?? new Program();
-    if (!programs.has(key)) {
+    let key = "";
+    for (let k = 0; k < columns.length; k++) if (typeof columns[k] === "number") key += ` ${k}`;
+    const known = (evaluators[where] ??= new Map());
+    let evaluator = known.get(key);
+    if (!evaluator) {
+      const program = new Program();
       const inputs = columns.map((column) =>
         typeof column === "number" ? program.uniform() : program.input(),
       );
@@ -195,23 +222,15 @@ export function compile<Args extends unknown[] = OfNumber>(
         ]),
       );
       for (const node of derive(program, user.value(program, args), inputs)) program.output([node]);
-      programs.set(key, program);
+      known.set(key, (evaluator = new Evaluator(program, parameters)));
     }
-    return withWorkspace((memory) => {
-      const inputs = columns.map((column) =>
-        memory.block(typeof column === "number" ? [column] : column),
-      );
-      const outputs = program.outputs.map(() => memory.block(count));
-      program.link(memory, "rows", [...inputs, ...outputs], parameters).call(count);
-      return collect(
-        outputs.map((block) => block.view()),
-        count,
-      );
-    });
+    return evaluator.run(columns, count, (outputs) => collect(outputs, count));
   }
 
-  const owned = (views: Float64Array[]): Float64Array =>
-    views.length === 1 ? views[0].slice() : byPoint(views);
+  const owned = (outputs: readonly Block[], count: number): Float64Array => {
+    const views = outputs.map((block) => block.part(0, count).view());
+    return views.length === 1 ? views[0].slice() : byPoint(views);
+  };
   return Object.freeze({
     variables: Object.freeze([...variables]),
     backend: user.callback ? `callback: ${user.callback.reason}` : "wasm",
@@ -220,15 +239,15 @@ export function compile<Args extends unknown[] = OfNumber>(
         "evaluate",
         points,
         (_, value) => [value],
-        ([view], count) => {
+        (outputs, count) => {
           requireOut("evaluate", "out", out, count);
-          return deliver(view, out);
+          return copyOut(outputs[0].address, count, out);
         },
       ),
     gradient: (points: Points) =>
-      run("gradient", points, gradient, (views) =>
+      run("gradient", points, gradient, ([...outputs], count) =>
         Object.fromEntries(
-          variables.map((name) => [name, owned(views.splice(0, lengthOf(name) ?? 1))]),
+          variables.map((name) => [name, owned(outputs.splice(0, lengthOf(name) ?? 1), count)]),
         ),
       ),
     hessian: (points: Points) =>

@@ -7,7 +7,7 @@ import {
   flag,
   integer,
   nonNegative,
-  numbers,
+  vectors,
   optional,
   options,
   type Schema,
@@ -30,8 +30,8 @@ export const bodyOptions = data({
   small: optional(flag()),
   /** For `collision`. */
   radius: optional(nonNegative()),
-  position: optional(numbers(3)),
-  velocity: optional(numbers(3)),
+  position: optional(vectors(3)),
+  velocity: optional(vectors(3)),
   /** Elements, in place of the position and velocity. */
   orbit: optional(
     options({

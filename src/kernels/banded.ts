@@ -100,6 +100,34 @@ function solveOnce<Out extends NumberArray>(where: string, band: Band, rhs: Row,
   return solveWith(where, factor(where, borrowed(band.shape), band), rhs, out);
 }
 
+/** The same as `solveOnce` for three diagonals, without its lists, which cost as much as 500 rows. */
+function solveThree<Out extends NumberArray>(
+  where: string,
+  cyclic: boolean,
+  lower: Row,
+  diagonal: Row,
+  upper: Row,
+  rhs: Row,
+  out?: Out,
+): Out {
+  requireNumbers(where, "diagonal", diagonal);
+  const size = diagonal.length;
+  const missing = cyclic || size === 0 ? 0 : 1;
+  requireNumbers(where, "lower", lower, size - missing);
+  requireNumbers(where, "upper", upper, size - missing);
+  requireNumbers(where, "rhs", rhs, size);
+  const system = cache(2 * size + Number(cyclic), (memory) =>
+    layOut(memory, { size, lower: 1, upper: 1, cyclic }),
+  );
+  const { f64 } = system.memory.enter();
+  const at = system.diagonals.address / 8;
+  f64.set(lower, at + missing);
+  f64.set(diagonal, at + size);
+  f64.set(upper, at + 2 * size);
+  requireFactored(where, kernels().factorBand(system.solver), { lower, diagonal, upper });
+  return solveWith(where, system, rhs, out);
+}
+
 const factorOnce = (where: string, band: Band): Factored =>
   factored(factor(where, layOut(new Workspace(), band.shape), band));
 
@@ -117,12 +145,7 @@ export function solveTridiagonal<Out extends NumberArray = Float64Array>(
   rhs: Row,
   out?: Out,
 ): Out {
-  return solveOnce(
-    "solveTridiagonal",
-    readBand("solveTridiagonal", { lower, diagonal, upper }, 1, false),
-    rhs,
-    out,
-  );
+  return solveThree("solveTridiagonal", false, lower, diagonal, upper, rhs, out);
 }
 
 /** Factors the matrix of {@link solveTridiagonal}. */
@@ -144,12 +167,7 @@ export function solveCyclicTridiagonal<Out extends NumberArray = Float64Array>(
   rhs: Row,
   out?: Out,
 ): Out {
-  return solveOnce(
-    "solveCyclicTridiagonal",
-    readBand("solveCyclicTridiagonal", { lower, diagonal, upper }, 1, true),
-    rhs,
-    out,
-  );
+  return solveThree("solveCyclicTridiagonal", true, lower, diagonal, upper, rhs, out);
 }
 
 /** Factors the matrix of {@link solveCyclicTridiagonal}. */

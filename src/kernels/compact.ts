@@ -2,10 +2,9 @@ import type { Block } from "../../bindings/block.js";
 import { kernels } from "../../bindings/generated/linalg.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
-import { deliver, type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
+import { type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid } from "../core/errors.js";
 import {
-  check,
   choice,
   type Input,
   integer,
@@ -17,7 +16,8 @@ import {
 } from "../core/options.js";
 import { type BoundaryKind, boundaryKinds, readEnds } from "../fields/boundary.js";
 import { Closure, compactRoutine, MIN_COMPACT_POINTS, Operator } from "../fields/differences.js";
-import { layoutCache, refuseNonFinite } from "../numerics/staging.js";
+import { copyOut, layoutCache, refuseNonFinite } from "../numerics/staging.js";
+import { quickCheck } from "./quick-check.js";
 
 const compactOptions = options({
   spacing: positive(),
@@ -31,6 +31,8 @@ const compactOptions = options({
   axis: optional(choice(["x", "y"]), "x"),
   out: optional(leaf<NumberArray>("an array", {}, () => true)),
 });
+
+const checkOptions = /* @__PURE__ */ quickCheck(compactOptions);
 
 export const CLOSURES: Readonly<Record<BoundaryKind, number>> = {
   periodic: Closure.Periodic,
@@ -61,7 +63,8 @@ export function compactDerivative<Out extends NumberArray = Float64Array>(
   const where = "compactDerivative";
   requireNumbers(where, "values", values);
   const { length } = values;
-  const { out, ...given } = check(where, compactOptions, options);
+  const given = checkOptions(where, options);
+  const { out } = options;
   const { spacing, derivative, boundary, columns = length, axis } = given;
   requireOut(where, "out", out, length);
   readEnds(where, boundary, 2);
@@ -74,7 +77,7 @@ export function compactDerivative<Out extends NumberArray = Float64Array>(
   const points = length && (alongRows ? columns : length / columns);
   if (points < MIN_COMPACT_POINTS)
     throw invalid(where, `it needs ${MIN_COMPACT_POINTS} points along ${axis}; got ${points}.`);
-  const key = JSON.stringify([length, given]);
+  const key = `${length} ${spacing} ${derivative} ${boundary} ${columns} ${axis}`;
   const { memory, source, result, routine } = layouts(key, (memory) => {
     const [source, result] = [memory.block(length), memory.block(length)];
     const [low, high = low] = [boundary].flat().map((kind) => CLOSURES[kind]);
@@ -86,5 +89,5 @@ export function compactDerivative<Out extends NumberArray = Float64Array>(
   source.write(values);
   memory.call(routine);
   if (Number.isNaN(kernels().maxNorm(result.address, length))) refuseNonFinite(where, { values });
-  return deliver(result.view(), out as Out | undefined);
+  return copyOut(result.address, length, out);
 }

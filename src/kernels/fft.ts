@@ -23,7 +23,7 @@ function run<Out extends NumberArray>(
   if (imaginary !== undefined) requireNumbers(where, "imaginary", imaginary, n);
   for (const part of ["real", "imaginary"] as const)
     requireOut(where, `out.${part}`, out && (out[part] ?? null), n);
-  const { plan, data } = cache(`${n}`, (memory) => ({
+  const { plan, data } = cache(n, (memory) => ({
     plan: fourierPlan(memory, n),
     data: memory.block(2 * n),
   }));

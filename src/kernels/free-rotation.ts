@@ -5,9 +5,10 @@ import {
   TABLE_DOUBLES,
   WORK_BYTES,
 } from "../../bindings/generated/rigid.js";
-import { type NumberArray, requireFinite, requireNumbers, requireOut } from "../core/arrays.js";
+import { type NumberArray, readVectors, requireFinite, requireOut } from "../core/arrays.js";
 import { invalid, show } from "../core/errors.js";
 import { check, choice, leaf, optional, options } from "../core/options.js";
+import type { Vectors } from "../core/vectors.js";
 import { copyIn, copyOut, refuseNonFinite, stage } from "../numerics/staging.js";
 
 const WHERE = "rotateFreely";
@@ -41,8 +42,8 @@ function refuse(inputs: Record<"quaternions" | "momenta" | "inertia", ArrayLike<
 /**
  * Advances free rigid bodies by `dt`, exactly, however long the step and however fast the spin.
  *
- * `quaternions` holds x, y, z, w by body (body to space, as in three.js), and comes back with unit
- * length. `momenta` holds angular momenta, x, y, z by body. `inertia` is the principal moments
+ * `attitudes` holds quaternions, x, y, z, w by body (body to space, as in three.js), and comes back with unit
+ * length. `angularMomenta` holds x, y, z by body. `moments` is the principal moments
  * along the body's axes: three for all bodies, or three for each.
  *
  * @example
@@ -54,18 +55,18 @@ export function rotateFreely<
   Q extends NumberArray = Float64Array,
   M extends NumberArray = Float64Array,
 >(
-  quaternions: ArrayLike<number>,
-  momenta: ArrayLike<number>,
-  inertia: ArrayLike<number>,
+  attitudes: Vectors,
+  angularMomenta: Vectors,
+  moments: Vectors,
   dt: number,
   options: FreeRotation<Q, M> = {},
 ): { quaternions: Q; momenta: M } {
-  requireNumbers(WHERE, "quaternions", quaternions);
+  const quaternions = readVectors(WHERE, "quaternions", attitudes, undefined, 4);
   const count = quaternions.length / 4;
   if (!Number.isInteger(count))
     throw invalid(WHERE, `quaternions must hold x, y, z, w by body; its length is ${4 * count}.`);
-  requireNumbers(WHERE, "momenta", momenta, 3 * count);
-  requireNumbers(WHERE, "inertia", inertia);
+  const momenta = readVectors(WHERE, "momenta", angularMomenta, 3 * count);
+  const inertia = readVectors(WHERE, "inertia", moments);
   if (inertia.length !== 3 && inertia.length !== 3 * count) {
     throw invalid(
       WHERE,
@@ -78,12 +79,12 @@ export function rotateFreely<
   requireOut(WHERE, "out.quaternions", out?.quaternions, 4 * count);
   requireOut(WHERE, "out.momenta", out?.momenta, 3 * count);
 
-  const [q, m, moments, work] = stage(4 * count, 3 * count, inertia.length, SCRATCH);
+  const [q, m, table, work] = stage(4 * count, 3 * count, inertia.length, SCRATCH);
   copyIn(q, quaternions);
   copyIn(m, momenta);
-  copyIn(moments, inertia);
+  copyIn(table, inertia);
   const stride = inertia.length === 3 ? 0 : 24;
-  if (!kernels().rotateLooseBodies(q, m, moments, stride, count, dt, inSpace, work))
+  if (!kernels().rotateLooseBodies(q, m, table, stride, count, dt, inSpace, work))
     refuse({ quaternions, momenta, inertia });
   return {
     quaternions: copyOut(q, 4 * count, out?.quaternions),

@@ -3,14 +3,16 @@ import { kernels, RootFinder } from "../../bindings/generated/linalg.js";
 import { rootFinder } from "../../bindings/linalg.js";
 import type { Routine } from "../../bindings/record.js";
 import { lastFailure, Status } from "../../bindings/status.js";
-import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
+import { Workspace } from "../../bindings/workspace.js";
 import { requireNumbers } from "../core/arrays.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
 import {
   callable,
   check,
+  type Checked,
   type Input,
   integer,
+  isArrayLike,
   nonNegative,
   numbers,
   optional,
@@ -25,7 +27,9 @@ import {
   vectorFormula,
 } from "../formula/options.js";
 import { Program } from "../formula/program.js";
+import { shapesOf } from "../formula/signature.js";
 import { UserFormula } from "../formula/user-formula.js";
+import { quickCheck } from "./quick-check.js";
 
 const MAX_UNKNOWNS = 4096;
 
@@ -50,23 +54,27 @@ export interface Root {
 
 type Maker = (input: Block, output: Block) => Routine;
 
-/** A solve calls a function too few times to repay compiling it, so it is simply called. */
+type UserFunction = (x: Float64Array, parameters: never) => unknown;
+
+/** What the callbacks of a layout call. A solve calls them too few times to repay compiling. */
+interface Functions {
+  f?: UserFunction;
+  jacobian?: UserFunction;
+  parameters: Quantities;
+}
+
 const calling =
-  (
-    where: string,
-    name: string,
-    memory: Workspace,
-    f: (x: Float64Array, parameters: never) => unknown,
-    parameters: Quantities,
-  ): Maker =>
-  (input, output) =>
-    memory.callback(() => {
-      const result = f(input.read(), parameters as never);
+  (where: string, memory: Workspace, functions: Functions, name: "f" | "jacobian"): Maker =>
+  (input, output) => {
+    const what = `the result of ${name}`;
+    return memory.callback(() => {
+      const result = functions[name]?.(input.read(), functions.parameters as never);
       const values = typeof result === "number" ? [result] : result;
-      requireNumbers(where, name, values, output.length);
+      requireNumbers(where, what, values, output.length);
       output.write(values);
       return Status.Ok;
     });
+  };
 
 /** The programs of the last formula, so that solving it again costs no compiling. */
 let compiled: { key: string; programs: Program[] } | undefined;
@@ -78,11 +86,7 @@ function compiling(
   n: number,
   parameters: Quantities,
 ): Maker[] {
-  const shapes = Object.entries(parameters).map(([name, value]) => [
-    name,
-    typeof value === "number" || value.length,
-  ]);
-  const key = JSON.stringify([text, n, shapes]);
+  const key = JSON.stringify([text, n, shapesOf(parameters)]);
   if (compiled?.key !== key) {
     // One unknown may be written as plain x.
     const lone = n === 1 && !/\bx\s*\[/.test(String(text));
@@ -107,37 +111,71 @@ function compiling(
   );
 }
 
-function solve(where: "broyden" | "newton", f: unknown, x0: unknown, input: unknown): Root {
-  const system = check(where, vectorFormula<Arguments>(), f, "f");
-  const guess = check(where, numbers(), x0, "x0");
-  const {
+/** A root finder in its workspace. */
+interface Layout {
+  /** Equal for two solves that can share it. */
+  readonly key: string;
+  readonly memory: Workspace;
+  readonly x: Block;
+  readonly finder: Block;
+  readonly functions: Functions;
+}
+
+/** That of the last solve of a function. One in use is not here, since f may solve too. */
+let idle: Layout | undefined;
+const MAX_KEPT_UNKNOWNS = 256;
+
+function layOut(
+  where: string,
+  key: string,
+  system: VectorFormula<Arguments>,
+  n: number,
+  { tolerance, maxIterations, jacobian: given, parameters }: Checked<typeof rootOptions>,
+): Layout {
+  const memory = new Workspace();
+  const functions: Functions = { parameters };
+  const [residual, derived] =
+    typeof system === "function"
+      ? [calling(where, memory, functions, "f")]
+      : compiling(where, memory, system, n, parameters);
+  const x = memory.block(n);
+  const finder = rootFinder(memory, {
+    x,
+    residual,
+    jacobian: given ? calling(where, memory, functions, "jacobian") : derived,
+    inverse: where === "broyden" ? memory.block(n * n) : undefined,
     tolerance,
     maxIterations,
-    jacobian: given,
-    parameters,
-  } = check(where, rootOptions, input);
+  });
+  return { key, memory, x, finder, functions };
+}
+
+const checkOptions = /* @__PURE__ */ quickCheck(rootOptions);
+const [systemSchema, guessSchema] = [vectorFormula<Arguments>(), numbers()];
+
+function solve(where: "broyden" | "newton", f: unknown, x0: unknown, input: unknown): Root {
+  const isFunction = typeof f === "function";
+  const system = isFunction ? (f as VectorFormula<Arguments>) : check(where, systemSchema, f, "f");
+  const isSound = isArrayLike(x0) && Array.prototype.every.call(x0, Number.isFinite);
+  const guess = isSound ? (x0 as ArrayLike<number>) : check(where, guessSchema, x0, "x0");
+  const checked = checkOptions(where, input);
+  const { tolerance, maxIterations } = checked;
   const n = guess.length;
   if (n > MAX_UNKNOWNS)
     throw new PhaseflowError(
       "LIMIT_EXCEEDED",
       `${where}: ${n} unknowns are past the limit of ${MAX_UNKNOWNS}.`,
     );
-  return withWorkspace((memory) => {
-    const [residual, derived] =
-      typeof system === "function"
-        ? [calling(where, "the result of f", memory, system, parameters)]
-        : compiling(where, memory, system, n, parameters);
-    const x = memory.block(guess);
-    const finder = rootFinder(memory, {
-      x,
-      residual,
-      jacobian: given
-        ? calling(where, "the result of jacobian", memory, given, parameters)
-        : derived,
-      inverse: where === "broyden" ? memory.block(n * n) : undefined,
-      tolerance,
-      maxIterations,
-    });
+  const isKept = isFunction && n <= MAX_KEPT_UNKNOWNS;
+  const key = isKept ? `${where} ${n} ${tolerance} ${maxIterations} ${!checked.jacobian}` : "";
+  const layout = idle?.key === key ? idle : layOut(where, key, system, n, checked);
+  if (layout === idle) idle = undefined;
+  const { memory, x, finder, functions } = layout;
+  functions.f = isFunction ? (f as UserFunction) : undefined;
+  functions.jacobian = checked.jacobian;
+  functions.parameters = checked.parameters;
+  try {
+    x.write(guess);
     const status = kernels().findRoot(finder.address, 0);
     const iterations = Math.min(maxIterations, memory.field(finder, RootFinder, "iterations"));
     if (status === Status.Ok && tolerance === 0) kernels().refineRoot(finder.address);
@@ -152,7 +190,11 @@ function solve(where: "broyden" | "newton", f: unknown, x0: unknown, input: unkn
         "There may be no root; try another x0.",
       { iterations, residual: value, x: x.read() },
     );
-  });
+  } finally {
+    functions.f = functions.jacobian = undefined;
+    (isKept ? idle : layout)?.memory.release();
+    if (isKept) idle = layout;
+  }
 }
 
 /**

@@ -24,23 +24,32 @@ interface Given {
   readonly parameters: Quantities;
 }
 
-export interface StencilProgram {
-  readonly program: FieldProgram;
-  readonly parameters: Quantities;
-  readonly radius: number;
-  readonly usesPrevious: boolean;
+/** Reads the weights or the parameters from the block `constants`, which each call fills anew. */
+class ProgramWithConstants extends FieldProgram {
+  /** The name and index of each entry of that block. */
+  readonly constants: (readonly [name: string, index: number])[] = [];
+
+  override parameter(name: string, index = 0): Node {
+    const at = this.constants.findIndex((known) => known[0] === name && known[1] === index);
+    return this.scalar("constants", at < 0 ? this.constants.push([name, index]) - 1 : at);
+  }
 }
 
-type Built = Omit<StencilProgram, "parameters">;
+export interface StencilProgram {
+  readonly program: ProgramWithConstants;
+  readonly radius: number;
+  readonly usesPrevious: boolean;
+  readonly user?: UserFormula;
+}
 
 /** `columns` is that of a plane, and is left out for a line. */
 function build(
   radius: number,
   columns: number | undefined,
   update: (program: Program, rows: Node[][], previous: Node) => Node,
-): Built {
+): StencilProgram {
   const stride = columns === undefined ? 0 : columns + 2 * radius;
-  const program = new FieldProgram(radius * (1 + stride));
+  const program = new ProgramWithConstants(radius * (1 + stride));
   const previous = program.field("previous")();
   const reach = Array.from({ length: 2 * radius + 1 }, (_, k) => k - radius);
   const rows = (stride ? reach : [0]).map((down) =>
@@ -52,7 +61,11 @@ function build(
   return { program, radius, usesPrevious: !program.callback && dependsOn([result], [previous]) };
 }
 
-function fromWeights(where: string, weights: Float64Array, columns: number | undefined): Built {
+function fromWeights(
+  where: string,
+  weights: Float64Array,
+  columns: number | undefined,
+): StencilProgram {
   const plane = columns !== undefined;
   const radius = ((plane ? Math.sqrt(weights.length) : weights.length) - 1) / 2;
   if (!Number.isInteger(radius) || radius > MAX_RADIUS) {
@@ -76,7 +89,7 @@ function fromFormula(
   formula: AnyFormula,
   parameters: Quantities,
   columns: number | undefined,
-): Built {
+): StencilProgram {
   const plane = columns !== undefined;
   const offsets = Object.entries(plane ? PLANE : LINE);
   const variables = Object.fromEntries(
@@ -85,18 +98,24 @@ function fromFormula(
   const order = plane
     ? ["left", "u", "right", "up", "down", "previous"]
     : ["left", "u", "right", "previous"];
-  const user = new UserFormula(formula, { where, what: "formula", variables, order, parameters });
+  const user = new UserFormula(formula, {
+    where,
+    what: "formula",
+    variables,
+    order,
+    alone: "u",
+    parameters,
+  });
   const radius = plane ? 1 : 2;
-  return build(radius, columns, (program, rows, previous) => {
+  user.warnOfCallback();
+  const built = build(radius, columns, (program, rows, previous) => {
     const neighbours = offsets.map(
       ([name, [down, across]]) => [name, rows[plane ? radius + down : 0][radius + across]] as const,
     );
     return user.value(program, { ...Object.fromEntries(neighbours), previous });
   });
+  return { ...built, user };
 }
-
-/** The last stencil, so that a call in every frame of an animation compiles nothing. */
-let last: { key: string; formula: unknown; built: Built } | undefined;
 
 export function stencilProgram(
   where: string,
@@ -105,22 +124,7 @@ export function stencilProgram(
 ): StencilProgram {
   if ((weights === undefined) === (formula === undefined))
     throw invalid(where, "give either weights or a formula.");
-  const shapes = Object.entries(parameters).map(([name, value]) => [
-    name,
-    typeof value === "number" || value.length,
-  ]);
-  const key = JSON.stringify([
-    columns,
-    shapes,
-    weights && Array.from(weights, Boolean),
-    String(formula),
-  ]);
-  // Two functions of one text differ only in what they close over, and then run as callbacks.
-  if (last?.key !== key || (last.built.program.hasCallbacks && last.formula !== formula)) {
-    const built = weights
-      ? fromWeights(where, weights, columns)
-      : fromFormula(where, formula as AnyFormula, parameters, columns);
-    last = { key, formula, built };
-  }
-  return { ...last.built, parameters: weights ? { weights } : parameters };
+  return weights
+    ? fromWeights(where, weights, columns)
+    : fromFormula(where, formula as AnyFormula, parameters, columns);
 }

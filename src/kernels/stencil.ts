@@ -1,6 +1,3 @@
-import type { Block } from "../../bindings/block.js";
-import { Address, Clock, kernels } from "../../bindings/generated/core.js";
-import { withWorkspace } from "../../bindings/workspace.js";
 import {
   deliver,
   type NumberArray,
@@ -20,16 +17,12 @@ import {
   optional,
   options,
 } from "../core/options.js";
-import { Pace } from "../core/stepping/pacing.js";
 import { threadsFor, threadsOption } from "../core/threads.js";
-import { countedAxis } from "../fields/axis.js";
 import { boundaryKinds, readEnds } from "../fields/boundary.js";
-import { GridFields } from "../fields/grid-fields.js";
-import { nodesOn } from "../fields/grid.js";
-import { PaddedGrid } from "../fields/padded-grid.js";
-import { linkSweep, timeLoop } from "../fields/routines.js";
 import { formula, parameterValues } from "../formula/options.js";
-import { type StencilProgram, stencilProgram } from "./stencil-program.js";
+import { keep, KeptStencil, type StencilOptions, takeKept } from "./stencil-cache.js";
+import { StencilLayout } from "./stencil-layout.js";
+import { stencilProgram } from "./stencil-program.js";
 
 const array = <T>(): ReturnType<typeof leaf<T>> => leaf<T>("an array", {}, () => true);
 
@@ -60,74 +53,61 @@ const planeOptions = options({
 
 type WithOut<Options, Out> = Omit<Options, "out"> & { readonly out?: Out };
 
+/** Checks the options in full, and lays the stencil out unless there are no values. */
+function prepare(
+  where: string,
+  plane: boolean,
+  length: number,
+  input: StencilOptions,
+): KeptStencil | undefined {
+  const given: Checked<typeof lineOptions> & Partial<Checked<typeof planeOptions>> = plane
+    ? check(where, planeOptions, input)
+    : check(where, lineOptions, input);
+  const { columns } = given;
+  if (columns !== undefined && length % columns !== 0) {
+    throw invalid(
+      where,
+      `the length of values, ${length}, is not a multiple of columns, ${columns}.`,
+    );
+  }
+  const ends = readEnds(where, given.boundary, plane ? 4 : 2);
+  const stencil = stencilProgram(where, given, columns);
+  if (length === 0) return undefined;
+  const points = columns === undefined ? [length] : [columns, length / columns];
+  const layout = new StencilLayout(stencil, points, ends, threadsFor(given.threads));
+  return new KeptStencil(layout, length, given, input.formula);
+}
+
 function sweep(
   where: string,
-  values: ArrayLike<number>,
-  columns: number,
   plane: boolean,
-  given: Checked<typeof lineOptions>,
-  threads = 1,
+  values: ArrayLike<number>,
+  input: StencilOptions,
 ): NumberArray {
-  const { previous, out, outPrevious, sweeps } = given;
-  const n = values.length;
-  const rows = n && n / columns;
-  const ends = readEnds(where, given.boundary, plane ? 4 : 2);
-  const { program, parameters, radius, usesPrevious }: StencilProgram = stencilProgram(
-    where,
-    given,
-    plane ? columns : undefined,
-  );
-  if (usesPrevious && !previous)
+  requireNumbers(where, "values", values);
+  const { length } = values;
+  const kept = takeKept(plane, length, input) ?? prepare(where, plane, length, input);
+  const { previous, out, outPrevious, sweeps = 1 } = input;
+  if (kept?.layout.stencil.usesPrevious && !previous)
     throw invalid(where, "the formula uses `previous`, so give that level as `previous`.");
-  if (previous !== undefined) requireNumbers(where, "previous", previous, n);
-  requireOut(where, "out", out, n);
-  requireOut(where, "outPrevious", outPrevious, n);
-  if (n === 0) return deliver(new Float64Array(0), out);
-  const axes = (plane ? [columns, rows] : [columns]).map((points, a) =>
-    countedAxis(points, ends[2 * a] === "periodic"),
-  );
-  const grid = new PaddedGrid({ axes, ends, count: n }, radius);
-  return withWorkspace((memory) => {
-    const fields = new GridFields(memory, grid);
-    const typed = (level: ArrayLike<number>): Float64Array =>
-      level instanceof Float64Array ? level : Float64Array.from(level);
-    const levels = [values, previous ?? values].map((level) => fields.field(typed(level)));
-    // A Dirichlet node keeps its value in both levels.
-    const held = nodesOn(grid, (kind) => kind === "dirichlet");
-    const second = levels[1].view();
-    if (previous && sweeps > 0) for (const node of held) second[grid.entryOf(node)] = values[node];
-    const [even, odd] = [levels, [levels[1], levels[0]]].map(([u, to]) =>
-      fields.sequence(
-        fields.halo(u),
-        linkSweep(memory, program, { u, previous: to }, grid.free, parameters),
-      ),
+  if (previous !== undefined) requireNumbers(where, "previous", previous, length);
+  requireOut(where, "out", out, length);
+  requireOut(where, "outPrevious", outPrevious, length);
+  if (!kept) return deliver(new Float64Array(0), out);
+  const { layout } = kept;
+  kept.writeConstants(input);
+  if (!layout.run(values, previous, sweeps)) {
+    layout.memory.release();
+    requireFinite(where, { values, previous: previous ?? [] });
+    throw new PhaseflowError(
+      "NON_FINITE",
+      `${where}: the values are no longer finite after ${sweeps} sweeps. The stencil may be unstable.`,
     );
-    const advance = timeLoop(memory, { forward: [even, odd] });
-    const pace = new Pace(0);
-    for (let index = 0; index < sweeps;) {
-      const [count, began] = [Math.min(sweeps - index, pace.steps), performance.now()];
-      memory.update(Address.Clock, Clock, { index, h: 1, count });
-      memory.call(advance);
-      pace.learn(performance.now() - began);
-      index += count;
-    }
-    const compact = (level: Block): Float64Array => {
-      const view = level.view();
-      grid.all.starts.forEach((at, row) => view.copyWithin(row * columns, at, at + columns));
-      return view.subarray(0, n);
-    };
-    const [last, before] = sweeps % 2 ? levels.reverse() : levels;
-    const result = compact(last);
-    if (Number.isNaN(kernels().maxNorm(last.address, n))) {
-      requireFinite(where, { values, previous: previous ?? [] });
-      throw new PhaseflowError(
-        "NON_FINITE",
-        `${where}: the values are no longer finite after ${sweeps} sweeps. The stencil may be unstable.`,
-      );
-    }
-    if (outPrevious) deliver(compact(before), outPrevious);
-    return deliver(result, out);
-  }, threads);
+  }
+  if (outPrevious) layout.read(1 - (sweeps % 2), outPrevious);
+  const result = layout.read(sweeps % 2, out);
+  keep(kept);
+  return result;
 }
 
 /**
@@ -141,14 +121,7 @@ export function stencil1d<Out extends NumberArray = Float64Array>(
   values: ArrayLike<number>,
   options: WithOut<Input<typeof lineOptions>, Out>,
 ): Out {
-  requireNumbers("stencil1d", "values", values);
-  return sweep(
-    "stencil1d",
-    values,
-    values.length,
-    false,
-    check("stencil1d", lineOptions, options),
-  ) as Out;
+  return sweep("stencil1d", false, values, options) as Out;
 }
 
 /**
@@ -162,13 +135,5 @@ export function stencil2d<Out extends NumberArray = Float64Array>(
   values: ArrayLike<number>,
   options: WithOut<Input<typeof planeOptions>, Out>,
 ): Out {
-  requireNumbers("stencil2d", "values", values);
-  const given = check("stencil2d", planeOptions, options);
-  if (values.length % given.columns !== 0) {
-    throw invalid(
-      "stencil2d",
-      `the length of values, ${values.length}, is not a multiple of columns, ${given.columns}.`,
-    );
-  }
-  return sweep("stencil2d", values, given.columns, true, given, threadsFor(given.threads)) as Out;
+  return sweep("stencil2d", true, values, options) as Out;
 }

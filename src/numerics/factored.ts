@@ -1,10 +1,10 @@
 // What the banded and the dense solvers share.
 import { kernels } from "../../bindings/generated/linalg.js";
 import { lastFailure, Status } from "../../bindings/status.js";
-import type { Workspace } from "../../bindings/workspace.js";
+import { scratch, type Workspace } from "../../bindings/workspace.js";
 import { type NumberArray, requireNumbers, requireOut } from "../core/arrays.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { copyIn, copyOut, refuseNonFinite, stage } from "./staging.js";
+import { copyIn, copyOut, refuseNonFinite, room } from "./staging.js";
 
 /** A matrix that is factored once, to be solved with many times. It needs no clean-up. */
 export interface Factored {
@@ -45,7 +45,7 @@ export function solveWith<Out extends NumberArray>(
 ): Out {
   requireOut(where, "out", out, rhs.length);
   memory.enter();
-  const [x] = stage(rhs.length);
+  const x = scratch(room(rhs.length) / 8);
   copyIn(x, rhs);
   const count = size && rhs.length / size;
   kernels()[kernel](solver, x, count);

@@ -4,26 +4,49 @@ import { scratch, Workspace } from "../../bindings/workspace.js";
 import { deliver, type NumberArray, requireFinite } from "../core/arrays.js";
 import { PhaseflowError } from "../core/errors.js";
 
-/** The addresses of scratch arrays of these lengths, each with six spare doubles or more. */
+/** The bytes of a scratch array, with six spare doubles or more. */
+export const room = (length: number): number => 64 * (((length + 7) >> 3) + 1);
+
+/** The addresses of scratch arrays of these lengths. */
 export function stage(...lengths: number[]): number[] {
-  const room = (length: number): number => 8 * Math.ceil(length / 8) + 8;
-  let next = scratch(lengths.reduce((total, length) => total + room(length), 0));
-  return lengths.map((length) => (next += 8 * room(length)) - 8 * room(length));
+  let next = scratch(lengths.reduce((total, length) => total + room(length), 0) / 8);
+  return lengths.map((length) => (next += room(length)) - room(length));
 }
+
+/** Below this length a loop is faster than a call of `set`. */
+const SHORT = 16;
 
 /** Copies values in, and clears the spare doubles that a last, odd lane reads. */
 export function copyIn(address: number, values: ArrayLike<number>): void {
   const { f64 } = heap();
-  f64.set(values, address / 8);
-  for (let i = 0, end = address / 8 + values.length; i < 3; i++) f64[end + i] = 0;
+  const at = address >>> 3;
+  const end = at + values.length;
+  if (values.length < SHORT) for (let i = at; i < end; i++) f64[i] = values[i - at];
+  else f64.set(values, at);
+  f64[end] = f64[end + 1] = f64[end + 2] = 0;
 }
+
+/** The view that was copied from last. A call in a loop asks for the same one again. */
+let source = {
+  of: new Float64Array(0) as Float64Array,
+  at: 0,
+  view: new Float64Array(0) as Float64Array,
+};
 
 export function copyOut<Out extends NumberArray = Float64Array>(
   address: number,
   length: number,
   out?: Out,
 ): Out {
-  return deliver(heap().f64.subarray(address / 8, address / 8 + length), out);
+  const { f64 } = heap();
+  const at = address >>> 3;
+  if (out && length < SHORT) {
+    for (let i = 0; i < length; i++) out[i] = f64[at + i];
+    return out;
+  }
+  if (source.of !== f64 || source.at !== at || source.view.length !== length)
+    source = { of: f64, at, view: f64.subarray(at, at + length) };
+  return deliver(source.view, out);
 }
 
 /** Blames a result that is not finite on a bad input if there is one, and else on overflow. */
@@ -40,10 +63,10 @@ const KEPT_BYTES = 2 ** 24;
 
 /** Remembers the last few layouts of a kernel, so that calls in a loop skip the set-up. */
 export function layoutCache<Layout>(): (
-  key: string,
+  key: string | number,
   build: (memory: Workspace) => Layout,
 ) => Layout {
-  const kept = new Map<string, Layout>();
+  const kept = new Map<string | number, Layout>();
   return (key, build) => {
     const known = kept.get(key);
     if (known) return known;

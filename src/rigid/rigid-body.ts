@@ -1,6 +1,6 @@
 import { makeProblem } from "../core/define.js";
 import { once } from "../core/once.js";
-import { finite, type Input, numbers, optional, options } from "../core/options.js";
+import { finite, type Input, optional, options, vectors } from "../core/options.js";
 import type { Problem } from "../core/types.js";
 import { gradient } from "../formula/graph/derivatives.js";
 import type { Node } from "../formula/graph/node.js";
@@ -30,13 +30,13 @@ export const rigidBodyOptions = options({
   /** Three principal moments in any order, or a full tensor, about the fixed point. */
   inertia: inertiaOption(),
   /** The angular momentum in the body frame. */
-  momentum: optional(numbers(3)),
+  momentum: optional(vectors(3)),
   /** In the body frame, in place of `momentum`. */
-  angularVelocity: optional(numbers(3)),
+  angularVelocity: optional(vectors(3)),
   /** From body to space: a matrix, or a quaternion x, y, z, w. Default: the identity. */
   attitude: optional(attitudeOption()),
   /** A heavy top, with gravity along -z: the weight times the centre of mass in the body frame. */
-  weightMoment: optional(numbers(3)),
+  weightMoment: optional(vectors(3)),
   /** 3 μ / r³, for a mass that lies along z: V = gravityGradient γ·Iγ / 2, γ being row 3 of R. */
   gravityGradient: optional(finite()),
   /** An energy of the attitude (`R` row by row, or `R11` to `R33`) and the time `t`. */

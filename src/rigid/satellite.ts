@@ -5,9 +5,9 @@ import {
   finite,
   flag,
   type Input,
-  numbers,
   optional,
   options,
+  vectors,
 } from "../core/options.js";
 import type { Problem } from "../core/types.js";
 import { gradient } from "../formula/graph/derivatives.js";
@@ -40,12 +40,12 @@ export const satelliteOptions = options({
   /** The angular rate of the orbit; 0 leaves a free body. */
   orbitalRate: finite(),
   /** The angular momentum in the body frame. */
-  momentum: optional(numbers(3)),
+  momentum: optional(vectors(3)),
   /** Against the stars, in the body frame, in place of `momentum`. */
-  angularVelocity: optional(numbers(3)),
+  angularVelocity: optional(vectors(3)),
   /** The direction away from the planet, and the normal of the orbit, in the body frame. */
-  radial: optional(numbers(3)),
-  normal: optional(numbers(3)),
+  radial: optional(vectors(3)),
+  normal: optional(vectors(3)),
   /** In their place: the rotation from the body to the axes radial, along the track, normal. */
   attitude: optional(attitudeOption()),
   /** Makes `radial` and `normal` orthonormal. Otherwise they are used as they are. */

@@ -1,15 +1,16 @@
 // States that are unit vectors, x, y, z by spin.
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { either, list, numbers, type Schema } from "../core/options.js";
+import { either, list, numbers, type Schema, vectors } from "../core/options.js";
 import type { Bracket, Model } from "../core/types.js";
-import { type CheckedFlatOrRows, type FlatOrRows, flatten } from "../rigid/attitude.js";
+import type { Vectors, Xyz } from "../core/vectors.js";
+import { type CheckedFlatOrRows, flatten } from "../rigid/attitude.js";
 
 export const MAX_SPINS = 2 ** 20;
 /** How far from 1 a length may be: enough for single precision. */
 const UNIT = 1e-6;
 
-export const vectorsOption = (): Schema<FlatOrRows, CheckedFlatOrRows> =>
-  either("x, y, z by vector, or a list of vectors", [numbers(), list(numbers(3), 1, MAX_SPINS)]);
+export const vectorsOption = (): Schema<Exclude<Vectors, Xyz>, CheckedFlatOrRows> =>
+  either("x, y, z by vector, or a list of vectors", [numbers(), list(vectors(3), 1, MAX_SPINS)]);
 
 export function requireSpinCount(
   where: string,

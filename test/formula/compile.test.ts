@@ -41,7 +41,7 @@ describe("text", () => {
     ["atan2(x)", /takes 2 arguments/],
     ["sin(x, x)", /takes 1 argument/],
     ["0 < x < 1", /do not chain/],
-    ["x; process.exit()", /";" has no meaning/],
+    ["x; process.exit()", /expected an operator, but found ";"/],
     ["x.constructor(x)", /"constructor" of a number/],
     ["constructor(x)", /not known/],
   ])("refuses %j", (formula, message) =>

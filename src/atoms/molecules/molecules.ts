@@ -14,6 +14,7 @@ import {
   options,
   positive,
   size,
+  vectors,
 } from "../../core/options.js";
 import type { Bracket, Problem, Start } from "../../core/types.js";
 import { formula, parameterValues } from "../../formula/options.js";
@@ -69,8 +70,8 @@ export const moleculesOptions = options({
   /** From body to space, by molecule: a row-major matrix, or a quaternion x, y, z, w. */
   attitude: optional(either('an array of numbers, or "random"', [numbers(), choice(["random"])])),
   /** x, y, z by molecule: of its centre; and its angular momentum, in its body frame. */
-  velocity: optional(numbers()),
-  momentum: optional(numbers()),
+  velocity: optional(vectors()),
+  momentum: optional(vectors()),
   /** Draws both at this temperature, with no total momentum. They replace any given. */
   temperature: optional(nonNegative()),
   seed: seedOption,
@@ -81,7 +82,7 @@ export const moleculesOptions = options({
   /** How far past the cut-off neighbours are listed. By default a tenth of the cut-off. */
   skin: optional(nonNegative()),
   /** A uniform electric field: in V/Å, with the default units. */
-  field: optional(numbers(3)),
+  field: optional(vectors(3)),
   /** An energy of each molecule: of its centre `x`, `y`, `z`, its attitude `R` and the time `t`. */
   potential: optional(formula<OfPlace>()),
   parameters: optional(parameterValues()),

@@ -9,8 +9,8 @@ import {
   isArrayLike,
   leaf,
   named,
-  numbers,
   optional,
+  vectors,
 } from "../../core/options.js";
 import { cellEntries, makeCell } from "../cell.js";
 import { findKey, TYPE_LETTERS, type XyzColumn, type XyzFrame } from "./frame.js";
@@ -40,8 +40,8 @@ const frameSchema = data({
     {},
     (x) => typeof x === "string" || isArrayLike(x),
   ),
-  position: numbers(),
-  velocity: optional(numbers()),
+  position: vectors(),
+  velocity: optional(vectors()),
   ...cellEntries,
   columns: optional(
     named(

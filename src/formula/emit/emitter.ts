@@ -23,7 +23,11 @@ export class Emitter {
   readonly spare: number;
   readonly scratch: number;
 
-  constructor(readonly program: PortedGraph) {
+  /** `width` is the doubles in a row of scratch. */
+  constructor(
+    readonly program: PortedGraph,
+    readonly width = ROW,
+  ) {
     const ports = program.ports.length;
     this.scratch = ports + 2;
     this.spare = ports + 3;
@@ -45,7 +49,7 @@ export class Emitter {
         call.args.length +
         (call.op === "callback" ? this.program.callbacks[call.value].results : 1);
     }
-    return 8 * ROW * ((this.rows.get(call) as number) + k);
+    return 8 * this.width * ((this.rows.get(call) as number) + k);
   }
 
   /** Runs a callback on as many points of its rows as `count` leaves on the stack. */

@@ -1,11 +1,12 @@
 // From a program to a routine in a workspace.
-import type { Block } from "../../../bindings/block.js";
 import { kernels } from "../../../bindings/generated/math.js";
 import { Module } from "../../../bindings/modules.js";
 import { addressOf, type Pointer, type Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
+import { recent } from "../../core/recent.js";
 import type { Quantities } from "../../core/types.js";
-import type { Callback, PortedGraph } from "../graph/ported-graph.js";
+import { reachable } from "../graph/node.js";
+import type { PortedGraph } from "../graph/ported-graph.js";
 import { Emitter, ROW } from "./emitter.js";
 import { type Assembled, encodeModule } from "./encode.js";
 import { emitLanes } from "./lanes.js";
@@ -26,11 +27,10 @@ export type PortLayout = "point" | "lanes" | "rows";
 export interface Compiled {
   readonly run: Routine["run"];
   readonly scratchRows: number;
-  readonly sites: readonly {
-    readonly callback: Callback;
-    readonly row: number;
-    readonly args: number;
-  }[];
+  /** The doubles in a row of scratch. */
+  readonly width: number;
+  /** For each call of a callback: which of the program's it is, and its first row. */
+  readonly sites: readonly { readonly index: number; readonly row: number }[];
 }
 
 /** A routine whose ports can be pointed elsewhere. */
@@ -40,51 +40,48 @@ export interface LinkedRoutine extends Routine {
   call(count?: number): void;
 }
 
-const KEPT_MODULES = 128;
-/** By their bytes, most recently used last: a sweep compiles each formula once. */
-const modules = new Map<string, Routine["run"]>();
+/** By their bytes: a sweep compiles each formula once. */
+const modules = recent<Routine["run"]>(128);
+/** By their graphs, so that a loop of short runs does not even write the code again. */
+const programs = recent<Compiled>(128);
 
 export function compileCode(assembled: Assembled, callsBack: boolean): Routine["run"] {
   const bytes = encodeModule(assembled, callsBack);
-  const key = new TextDecoder("latin1").decode(bytes);
   const math = assembled.imports.length > 0 ? kernels.module() : undefined;
-  const run = modules.get(key) ?? (new Module(bytes, 0, math).exports.run as Routine["run"]);
-  modules.delete(key);
-  modules.set(key, run);
-  if (modules.size > KEPT_MODULES) modules.delete(modules.keys().next().value as string);
-  return run;
+  return modules(
+    new TextDecoder("latin1").decode(bytes),
+    () => new Module(bytes, 0, math).exports.run as Routine["run"],
+  );
 }
 
-export function compileProgram(program: PortedGraph, layout: PortLayout): Compiled {
-  const emitter = new Emitter(program);
-  ({ point: emitPoint, lanes: emitLanes, rows: emitRows })[layout](emitter);
-  const run = compileCode(emitter.out.finish(), emitter.sites.length > 0);
-  const sites = emitter.sites.map((site) => ({
-    callback: program.callbacks[site.value],
-    row: emitter.row(site, 0) / (8 * ROW),
-    args: site.args.length,
-  }));
-  return { run, scratchRows: emitter.rowCount, sites };
+/** All that the code of a program depends on. */
+function keyOf(program: PortedGraph, layout: PortLayout): string {
+  let key = `${layout} ${program.callbacks.map(({ results }) => results)}`;
+  for (const { uniform, nodes, offsets } of program.ports)
+    key += `|${uniform} ${nodes?.map(({ id }) => id)} ${offsets}`;
+  for (const { id, op, args, value, port } of reachable(program.outputs)) {
+    key += `;${id} ${op} ${Object.is(value, -0) ? "-0" : value} ${port}`;
+    for (const arg of args) key += ` ${arg.id}`;
+  }
+  return key;
 }
 
-/** Runs a user's function at each of `count` points of its scratch rows. */
-function serve(scratch: Block, { callback, row, args }: Compiled["sites"][number]): Routine["run"] {
-  const values = new Float64Array(args);
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      for (let k = 0; k < args; k++) values[k] = scratch.get((row + k) * ROW + i);
-      const results = callback.run(values);
-      for (let k = 0; k < callback.results; k++)
-        scratch.set((row + args + k) * ROW + i, results[k]);
-    }
-    return 0;
-  };
-}
+export const compileProgram = (program: PortedGraph, layout: PortLayout): Compiled =>
+  programs(keyOf(program, layout), () => {
+    const emitter = new Emitter(program, layout === "rows" ? ROW : 2);
+    ({ point: emitPoint, lanes: emitLanes, rows: emitRows })[layout](emitter);
+    const run = compileCode(emitter.out.finish(), emitter.sites.length > 0);
+    const sites = emitter.sites.map((site) => ({
+      index: site.value,
+      row: emitter.row(site, 0) / (8 * emitter.width),
+    }));
+    return { run, scratchRows: emitter.rowCount, width: emitter.width, sites };
+  });
 
 export function linkProgram(
   memory: Workspace,
   program: PortedGraph,
-  { run, scratchRows, sites }: Compiled,
+  { run, scratchRows, width, sites }: Compiled,
   ports: readonly (Pointer | undefined)[],
   members: readonly Quantities[],
 ): LinkedRoutine {
@@ -94,13 +91,19 @@ export function linkProgram(
       return typeof value === "number" ? value : value[index];
     }),
   );
-  const scratch = memory.block(scratchRows * ROW);
+  const scratch = memory.block(scratchRows * width);
   const addresses = program.ports.map((_, port) => addressOf(ports[port]));
   const record = [0, ...addresses, memory.block(values).address, scratch.address];
   const { address: argument } = memory.integers([...record, ...sites.map(() => 0)]);
-  sites.forEach((site, k) =>
-    memory.linkSlot(argument + 4 * (record.length + k), memory.callback(serve(scratch, site)).run),
-  );
+  sites.forEach(({ index, row }, k) => {
+    const callback = program.callbacks[index];
+    const first = scratch.address / 8 + row * width;
+    const served = memory.callback((count) => {
+      callback.run(memory, first, width, count);
+      return 0;
+    });
+    memory.linkSlot(argument + 4 * (record.length + k), served.run);
+  });
   return {
     run,
     argument,

@@ -10,7 +10,13 @@ export const PARAMETERS = -1;
 export interface Callback {
   readonly reason: string;
   readonly results: number;
-  run(args: Float64Array): ArrayLike<number>;
+  /**
+   * Runs it at `count` points. Each argument and then each result has a row of `width` doubles, and
+   * the rows begin at index `first` of the memory.
+   */
+  run(home: { enter(): { f64: Float64Array } }, first: number, width: number, count: number): void;
+  /** From now on it calls this function, which has the same source. */
+  redirect(f: (...args: never[]) => unknown): void;
   notDifferentiable(): PhaseflowError;
 }
 

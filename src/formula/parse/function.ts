@@ -3,24 +3,17 @@ import { recent } from "../../core/recent.js";
 import { javascript } from "../trace/javascript.js";
 import type { Language } from "../trace/values.js";
 import { FormulaFault } from "./source.js";
+import { type ArgumentUse, givesValue, useOf } from "./uses.js";
+
+// The compiler of whole functions walks its trees with this too.
+export { descendants } from "./tree.js";
 
 export interface ParsedFunction {
   readonly tree: FunctionNode;
-  /** For each argument, the names read from it if it is an object of named values. */
-  readonly names: readonly (readonly string[] | undefined)[];
+  readonly uses: readonly ArgumentUse[];
+  /** False for a body that has no `return` of a value. */
+  readonly givesValue: boolean;
   readonly language?: Language;
-}
-
-/** Every node of a syntax tree, but those below a node at which it `stops`. */
-export function descendants(root: AnyNode, stops?: (node: AnyNode) => boolean): AnyNode[] {
-  const nodes = [root];
-  for (const node of nodes) {
-    if (stops?.(node)) continue;
-    for (const child of Object.values(node).flat() as unknown[]) {
-      if (typeof (child as AnyNode | null)?.type === "string") nodes.push(child as AnyNode);
-    }
-  }
-  return nodes;
 }
 
 function parse(text: string): AnyNode | undefined {
@@ -30,58 +23,6 @@ function parse(text: string): AnyNode | undefined {
     return undefined;
   }
 }
-
-function nameOf(key: AnyNode, computed: boolean): string[] {
-  if (key.type === "Identifier" && !computed) return [key.name];
-  return key.type === "Literal" && typeof key.value === "string" ? [key.value] : [];
-}
-
-const keysOf = (pattern: AnyNode): string[] =>
-  pattern.type === "ObjectPattern"
-    ? pattern.properties.flatMap((p) => (p.type === "Property" ? nameOf(p.key, p.computed) : []))
-    : [];
-
-/** `({ x }) => x` and `(s) => s.x` take named values. Minifiers keep such keys, never arguments' names. */
-function namesTaken(param: AnyNode, body: AnyNode): string[] | undefined {
-  if (param.type === "AssignmentPattern") return namesTaken(param.left, body);
-  if (param.type === "ObjectPattern") return keysOf(param);
-  if (param.type !== "Identifier") return undefined;
-  const isParam = (node?: AnyNode | null): boolean =>
-    node?.type === "Identifier" && node.name === param.name;
-  const declares = (pattern: AnyNode): boolean =>
-    pattern.type === "ObjectPattern"
-      ? pattern.properties.some((p) => declares(p.type === "Property" ? p.value : p))
-      : descendants(pattern).some(isParam);
-  // An inner function or block may use the same name for something else.
-  const hides = (node: AnyNode): boolean => {
-    if ("params" in node) return node.params.some(declares);
-    const parts =
-      node.type === "BlockStatement"
-        ? node.body
-        : node.type === "ForOfStatement"
-          ? [node.left]
-          : [];
-    return parts.some(
-      (part) =>
-        part.type === "VariableDeclaration" &&
-        part.kind !== "var" &&
-        part.declarations.some(({ id }) => declares(id)),
-    );
-  };
-  const names = descendants(body, hides).flatMap((node) => {
-    if (node.type === "VariableDeclarator" && isParam(node.init)) return keysOf(node.id);
-    if (node.type !== "MemberExpression" || !isParam(node.object)) return [];
-    return nameOf(node.property, node.computed).filter(
-      (name) => !(name in [] || name in Float64Array.prototype || name in Number.prototype),
-    );
-  });
-  return names.length > 0 ? [...new Set(names)] : undefined;
-}
-
-const parsed = recent<ParsedFunction>(256);
-
-/** Parses the source of an arrow, a function or a method. The tree is shared: never change it. */
-export const parseFunction = (text: string): ParsedFunction => parsed(text, () => parseAnew(text));
 
 function parseAnew(text: string): ParsedFunction {
   let tree = /^(async\b|function\b|\(|[\w$]+\s*=>)/.test(text) ? parse(text) : undefined;
@@ -97,5 +38,11 @@ function parseAnew(text: string): ParsedFunction {
     );
   }
   const { params, body } = tree;
-  return { tree, names: params.map((param) => namesTaken(param, body)), language: javascript };
+  const uses = params.map((param) => useOf(param, body));
+  return { tree, uses, givesValue: givesValue(body), language: javascript };
 }
+
+const parsed = recent<ParsedFunction>(256);
+
+/** Parses the source of an arrow, a function or a method. The tree is shared: never change it. */
+export const parseFunction = (text: string): ParsedFunction => parsed(text, () => parseAnew(text));

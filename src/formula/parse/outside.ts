@@ -1,10 +1,10 @@
 // What a function uses from outside itself. A value is known by its path, the expression that names
 // it, such as `k`, `this.k` or `lib.k`. A bundler rewrites that alike in the function and in its list.
-import type { AnyNode, Function as FunctionNode } from "acorn";
+import type { AnyNode } from "acorn";
 import type { OutsideList } from "../../core/capture.js";
 import { invalid } from "../../core/errors.js";
 import { recent } from "../../core/recent.js";
-import { descendants, parseFunction } from "./function.js";
+import { parseFunction } from "./function.js";
 import { FormulaFault } from "./source.js";
 
 /** The path of an expression, if it is one. `lib["k"]` and `(0, lib.k)` are both `lib.k`. */
@@ -84,54 +84,4 @@ export function readOutside(where: string, list: OutsideList): Map<string, unkno
   const found = new Map<string, unknown>();
   paths.forEach((path, i) => path && found.set(path, values[i]));
   return found;
-}
-
-/** What module transforms call the namespace of an import. */
-const NAMESPACE = /^(__vi\w*_import_\d+__|import_\w+|\w+__WEBPACK_IMPORTED_MODULE_\d+__)$/;
-const PROVIDED =
-  /^(Math|Number|Array|Object|\w+Array|\w*Error|Date|console|Infinity|NaN|undefined|isNaN|isFinite|arguments|__name\d*|__pow\d*|cov_\w+)$/;
-
-/** The names that a pattern binds. */
-function boundBy(pattern: AnyNode | null | undefined): string[] {
-  switch (pattern?.type) {
-    case "Identifier":
-      return [pattern.name];
-    case "AssignmentPattern":
-      return boundBy(pattern.left);
-    case "RestElement":
-      return boundBy(pattern.argument);
-    case "Property":
-      return boundBy(pattern.value);
-    case "ArrayPattern":
-      return pattern.elements.flatMap(boundBy);
-    case "ObjectPattern":
-      return pattern.properties.flatMap(boundBy);
-    default:
-      return [];
-  }
-}
-
-/** What belongs in a function's list, as its author would write it. This is for messages only. */
-export function namesToCapture(tree: FunctionNode): string[] {
-  const nodes = descendants(tree as AnyNode).sort((a, b) => a.start - b.start);
-  const declared = new Set<string>();
-  const members = new Map<AnyNode, string>();
-  const labels = new Set<AnyNode>();
-  for (const node of nodes) {
-    const patterns = [...("params" in node ? node.params : []), "id" in node ? node.id : undefined];
-    for (const name of patterns.flatMap(boundBy)) declared.add(name);
-    if (node.type === "CatchClause") for (const name of boundBy(node.param)) declared.add(name);
-    if ("label" in node && node.label) labels.add(node.label);
-    if (node.type === "Property" && !node.computed && !node.shorthand) labels.add(node.key);
-    if (node.type !== "MemberExpression") continue;
-    if (!node.computed) labels.add(node.property);
-    members.set(node.object, pathOf(node) ?? "");
-  }
-  const names = nodes.flatMap((node) => {
-    if (node.type === "ThisExpression") return [members.get(node) || "this"];
-    if (node.type !== "Identifier" || labels.has(node) || declared.has(node.name)) return [];
-    if (PROVIDED.test(node.name)) return [];
-    return [(NAMESPACE.test(node.name) && members.get(node)?.split(".")[1]) || node.name];
-  });
-  return [...new Set(names)];
 }

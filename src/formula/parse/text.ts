@@ -4,7 +4,10 @@ import type { Expression } from "acorn";
 import { FormulaFault, MAX_NESTING } from "./source.js";
 
 const TOKEN =
-  /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{L}_$][\p{L}\p{N}_$]*)|(\*\*|[<>]=|[=!]==?|&&|\|\||[-+*/^%()[\],?:<>!.−])|(\S)|$)/uy;
+  /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{L}_$][\p{L}\p{N}_$]*)|(\*\*|[<>]=|[=!]==?|&&|\|\||[-+*/^%()[\],?:;=<>!.−])|(\S)|$)/uy;
+
+/** After a name: `=` for a value, or `(a, b) =` for a function. */
+const DEFINES = /\s*(\([^()]*\)\s*)?=(?!=)/y;
 
 const SIGN = 7;
 const BINDING: ReadonlyMap<string, number> = new Map(
@@ -77,10 +80,8 @@ class Parser {
     const { kind, text, start } = this.token;
     const found = kind === "end" ? "the formula ends" : `found "${text.slice(0, 40)}"`;
     const product = (kind === "name" || kind === "number" || text === "(") && wanted !== "a value";
-    return new FormulaFault(
-      `expected ${wanted}, but ${found}.${product ? " Write products with *." : ""}`,
-      start,
-    );
+    const hint = product ? " Write products with *." : text === "=" ? " To compare, write ==." : "";
+    return new FormulaFault(`expected ${wanted}, but ${found}.${hint}`, start);
   }
 
   private nested(parse: () => Expression): Expression {
@@ -96,7 +97,50 @@ class Parser {
     return result;
   }
 
+  private get atDefinition(): boolean {
+    DEFINES.lastIndex = this.at;
+    return this.token.kind === "name" && DEFINES.test(this.text);
+  }
+
+  private name(): Expression {
+    if (this.token.kind !== "name") throw this.unexpected("a name");
+    return this.primary();
+  }
+
+  /** `r = ...;` or `f(a, b) = ...;`, as a declaration. */
+  private definition(): object {
+    const { start } = this.token;
+    const id = this.name();
+    const params = this.take("(") ? this.list(")", () => this.name()) : undefined;
+    this.expect("=");
+    const body = this.nested(() => this.choice());
+    if (!this.take(";")) {
+      throw new FormulaFault(
+        'a definition ends with ";", and the formula follows it, as in "r = hypot(x, y); 1/r". To compare, write ==.',
+        this.token.start,
+      );
+    }
+    const init = params ? tree("ArrowFunctionExpression", start, { params, body }) : body;
+    const declarations = [{ type: "VariableDeclarator", start, id, init }];
+    return { type: "VariableDeclaration", kind: "const", start, declarations };
+  }
+
+  /** Definitions and the value that follows them are a function that is called at once. */
   private expression(): Expression {
+    const { start } = this.token;
+    const statements: object[] = [];
+    while (this.atDefinition) statements.push(this.definition());
+    const argument = this.choice();
+    if (statements.length === 0) return argument;
+    const body = [...statements, { type: "ReturnStatement", start, argument }];
+    const callee = tree("ArrowFunctionExpression", start, {
+      params: [],
+      body: { type: "BlockStatement", start, body },
+    });
+    return tree("CallExpression", start, { callee, arguments: [] });
+  }
+
+  private choice(): Expression {
     const test = this.binary(1);
     if (!this.take("?")) return test;
     const consequent = this.nested(() => this.expression());
@@ -152,10 +196,9 @@ class Parser {
         });
         this.expect("]");
       } else if (this.take(".")) {
-        if (this.token.kind !== "name") throw this.unexpected("a name");
         value = tree("MemberExpression", start, {
           object: value,
-          property: this.primary(),
+          property: this.name(),
           computed: false,
         });
       } else break;
@@ -174,10 +217,10 @@ class Parser {
     return inner;
   }
 
-  private list(close: string): Expression[] {
+  private list(close: string, item = (): Expression => this.expression()): Expression[] {
     const items: Expression[] = [];
     if (this.take(close)) return items;
-    do items.push(this.nested(() => this.expression()));
+    do items.push(this.nested(item));
     while (this.take(","));
     this.expect(close);
     return items;

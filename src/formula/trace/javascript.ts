@@ -117,6 +117,11 @@ function arrayMethod(
     },
     concat: (args, at) => flat([array, ...args], at),
     slice: (args, at) => array.slice(...wholes(args, at)),
+    subarray: (args, at) => {
+      // A write to either would have to reach the other.
+      Object.freeze(array);
+      return Object.freeze(array.slice(...wholes(args, at))) as Value[];
+    },
     at: (args, at) => array.at(wholes(args, at)[0]),
     toReversed: () => [...array].reverse(),
     keys: () => array.map((_, i) => g.constant(i)),
@@ -133,6 +138,13 @@ function arrayMethod(
   const writing: Record<string, Callable> = {
     push: (args, at) => g.constant(requireLength(array.push(...args), at)),
     fill: ([value, ...bounds], at) => array.fill(value, ...wholes(bounds, at)),
+    set: ([from, ...offset], at) => {
+      const [start = 0] = wholes(offset, at);
+      if (!Array.isArray(from) || start < 0 || start + from.length > array.length)
+        throw outside("what it gives to set does not fit.", at);
+      from.forEach((item, i) => (array[start + i] = item));
+      return undefined;
+    },
     reverse: () => array.reverse(),
   };
   if (Object.hasOwn(reading, name)) return reading[name];

@@ -107,7 +107,9 @@ export const capturedObjects = new WeakSet<object>();
 export function requireWritable(object: object, at: AnyNode): void {
   if (!Object.isFrozen(object)) return;
   const kind = Array.isArray(object) ? "an array" : "an object";
-  const which = capturedObjects.has(object) ? "outside the function" : "that a condition chose";
+  const which = capturedObjects.has(object)
+    ? "outside the function"
+    : "that a condition chose or that has a view";
   throw outside(`it changes ${kind} ${which}.`, at);
 }
 

@@ -10,6 +10,7 @@ import {
   optional,
   options,
   positive,
+  vectors,
 } from "../../core/options.js";
 import { length } from "../../numerics/vectors.js";
 import { type Body, findBody, MAX_BODIES } from "../bodies.js";
@@ -118,7 +119,7 @@ export function placeBodies(
 }
 
 const snapshotOptions = data({
-  state: data({ position: numbers(), velocity: numbers() }),
+  state: data({ position: vectors(), velocity: vectors() }),
   parameters: data({ G: positive(), mass: numbers() }),
 });
 

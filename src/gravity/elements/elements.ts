@@ -8,11 +8,11 @@ import {
   type Input,
   leaf,
   nonNegative,
-  numbers,
   optional,
   options,
   positive,
   type Schema,
+  vectors,
 } from "../../core/options.js";
 import { portable } from "../../numerics/portable.js";
 import { cross, dot, length } from "../../numerics/vectors.js";
@@ -257,7 +257,7 @@ export function elementsToState(orbit: Orbit, mu: number): RelativeState {
   return stateOnOrbit(where, "orbit", checked, check(where, positive(), mu, "mu"));
 }
 
-const stateOptions = data({ position: numbers(3), velocity: numbers(3) });
+const stateOptions = data({ position: vectors(3), velocity: vectors(3) });
 
 /**
  * The osculating elements of a position and velocity relative to the primary. `mu` is G times the

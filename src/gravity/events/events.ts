@@ -13,6 +13,7 @@ import {
   options,
   positive,
   text,
+  vectors,
 } from "../../core/options.js";
 import { internals, type Problem } from "../../core/types.js";
 import { length } from "../../numerics/vectors.js";
@@ -129,7 +130,7 @@ export const transitOptions = options({
   /** The star that it passes in front of. */
   primary: optional(bodyReference(), 0),
   /** The direction from the system to the observer. */
-  observer: optional(numbers(3), [1, 0, 0]),
+  observer: optional(vectors(3), [1, 0, 0]),
   stop: optional(flag(), false),
   /** Default: "transit of" and the body. */
   name: optional(text()),

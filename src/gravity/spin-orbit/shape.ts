@@ -8,6 +8,7 @@ import {
   optional,
   options,
   positive,
+  vectors,
 } from "../../core/options.js";
 import { dot } from "../../numerics/vectors.js";
 import { attitudeOption, readAttitude } from "../../rigid/attitude.js";
@@ -30,7 +31,7 @@ export const rigidOptions = options({
   /** From the body's axes to space. Default: the identity. */
   attitude: optional(attitudeOption()),
   /** Along the body's axes. Default: at rest. */
-  angularVelocity: optional(numbers(3)),
+  angularVelocity: optional(vectors(3)),
   /** Tides that the others raise on this body. The lag is Eggleton's, half of Mignard's and Hut's. */
   tides: optional(options({ loveNumber: nonNegative(), timeLag: nonNegative() })),
 });

@@ -12,6 +12,7 @@ import {
   optional,
   options,
   size,
+  vectors,
 } from "../../core/options.js";
 import type { Quantities } from "../../core/types.js";
 import { boundaryKinds } from "../../fields/boundary.js";
@@ -52,7 +53,7 @@ export const magneticSlabOptions = options({
   /** K in the field K (m·e) e; negative for an easy plane. */
   anisotropy: optional(finite(), 0),
   /** The direction e. */
-  easyAxis: optional(numbers(3), [0, 0, 1]),
+  easyAxis: optional(vectors(3), [0, 0, 1]),
   /** A vector, or a formula of `x` and `t`. */
   appliedField: optional(
     either("three numbers, or a formula that gives three", [numbers(3), vectorFormula<OfNumber>()]),

@@ -56,12 +56,15 @@ export function nonlocalSweep(
         const value = rows.members[0][name];
         return typeof value === "number" ? value : [...value];
       });
-      const args = new Float64Array(3 * count + 1 + constants.length);
+      const firstResult = 3 * count + 1 + constants.length;
+      const args = new Float64Array(firstResult + 3 * count);
+      const home = { enter: () => ({ f64: args }) };
       args.set(constants, 3 * count + 1);
       return rows.memory.callback(() => {
         args.set(rows.readVector(jets[0]));
         args[3 * count] = rows.shared.get(Timing.Start) + fraction * rows.shared.get(Timing.Step);
-        rows.writeVector(target, Float64Array.from(callback.run(args)));
+        callback.run(home, 0, 1, 1);
+        rows.writeVector(target, args.subarray(firstResult));
         return 0;
       });
     };
