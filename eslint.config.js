@@ -20,6 +20,7 @@ const MAY_IMPORT = {
   diagnostics: ["core", "numerics", "formula"],
   events: ["core", "numerics", "formula"],
   ode: BASE,
+  analysis: [...BASE, "ode"],
   rigid: [...BASE, "ode"],
   spin: [...BASE, "ode", "rigid"],
   gravity: [...BASE, "ode", "rigid"],

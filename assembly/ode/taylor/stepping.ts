@@ -92,7 +92,7 @@ function plan(p: Taylor, direction: f64): Status {
   if (isNaN(allowed)) allowed = recover(p, direction, expected);
   if (isNaN(allowed)) return fail(Status.NonFinite);
   if (isFirst && allowed > 1e12) allowed = BLIND_STEP * expected;
-  const longest = min(MAX_GROWTH * expected, p.maxStep);
+  const longest = isFirst ? p.maxStep : min(MAX_GROWTH * expected, p.maxStep);
   if (allowed > longest) allowed = longest;
   if (p.marginEnd > p.stateEnd) return planNearKinks(p, direction, allowed, expected);
   if (allowed < max(LEAST_STEP, 2 * f64.EPSILON * abs(elapsed))) return fail(Status.StepTooSmall);
