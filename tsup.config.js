@@ -21,6 +21,31 @@ const lateBuiltins = {
   },
 };
 
+/**
+ * acorn makes regular expressions from two strings of letters. A minifier prints such a string in
+ * UTF-8, which a page with no charset misreads as ranges out of order. Escapes stay as they are.
+ */
+const escapedLetters = {
+  name: "escaped-letters",
+  setup(build) {
+    build.onLoad({ filter: /acorn\.mjs$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/^var nonASCIIidentifier\w*Chars = .*/gm, (line) =>
+        line.replaceAll("\\", "\\\\"),
+      ),
+    }));
+  },
+};
+
+/** Makes the scripts ASCII, so that they mean the same under any charset. */
+function escapeScripts() {
+  const escape = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  for (const file of readdirSync("dist", { recursive: true })) {
+    if (!/\.c?js$/.test(file) || file.startsWith("cli")) continue;
+    const text = readFileSync(`dist/${file}`, "utf8");
+    writeFileSync(`dist/${file}`, text.replace(/[\u0080-\uffff]/g, escape));
+  }
+}
+
 function writeNotices() {
   const notices = BUNDLED.map((name) => {
     const folder = `node_modules/${name}`;
@@ -38,7 +63,7 @@ export default defineConfig([
     platform: "neutral",
     target: "es2022",
     noExternal: BUNDLED,
-    esbuildPlugins: [lateBuiltins],
+    esbuildPlugins: [lateBuiltins, escapedLetters],
     esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
     // Without it each CommonJS subpath would have its own error class and its own memory.
     splitting: true,
@@ -47,7 +72,10 @@ export default defineConfig([
     dts: true,
     clean: ["!cli/**"],
     silent: true,
-    onSuccess: async () => writeNotices(),
+    onSuccess: async () => {
+      escapeScripts();
+      writeNotices();
+    },
   },
   {
     entry: ["src/cli/main.ts"],

@@ -35,6 +35,18 @@ let shared = false;
 /** The bytes that have ever been in use; those below the workspaces always are. */
 let reserved = 2 ** 17;
 
+function firstMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE });
+  } catch {
+    throw new PhaseflowError(
+      "LIMIT_EXCEEDED",
+      "The system refused phaseflow its WebAssembly memory, for which the engine reserves 10 GiB of " +
+        "addresses. Under ulimit -v, raise the limit, or set NODE_OPTIONS=--disable-wasm-trap-handler.",
+    );
+  }
+}
+
 export function heap(): Heap {
   if (present) return present;
   if (typeof WebAssembly === "undefined") {
@@ -43,7 +55,7 @@ export function heap(): Heap {
       "phaseflow needs WebAssembly, which is off here.",
     );
   }
-  const memory = new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE });
+  const memory = firstMemory();
   const table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
   return (present = { memory, table, ...views(memory) });
 }

@@ -19,6 +19,8 @@ const pools = { next: 16, end: 65536 };
 export interface LazyKernels<Kernels> {
   (): Kernels;
   module(): Module;
+  /** Its bytes as text, which the script of a worker takes from here in place of a copy. */
+  readonly hex: string;
 }
 
 /** `poolBytes` is the size of the module's constants. */
@@ -30,7 +32,7 @@ export function lazyKernels<Kernels>(poolBytes: number, hex: string): LazyKernel
     return new Module(decode(hex), (pools.next += poolBytes) - poolBytes);
   };
   const module = (): Module => (loaded ??= load());
-  return Object.assign(() => module().exports as Kernels, { module });
+  return Object.assign(() => module().exports as Kernels, { module, hex });
 }
 
 // (module (import "host" "run" (func (param i32) (result i32))) (export "run" (func 0)))

@@ -34,7 +34,7 @@ export function showProgress(place: () => string, withBar = true): Progress {
     update: (fraction) => {
       const now = performance.now();
       const [from, since] = (first ??= [fraction, now]);
-      if (!bar && (isTTY || now < due)) return;
+      if (!bar && (isTTY || now < due || fraction >= 1)) return;
       const seconds = (((now - since) / 1000) * (1 - fraction)) / (fraction - from);
       const left = fraction > from ? `${duration(seconds)} left` : "";
       if (bar) return bar.update(fraction, { left: left && `| ${left}` });

@@ -13,8 +13,10 @@ import {
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
+import { minify } from "terser";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { launchChromium, serve } from "../support/browser.js";
 
@@ -148,6 +150,26 @@ test("gravity is under 150 kB gzipped in a bundle", () => {
     write: false,
   });
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(150_000);
+});
+
+test("a minified bundle runs on a page with no charset", async () => {
+  const contents = `import { compile } from "phaseflow/formula";
+    const f = compile((x) => 2 * x);
+    globalThis.answer = [f.backend, f.evaluate(3)[0]];`;
+  const [{ text }] = buildSync({ stdin: { contents, resolveDir: app }, bundle: true, write: false }).outputFiles;
+  const page = { TextEncoder, TextDecoder, performance };
+  runInNewContext(Buffer.from((await minify(text)).code).toString("latin1"), page);
+  expect([...page.answer]).toEqual(["wasm", 6]);
+  const dist = join(app, "node_modules/phaseflow/dist");
+  for (const file of readdirSync(dist).filter((name) => /\.c?js$/.test(name)))
+    expect(/[\u0080-\uffff]/.test(readFileSync(join(dist, file), "utf8")), file).toBe(false);
+});
+
+test("a bundle of sweep holds each wasm module once", () => {
+  const stdin = { contents: 'export { sweep } from "phaseflow/ensemble";', resolveDir: app };
+  const [{ text }] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
+  const modules = text.match(/0061736d[0-9a-f]{1000,}/g);
+  expect(modules.length).toBe(new Set(modules).size);
 });
 
 test("the subpaths that start workers bundle for a browser", () => {
