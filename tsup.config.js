@@ -29,8 +29,9 @@ const escapedLetters = {
   name: "escaped-letters",
   setup(build) {
     build.onLoad({ filter: /acorn\.mjs$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(/^var nonASCIIidentifier\w*Chars = .*/gm, (line) =>
-        line.replaceAll("\\", "\\\\"),
+      contents: readFileSync(path, "utf8").replace(
+        /^var nonASCIIidentifier\w*Chars = .*/gm,
+        (line) => line.replaceAll("\\", "\\\\"),
       ),
     }));
   },

@@ -16,7 +16,9 @@ const withoutWorkers = {
 /** The name of each embedded wasm module, by its text. */
 const modules = new Map(
   readdirSync("bindings/generated").flatMap((file) => {
-    const text = file.endsWith("-worker.ts") ? "" : readFileSync(`bindings/generated/${file}`, "utf8");
+    const text = file.endsWith("-worker.ts")
+      ? ""
+      : readFileSync(`bindings/generated/${file}`, "utf8");
     const hex = /lazyKernels<Kernels>\(\d+, "(\w+)"/.exec(text)?.[1];
     return hex ? [[hex, basename(file, ".ts")]] : [];
   }),

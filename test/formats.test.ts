@@ -2,7 +2,7 @@
 // format: add to them, and never write them anew.
 import { copyFileSync, readFileSync } from "node:fs";
 import { readSweep, sweep } from "phaseflow/ensemble";
-import { readScenario, simulateScenario } from "phaseflow/scenario";
+import { readArchive, readScenario, simulateScenario } from "phaseflow/scenario";
 import { expect, test } from "vitest";
 import { unpackRun } from "../src/io/run-file.js";
 import { schemes } from "../src/scenario/registry.js";
@@ -104,6 +104,13 @@ test("the command resumes its checkpoint of version 1", async () => {
   expectRelative(invariants.energy, simulateScenario(scenario).invariants().energy, 1e-6);
 });
 
+test("an archive of version 1 opens at each of its times", () => {
+  const { scenario, times, at } = readArchive(fixture("run-v1.archive"));
+  expect(times).toEqual([0, 400, 800, 1000]);
+  for (const t of [...times, 650])
+    expectSameState(at(t).state, simulateScenario(scenario).advanceTo(t).state);
+});
+
 test("only a PhaseflowError comes out of damaged files", () => {
   const [{ scenario, checkpoint }] = checkpoints;
   fuzzReader(
@@ -112,6 +119,7 @@ test("only a PhaseflowError comes out of damaged files", () => {
     300,
   );
   fuzzReader(unpackRun, fixture("run-v1.checkpoint"), 300);
+  fuzzReader((bytes) => readArchive(bytes).at(400), fixture("run-v1.archive"), 200);
   fuzzReader(readSweep, fixture("sweep-v1.jsonl"), 500);
   fuzzReader(readScenario, fixture("scenario-v1.json"), 500);
 });

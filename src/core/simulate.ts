@@ -8,6 +8,7 @@ import { planResumption } from "./checkpoint/resume.js";
 import { invalid, PhaseflowError, show } from "./errors.js";
 import type { Event } from "./events/event.js";
 import { fits, schemesFor } from "./fit.js";
+import { requireRoom } from "./footprint.js";
 import { callable, check, finite, leaf, list, optional, options, positive } from "./options.js";
 import { Driver, type Settings } from "./simulation.js";
 import { threadsOption } from "./threads.js";
@@ -95,6 +96,7 @@ export function simulate<S extends Fields, I extends Quantities, Abilities, J ex
   const anyScheme = scheme as Scheme<unknown, Quantities>;
   requireFit(anyProblem, anyScheme);
   const { t0, resume, threads, ...settings } = check("simulate", simulateOptions, options);
+  requireRoom(anyProblem, anyScheme, t0 ?? 0);
   const grant = requestThreads(threads);
   const driver = resume
     ? resumeFrom(resume, anyProblem, anyScheme, t0, settings, grant)

@@ -18,11 +18,16 @@ export const headerLine = (scenario: Scenario, members: number): string =>
     scenario: crc32(new TextEncoder().encode(toJson(scenario))),
   });
 
+function toNumber(x: unknown): number {
+  if (x !== null && typeof x !== "number") throw new TypeError("a value is a number");
+  return x ?? NaN;
+}
+
 const typed = (values: object): object =>
   Object.fromEntries(
     Object.entries(values).map(([name, x]: [string, unknown]) => [
       name,
-      Array.isArray(x) ? Float64Array.from(x, (item: number | null) => item ?? NaN) : (x ?? NaN),
+      Array.isArray(x) ? Float64Array.from(x, toNumber) : toNumber(x),
     ]),
   );
 

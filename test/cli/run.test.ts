@@ -156,6 +156,13 @@ test("mistakes get one clear line and a non-zero code", async () => {
   }
 });
 
+test.runIf(process.platform === "linux")("a limit on addresses is named", async () => {
+  const { startAfter, write } = workshop();
+  write("a.json", planets(1e3));
+  const { code, stderr } = await startAfter("ulimit -v 8000000", "run", "a.json").ended;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^phaseflow: .*ulimit -v.*\n$/)]);
+});
+
 test("list and example show what there is", async () => {
   const { run } = workshop();
   expect((await run("list")).stdout).toMatch(/nbody +gravity +.*wisdomHolman/);

@@ -75,24 +75,27 @@ async function told({ output }, line) {
 
 const lines = (bytes) => String(bytes).trim().split("\n").length;
 
-test.each(["SIGINT", "SIGKILL"])("after %s a sweep frees its workers, and its results stay", async (signal) => {
-  const { start, run, write, read, size } = workshop();
-  write("a.json", endless);
-  write("b.json", planets(1e3, { sweep: { list: [{}, {}] } }));
-  const worker = start("worker", "--redis", url, "--workers", "2");
-  const args = ["sweep", "a.json", "--redis", url, "--out", "a.jsonl"];
-  const owner = start(...args);
-  await waitFor(() => size("a.jsonl.partial") > 0 && lines(read("a.jsonl.partial")) === 8);
-  await waitFor(() => owner.output.stderr.includes("Member 3 (until"));
-  owner.child.kill(signal);
-  await told(worker, /dropped members 3 to 3/);
-  expect((await run("sweep", "b.json", "--redis", url)).code).toBe(0);
-  expect(await run(...args, "--member-timeout", "1")).toMatchObject({
-    code: 3,
-    stderr: expect.stringMatching(/7 of 8 members are done[^]*8 members, 1 failed/),
-  });
-  expect(readSweep(read("a.jsonl"))[3].error.timeout).toBe(1);
-});
+test.each(["SIGINT", "SIGKILL"])(
+  "after %s a sweep frees its workers, and its results stay",
+  async (signal) => {
+    const { start, run, write, read, size } = workshop();
+    write("a.json", endless);
+    write("b.json", planets(1e3, { sweep: { list: [{}, {}] } }));
+    const worker = start("worker", "--redis", url, "--workers", "2");
+    const args = ["sweep", "a.json", "--redis", url, "--out", "a.jsonl"];
+    const owner = start(...args);
+    await waitFor(() => size("a.jsonl.partial") > 0 && lines(read("a.jsonl.partial")) === 8);
+    await waitFor(() => owner.output.stderr.includes("Member 3 (until"));
+    owner.child.kill(signal);
+    await told(worker, /dropped members 3 to 3/);
+    expect((await run("sweep", "b.json", "--redis", url)).code).toBe(0);
+    expect(await run(...args, "--member-timeout", "1")).toMatchObject({
+      code: 3,
+      stderr: expect.stringMatching(/7 of 8 members are done[^]*8 members, 1 failed/),
+    });
+    expect(readSweep(read("a.jsonl"))[3].error.timeout).toBe(1);
+  },
+);
 
 test("a result that comes while its owner is dead is collected by the next, with no worker left", async () => {
   const { start, run, write, read } = workshop();

@@ -83,3 +83,30 @@ test("a failure stops at the same step, however the run was cut into calls", () 
   };
   for (const count of [1, 3, 50]) expect(failure(count)).toEqual(failure(1000));
 });
+
+test("a grid that is too large for its scheme is refused before the memory grows", () => {
+  const problem = wave({
+    domain: [
+      [0, 1],
+      [0, 1],
+    ],
+    points: 4000,
+    u: "x*y",
+  });
+  const before = heap().u8.length;
+  expectError(() => simulate(problem, rungeKutta({ dt: 1e-5 })), "LIMIT_EXCEEDED", /2047 MiB/);
+  expect(heap().u8.length).toBe(before);
+});
+
+test("a run whose steps are slow can be aborted after one", async () => {
+  const controller = new AbortController();
+  const f = (t, y) => {
+    for (const end = performance.now() + 5; performance.now() < end;);
+    return [-y[0]];
+  };
+  const sim = simulate(ode({ y: [1], f }), rungeKutta({ dt: 0.1 }));
+  const running = sim.run({ until: 10, signal: controller.signal });
+  controller.abort();
+  await expect(running).rejects.toMatchObject({ name: "AbortError" });
+  expect(sim.steps).toBe(1);
+});

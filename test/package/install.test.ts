@@ -156,7 +156,11 @@ test("a minified bundle runs on a page with no charset", async () => {
   const contents = `import { compile } from "phaseflow/formula";
     const f = compile((x) => 2 * x);
     globalThis.answer = [f.backend, f.evaluate(3)[0]];`;
-  const [{ text }] = buildSync({ stdin: { contents, resolveDir: app }, bundle: true, write: false }).outputFiles;
+  const [{ text }] = buildSync({
+    stdin: { contents, resolveDir: app },
+    bundle: true,
+    write: false,
+  }).outputFiles;
   const page = { TextEncoder, TextDecoder, performance };
   runInNewContext(Buffer.from((await minify(text)).code).toString("latin1"), page);
   expect([...page.answer]).toEqual(["wasm", 6]);

@@ -58,7 +58,7 @@ const wordsOf = (text: string): string[] => text.split(" ").filter(Boolean);
 function listedColumns(header: readonly string[]): string[] | undefined {
   const first = header.findLastIndex((line) => /^"? ?JD(TDB|CT|UT|TT)\b/i.test(line));
   if (first < 0) return undefined;
-  const rule = header.findIndex((line, i) => i > first && /^"?\*/.test(line));
+  const rule = header.findIndex((line, i) => i > first && /^"?\*|[^ -~]/.test(line));
   const text = header
     .slice(first, rule < 0 ? undefined : rule)
     .flatMap(cellsOf)
