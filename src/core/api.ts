@@ -1,5 +1,5 @@
 // The public face of a simulation.
-import type { Changes } from "./changes.js";
+import type { Changes, Readable } from "./changes.js";
 import type { Event } from "./events/event.js";
 import type { Fields, Quantities } from "./types.js";
 import type { WarningListener } from "./warnings.js";
@@ -10,7 +10,7 @@ export interface ReadonlyFloat64Array extends Float64Array {
 }
 
 /** The fields of a problem at one time. It never changes, and changing it changes nothing. */
-export type State<S extends Fields = Fields> = { readonly [Name in keyof S]: ReadonlyFloat64Array };
+export type State<S extends Fields = Fields> = { readonly [Name in keyof S as Exclude<Name, symbol>]: ReadonlyFloat64Array };
 
 export type { Changes };
 
@@ -36,6 +36,10 @@ export interface Progress {
   /** The part of this run that is done, from 0 to 1. */
   readonly fraction: number;
 }
+
+type SampleOptions =
+  | { readonly until: number; readonly every: number }
+  | { readonly times: ArrayLike<number> };
 
 export interface RunOptions {
   readonly until: number;
@@ -82,11 +86,13 @@ export interface Simulation<S extends Fields = Fields, I extends Quantities = Qu
   step(count?: number): this;
   /** Goes to exactly this time, earlier or later. Stopping between steps does not alter the run. */
   advanceTo(t: number): this;
-  /** Yields the state now and after each further `every`, and ends at `until`. */
-  sample(options: { readonly until: number; readonly every: number }): IterableIterator<Sample<S>>;
+  /** Yields the state now and after each further `every`, and ends at `until`; or at each of `times`. */
+  sample(options: SampleOptions): IterableIterator<Sample<S>>;
   /** Goes to `until` in slices, so that the page or the event loop stays alive. */
   run(options: RunOptions): Promise<void>;
-  /** Changes state fields or parameters, and starts a new grid of steps at the present time. */
+  /** A coordinate by the name that you gave it, or a field of the state. */
+  get<Name extends keyof Readable<S> & string>(name: Name): Readable<S>[Name];
+  /** Changes fields, named coordinates or parameters, and starts a new grid of steps at the present time. */
   set(changes: Changes<S>): this;
   /** What the problem conserves, measured now. */
   invariants(): I;

@@ -145,6 +145,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
   },
   invariantInverseCube: { needs: ["inverseCubic"], revision: 1, blocks: ["y", "mesh"] },
   centralInverseCube: { needs: ["inverseCubic"], revision: 1, blocks: ["y"] },
+  rattle: { needs: ["variationalStep"], revision: 1, blocks: [] },
   verlet: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
   composition: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
   symplecticEuler: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
@@ -197,6 +198,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
 
 export const PROBLEMS: Readonly<Record<string, SavedState>> = {
   hamiltonian: { revision: 1, blocks: ["q", "p", "closedQ", "closedP", "pending", "y", "force"] },
+  lagrangian: { revision: 1, blocks: ["q", "v", "acceleration", "y"] },
   ode: { revision: 1, blocks: ["y"] },
   semilinearOde: { revision: 1, blocks: ["y"] },
   harmonicOscillator: { revision: 1, blocks: ["y"] },

@@ -11,7 +11,7 @@ import type {
   Simulation,
   State,
 } from "./api.js";
-import { applyChanges } from "./changes.js";
+import { applyChanges, valueOf } from "./changes.js";
 import { writeCheckpoint } from "./checkpoint/contents.js";
 import { fingerprint } from "./checkpoint/fingerprint.js";
 import { readBlocks, type Resumption, writeBlocks } from "./checkpoint/resume.js";
@@ -19,7 +19,7 @@ import { type ErrorCode, invalid, PhaseflowError, show } from "./errors.js";
 import { Accumulation } from "./events/accumulation.js";
 import { packEvents, recordOf, unpackEvents } from "./events/log.js";
 import type { Fired } from "./events/watcher.js";
-import { callable, check, finite, leaf, optional, options, positive } from "./options.js";
+import { callable, check, finite, leaf, numbers, optional, options, positive } from "./options.js";
 import { Cursor, EventStop } from "./stepping/cursor.js";
 import { stepError, stockExplanation } from "./stepping/failures.js";
 import { look } from "./stepping/look.js";
@@ -39,8 +39,11 @@ import {
 import { WarningLog } from "./warnings.js";
 
 const TURN_MS = 15;
+/** Ends the reason of a stop where actions pile up. The equations say nothing of what follows. */
+const AT_REST = " has come to rest";
 
 const sampleOptions = options({ until: finite(), every: positive() });
+const listedTimes = options({ times: numbers() });
 export const runOptions = options({
   until: finite(),
   onProgress: optional(callable<NonNullable<RunOptions["onProgress"]>>()),
@@ -175,22 +178,26 @@ export class Driver implements Simulation {
     return this;
   }
 
-  sample(input: { until: number; every: number }): IterableIterator<Sample> {
+  sample(input: Parameters<Simulation["sample"]>[0]): IterableIterator<Sample> {
+    if ("times" in Object(input)) {
+      const { times } = check("sample", listedTimes, input);
+      for (const t of times) this.#requireReachable("sample", t);
+      return this.#samples({ count: times.length, at: (k) => times[k] });
+    }
     const { until, every } = check("sample", sampleOptions, input);
     this.#requireReachable("sample", until);
     if (every < ROUNDING * Math.max(Math.abs(until), Math.abs(this.t))) {
       throw invalid("sample", `every = ${every} is lost in the rounding of t. Use a larger one.`);
     }
-    return this.#samples(this.t, until, every);
+    return this.#samples(sampleTimes(this.t, until, every), until);
   }
 
-  *#samples(from: number, until: number, every: number): IterableIterator<Sample> {
-    const times = sampleTimes(from, until, every);
+  *#samples(times: ReturnType<typeof sampleTimes>, until?: number): IterableIterator<Sample> {
     for (let k = 0; k < times.count; k++) {
       if (this.advanceTo(times.at(k)).#stopped) return;
       yield { t: this.t, steps: this.steps, state: this.state };
     }
-    this.advanceTo(until);
+    if (until !== undefined) this.advanceTo(until);
   }
 
   async run(input: RunOptions): Promise<void> {
@@ -212,6 +219,10 @@ export class Driver implements Simulation {
     } finally {
       this.#running = false;
     }
+  }
+
+  get(name: string): number | Float64Array {
+    return valueOf(this[internals], this.state, name);
   }
 
   set(changes: Changes): this {
@@ -390,6 +401,7 @@ export class Driver implements Simulation {
   /** Runs a move, again after each action until `deadline`. The end of the solution is a result. */
   #move<Result>(move: () => Result, deadline = Infinity): Result | undefined {
     const result = this.#guard(() => {
+      if (this.#stopped?.reason.endsWith(AT_REST)) return undefined;
       this.#stopped = undefined;
       do {
         try {
@@ -450,15 +462,12 @@ export class Driver implements Simulation {
     }
     if (start !== before) this.#restart(start);
     records.forEach(this.#record);
-    for (const { condition, response, slot } of crossings) {
-      const limit = response.action && this.#accumulation.limitAfter(slot, this.t);
-      if (limit === undefined) continue;
-      throw new PhaseflowError(
-        "STEP_TOO_SMALL",
-        `The event ${show(condition.name)} comes ever faster, and infinitely often before ` +
-          `t = ${limit}. End the run before then, or change the equations at a slow crossing.`,
-        { step: this.steps, t: this.t, limit },
-      );
+    for (const { condition, response, slot, rising } of crossings) {
+      if (!response.action) continue;
+      const isAtRest =
+        this.#accumulation.limitAfter(slot, this.t) !== undefined ||
+        (response.mayRest && this.#cursor.watcher?.sinks(slot, direction, rising));
+      if (isAtRest) reason = condition.name + AT_REST;
     }
     return reason;
   }

@@ -174,6 +174,20 @@ export interface Recipe {
 /** The key of all that is not public in a problem or a scheme. */
 export const internals: unique symbol = Symbol.for("phaseflow.internals");
 
+/**
+ * Joined to the type of a state, it tells the type checker the user's names for the coordinates and
+ * the parameters. No state has such a member.
+ */
+export type Names<Coordinates, Parameters> = {
+  readonly [internals]?: { readonly coordinates: Coordinates; readonly parameters: Parameters };
+};
+
+/** The coordinates or the parameters of a state, by name, or `Otherwise` if its type does not tell. */
+export type NamesOf<S, Kind extends "coordinates" | "parameters", Otherwise> =
+  typeof internals extends keyof S
+    ? NonNullable<S[typeof internals]> extends Record<Kind, infer Known> ? Known : Otherwise
+    : Otherwise;
+
 /** Physics and initial data. Immutable: any number of simulations may share it. */
 export interface Problem<
   S extends Fields = Fields,

@@ -76,8 +76,8 @@ export function symplecticDefect<S extends Fields, I extends Quantities, Abiliti
       `${where}: a field may have ${MAX_DIMENSION} entries at most. Use a smaller problem.`,
     );
   }
-  const bracketAt = (state: Fields): Bracket => {
-    const found = bracket ?? model.bracket?.({ ...start, state });
+  const bracketAt = (state: Fields, t = t0): Bracket => {
+    const found = bracket ?? model.bracket?.({ ...start, state, t });
     if (!found)
       throw invalid(
         where,
@@ -106,7 +106,8 @@ export function symplecticDefect<S extends Fields, I extends Quantities, Abiliti
     throw invalid(where, `bracket.matrix must have ${n} by ${n} entries; it has ${before.length}.`);
   if (!Array.from(before).every(Number.isFinite))
     throw invalid(where, "the Poisson bracket is not finite, as with a body of mass 0.");
-  const after = bracketAt(flow(start.state)).matrix;
+  const end = new Driver(anyProblem, anyScheme, start).step(steps);
+  const after = bracketAt(end.state, end.t).matrix;
   let defect = 0;
   for (let i = 0; i < n; i++) {
     const row = columns.map((_, l) =>

@@ -25,6 +25,8 @@ export interface Signature {
   readonly parameters?: Quantities;
   /** The length of the array that it gives. Left out for a single number. */
   readonly results?: number;
+  /** Whether it may give a number or an array of any length. Then it cannot run as a callback. */
+  readonly anyLength?: boolean;
 }
 
 export const shapesOf = (values: Quantities): Shapes =>

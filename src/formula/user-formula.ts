@@ -160,7 +160,7 @@ export class UserFormula {
     );
     const tracer = new Tracer(program, !parsed, parsed?.language);
     const root = (text ?? parsed?.tree) as AnyNode;
-    const { results, signed } = this.signature;
+    const { results, signed, anyLength } = this.signature;
     let result: Value;
     if (parsed) {
       const captured = this.snapshot && new CapturedValues(program, tracer);
@@ -180,7 +180,7 @@ export class UserFormula {
       result = tracer.evaluate(root, scope);
     }
     const items = Array.isArray(result) ? result : [result];
-    if (items.length !== (results ?? 1) || result === undefined) {
+    if ((!anyLength && items.length !== (results ?? 1)) || result === undefined) {
       const got = Array.isArray(result) ? `${items.length}` : result ? "one" : "nothing";
       throw new FormulaFault(
         `it must give ${results === undefined ? "one number" : `${results} numbers`}, and gives ${got}.`,

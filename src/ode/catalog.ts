@@ -36,6 +36,8 @@ import {
   inverseCubeSchemeOptions,
 } from "./lagrangian/inverse-cube-schemes.js";
 import { inverseCube, inverseCubeOptions } from "./lagrangian/inverse-cube.js";
+import { lagrangian, lagrangianOptions } from "./mechanics/lagrangian.js";
+import { rattle, rattleOptions } from "./mechanics/rattle.js";
 import { sqqOptions } from "./sqq/options.js";
 import { sqq } from "./sqq/sqq.js";
 import { symplecticEuler, symplecticEulerOptions } from "./symplectic-euler.js";
@@ -45,6 +47,7 @@ import { verlet, verletOptions } from "./verlet.js";
 export const catalog: Catalog = {
   problems: {
     hamiltonian: [hamiltonian, hamiltonianOptions],
+    lagrangian: [lagrangian, lagrangianOptions],
     ode: [ode, odeOptions],
     semilinearOde: [semilinearOde, semilinearOdeOptions],
     harmonicOscillator: [harmonicOscillator, harmonicOscillatorOptions],
@@ -56,6 +59,7 @@ export const catalog: Catalog = {
     verlet: [verlet, verletOptions],
     composition: [composition, compositionOptions],
     symplecticEuler: [symplecticEuler, symplecticEulerOptions],
+    rattle: [rattle, rattleOptions],
     sqq: [sqq, sqqOptions],
     gaussLegendre: [gaussLegendre, gaussLegendreOptions],
     implicitMidpoint: [implicitMidpoint, implicitOptions],

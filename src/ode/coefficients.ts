@@ -28,10 +28,14 @@ function evenPalindrome(half: readonly number[]): number[] {
   return [...front, ...[...front].reverse()];
 }
 
-function composed(order: number, reference: string, half: readonly number[]): SplittingTable {
-  const weights = oddPalindrome(half);
+/** Verlet steps of these sizes, one after another. */
+export function ofWeights(weights: readonly number[]): Pick<SplittingTable, "kicks" | "drifts" | "weights"> {
   const kicks = [...weights, 0].map((weight, i) => (weight + (weights[i - 1] ?? 0)) / 2);
-  return { order, reference, kicks, drifts: weights, symmetric: true, weights };
+  return { kicks, drifts: weights, weights };
+}
+
+function composed(order: number, reference: string, half: readonly number[]): SplittingTable {
+  return { order, reference, ...ofWeights(oddPalindrome(half)), symmetric: true };
 }
 
 const blanesMoan = (order: number, kicks: number[], drifts: number[]): SplittingTable => ({

@@ -1,16 +1,25 @@
 import { makeScheme } from "../core/define.js";
 import { invalid } from "../core/errors.js";
-import { choice, type Input, optional, options, positive } from "../core/options.js";
+import { choice, either, type Input, optional, options, positive } from "../core/options.js";
 import type { Scheme } from "../core/types.js";
 import { bestNystrom, bestSplitting, splittingNames, splittingTables } from "./coefficients.js";
+import { ownCoefficients, ownTable } from "./own-coefficients.js";
 import { type Splittable, splittingMethod } from "./splitting.js";
 
 export const compositionOptions = options({
   dt: positive(),
   /** Picks the best known coefficients of this order. */
   order: optional(choice([2, 4, 6, 8, 10])),
-  /** A set of coefficients by name, in place of `order`. */
-  coefficients: optional(choice(splittingNames)),
+  /**
+   * In place of `order`: a set of coefficients by name, the sizes of your own Verlet steps, or your
+   * own kicks and drifts.
+   */
+  coefficients: optional(
+    either(`one of ${splittingNames.join(", ")}, a list of weights, or { kicks, drifts }`, [
+      choice(splittingNames),
+      ...ownCoefficients,
+    ]),
+  ),
 });
 
 /**
@@ -33,11 +42,12 @@ export function composition(options: Input<typeof compositionOptions>): Scheme<S
     const name = coefficients ?? (order && bestSplitting[order]);
     if (!name)
       throw invalid("composition", "give an order (2, 4, 6, 8 or 10) or named coefficients.");
-    const table = splittingTables[name];
+    const table = typeof name === "string" ? splittingTables[name] : ownTable(name);
     if (order !== undefined && order !== table.order) {
+      const subject = typeof name === "string" ? `"${name}" has` : "for a general H, these coefficients have";
       throw invalid(
         "composition",
-        `"${name}" has order ${table.order}, not ${order}. Give one of the two.`,
+        `${subject} order ${table.order}, not ${order}. Give one of the two.`,
       );
     }
     return splittingMethod(table, dt, coefficients ? undefined : bestNystrom[table.order]);

@@ -3,6 +3,8 @@ export { composition } from "./composition.js";
 export { verlet } from "./verlet.js";
 export { hamiltonian, type HamiltonianProblem } from "./hamiltonian/hamiltonian.js";
 export type { HamiltonianInvariants, HamiltonianState } from "./hamiltonian/types.js";
+export { lagrangian, type LagrangianProblem } from "./mechanics/lagrangian.js";
+export { rattle } from "./mechanics/rattle.js";
 export { symplecticEuler } from "./symplectic-euler.js";
 export { dormandPrince } from "./equations/dormand-prince.js";
 export { gaussLegendre, implicitMidpoint } from "./equations/gauss-legendre.js";

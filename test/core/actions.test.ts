@@ -81,7 +81,8 @@ test.each([dormandPrince(), rungeKutta({ dt: 0.01 })])(
   "a ball that comes to rest says so",
   (scheme) => {
     const sim = simulate(ball(), scheme, { events: [acting({ when: "x" }, bounce(0.8))] });
-    expectError(() => sim.advanceTo(10), "STEP_TOO_SMALL", /infinitely often before t = 4\.06371/);
+    expect(sim.advanceTo(10).stopped.reason).toBe("x has come to rest");
+    expect(sim.t).toBeCloseTo(4.06371, 4);
     expect(Math.abs(sim.state.y[0])).toBeLessThan(1e-12);
   },
 );

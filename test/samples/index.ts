@@ -7,6 +7,7 @@ import { pairs as equations } from "./equations.js";
 import { pairs as gravity } from "./gravity.js";
 import { pairs as kdv } from "./kdv.js";
 import { pairs as lagrangian } from "./lagrangian.js";
+import { pairs as mechanics } from "./mechanics.js";
 import { pairs as ode } from "./ode.js";
 import { pairs as rigid } from "./rigid.js";
 import { pairs as rod } from "./rod.js";
@@ -19,6 +20,7 @@ export const pairs = [
   ...ode,
   ...equations,
   ...lagrangian,
+  ...mechanics,
   ...rigid,
   ...spin,
   ...gravity,

@@ -49,4 +49,6 @@ export interface Response {
    * has settled this crossing, which then gets no record.
    */
   action?(occurrence: Occurrence): Changes | undefined;
+  /** Whether the run is to stop if an action leaves the value on the line, pressed against it. */
+  readonly mayRest?: boolean;
 }

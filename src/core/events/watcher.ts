@@ -28,6 +28,8 @@ export interface Crossing {
   readonly slot: number;
   /** How much the value changes over the step, and how long that is. */
   readonly change: number;
+  /** Whether it rises as time goes on. */
+  readonly rising: boolean;
   readonly duration: number;
   readonly t: number;
   /** From the present grid point. */
@@ -148,6 +150,29 @@ export class Watcher {
     ));
   }
 
+  /**
+   * Whether a value that has just fired, at the start of this grid, goes on through the line with no
+   * speed, as a ball does whose bounce is too small to be seen.
+   */
+  sinks(slot: number, side: number, rising: boolean): boolean {
+    const band = this.fired.find(([fired]) => fired === slot)?.[1] ?? -1;
+    const start = this.valuesAt(0)[slot];
+    const far = Math.abs(start) <= band ? this.neighbour(side) : undefined;
+    let last = far ? far.values[slot] - start : 0;
+    const noise = 64 * Math.abs(start);
+    if (!far || !((rising ? side : -side) * last > 16 * noise)) return false;
+    const span = side * this.runner.dt || this.runner.distanceTo(far.t);
+    if (this.crossings(side).some((crossing) => crossing.slot === slot)) return false;
+    // A value that has a speed halves with the time. Rounding can feign that, but not three times.
+    for (let part = 1 / 2, halvings = 0; halvings < 3; part /= 2) {
+      const moved = this.valuesAt(part * span)[slot] - start;
+      if (moved * last < 0 || Math.abs(moved) <= noise || part < Number.EPSILON) return true;
+      halvings = Math.abs(moved / last - 0.5) < 0.05 ? halvings + 1 : 0;
+      last = moved;
+    }
+    return false;
+  }
+
   /** Those of the `later` crossings whose values are on the line already at the `first`. */
   simultaneous(first: Crossing, later: readonly Crossing[]): Crossing[] {
     if (later.length === 0) return [];
@@ -250,7 +275,7 @@ export class Watcher {
       const quiet = this.fired.find((fired) => fired[0] === slot)?.[2] ?? -1;
       if (Math.abs(t - runner.start.t) <= quiet) return [];
       const [change, duration] = [Math.abs(to - from), late.offset - early.offset];
-      return [{ ...owner, slot, change, duration, offset, t }];
+      return [{ ...owner, slot, change, rising: to > from, duration, offset, t }];
     });
     return crossings.sort((a, b) => a.offset - b.offset);
   }

@@ -1,43 +1,57 @@
 import { canonicalBracket } from "../../core/bracket.js";
 import { makeProblem } from "../../core/define.js";
-import { either, finite, type Input, numbers, optional, options } from "../../core/options.js";
-import type { Model, Nothing, Problem, Quantities } from "../../core/types.js";
-import { formula, parameterValues, vectorFormula } from "../../formula/options.js";
+import { named, optional, options } from "../../core/options.js";
+import type { Model, Names, Nothing, Problem, Quantities } from "../../core/types.js";
+import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
+import type { Given, Measured, NamedOf, TypedFormula, TypedVector, Values } from "../names.js";
 import type { Splittable } from "../splitting.js";
 import type { HasAction } from "../sqq/ability.js";
 import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
 import { hamiltonianAction } from "./action.js";
 import { conservedEnergy } from "./conserved.js";
-import { Coordinates } from "./coordinates.js";
+import { coordinateValues, Coordinates } from "./coordinates.js";
 import { hamiltonianFlow } from "./flow.js";
-import { energyMeter } from "./meter.js";
+import { formulaMeter } from "./meter.js";
 import { splitHamiltonian } from "./split.js";
 import { HamiltonianSystem, signatureOf } from "./system.js";
 import type { HamiltonianInvariants, HamiltonianState, OfPoint } from "./types.js";
-
-const entries = either("an object of named numbers and arrays, or one number or array", [
-  finite(),
-  numbers(),
-  parameterValues(),
-]);
 
 export const hamiltonianOptions = options({
   /** A formula of the names in `q` and `p`, the parameters and `t`. */
   H: optional(formula<OfPoint>()),
   /** The coordinates at the start, by name. A bare number or array is named `q`. */
-  q: entries,
+  q: coordinateValues,
   /** Their momenta, in the same order. A bare number or array is named `p`. */
-  p: entries,
+  p: coordinateValues,
   parameters: optional(parameterValues(), {}),
   /** dH/dq and dH/dp, entry by entry, to be used in place of the derivatives of `H`. */
   gradient: optional(options({ q: vectorFormula<OfPoint>(), p: vectorFormula<OfPoint>() })),
+  /** Formulas for `invariants()` to report, besides the energy. */
+  invariants: optional(named(formula<OfPoint>())),
 });
 
-type Options = Input<typeof hamiltonianOptions>;
+type Both<Q, P> = NamedOf<Q, "q"> & NamedOf<P, "p">;
 
-export type HamiltonianProblem<I extends Quantities = HamiltonianInvariants> = Problem<
-  HamiltonianState,
+interface Options<Q, P, Constants, Extra extends string> {
+  /** A formula of the names in `q` and `p`, the parameters and `t`. */
+  readonly H?: TypedFormula<Both<Q, P> & Constants>;
+  /** The coordinates at the start, by name. A bare number or array is named `q`. */
+  readonly q: Q;
+  /** Their momenta, in the same order. A bare number or array is named `p`. */
+  readonly p: P;
+  readonly parameters?: Constants;
+  /** dH/dq and dH/dp, entry by entry, to be used in place of the derivatives of `H`. */
+  readonly gradient?: Readonly<Record<"q" | "p", TypedVector<Both<Q, P> & Constants>>>;
+  /** Formulas for `invariants()` to report, besides the energy. */
+  readonly invariants?: Measured<Extra, Both<Q, P> & Constants>;
+}
+
+export type HamiltonianProblem<
+  I extends Quantities = HamiltonianInvariants,
+  S extends HamiltonianState = HamiltonianState,
+> = Problem<
+  S,
   I,
   Splittable & HasVectorField & HasSymbolicField & HasAction
 >;
@@ -49,10 +63,24 @@ type Programs = Pick<Model<HamiltonianState>, "meter" | "conserved"> & {
 let latest: { readonly signature: string; readonly programs: Programs } | undefined;
 
 /** The members of a sweep differ only in numbers, so each takes over what the last one compiled. */
-function programsOf(...parts: ConstructorParameters<typeof HamiltonianSystem>): Programs {
-  if (latest?.signature === signatureOf(...parts)) return latest.programs;
+function programsOf(
+  invariants: Readonly<Record<string, AnyFormula>> = {},
+  ...parts: ConstructorParameters<typeof HamiltonianSystem>
+): Programs {
+  const listed = Object.entries(invariants);
+  const signature = signatureOf(...parts) + JSON.stringify(listed.map((entry) => entry.map(String)));
+  if (latest?.signature === signature) return latest.programs;
   const system = new HamiltonianSystem(...parts);
-  const meter = energyMeter(system);
+  const { energy, coordinates } = system;
+  const own = listed.map(
+    ([name, given]) => [name, system.formula("hamiltonian", `invariants.${name}`, given)] as const,
+  );
+  const meter = formulaMeter(
+    "hamiltonian",
+    coordinates,
+    own,
+    energy ? { energy: (g, at) => energy.value(g, coordinates.name(at)) } : {},
+  );
   const programs = {
     meter,
     conserved: conservedEnergy(system, meter),
@@ -63,8 +91,8 @@ function programsOf(...parts: ConstructorParameters<typeof HamiltonianSystem>): 
     },
   };
   // The source of a function that runs as JavaScript does not show what it has captured.
-  if (system.hasHessian && !system.energy?.callback)
-    latest = { signature: system.signature, programs };
+  if (system.hasHessian && !energy?.callback && own.every(([, { callback }]) => !callback))
+    latest = { signature, programs };
   return programs;
 }
 
@@ -77,22 +105,32 @@ function programsOf(...parts: ConstructorParameters<typeof HamiltonianSystem>): 
  * @example
  * hamiltonian({ H: "px^2/(2*m) - cos(x)", q: { x: 1 }, p: { px: 0 }, parameters: { m: 2 } });
  */
-export function hamiltonian(
-  options: Options & { H: NonNullable<Options["H"]> },
-): HamiltonianProblem;
-export function hamiltonian(
-  options: Options & { gradient: NonNullable<Options["gradient"]> },
-): HamiltonianProblem<Nothing>;
-export function hamiltonian(options: Options): HamiltonianProblem<Quantities> {
+export function hamiltonian<
+  Q extends Given = Given,
+  P extends Given = Given,
+  Constants extends Values = Nothing,
+  Extra extends string = never,
+>(
+  options: Options<Q, P, Constants, Extra> & { readonly H: NonNullable<unknown> },
+): HamiltonianProblem<HamiltonianInvariants & Record<Extra, number>, HamiltonianState & Names<Both<Q, P>, Constants>>;
+export function hamiltonian<
+  Q extends Given = Given,
+  P extends Given = Given,
+  Constants extends Values = Nothing,
+  Extra extends string = never,
+>(
+  options: Options<Q, P, Constants, Extra> & { readonly gradient: NonNullable<unknown> },
+): HamiltonianProblem<Record<Extra, number>, HamiltonianState & Names<Both<Q, P>, Constants>>;
+export function hamiltonian(options: unknown): HamiltonianProblem<Quantities> {
   return makeProblem("hamiltonian", hamiltonianOptions, options, (checked) => {
-    const { H, q, p, parameters, gradient } = checked;
-    const coordinates = new Coordinates(q, p);
+    const { H, q, p, parameters, gradient, invariants } = checked;
+    const coordinates = new Coordinates("hamiltonian", "p", q, p);
     return {
       initial: () => coordinates.state,
       parameters,
       coordinates: coordinates.places,
       bracket: () => canonicalBracket("q", "p", coordinates.count),
-      ...programsOf(coordinates, parameters, H, gradient),
+      ...programsOf(invariants, coordinates, parameters, H, gradient),
     };
   });
 }
