@@ -102,7 +102,9 @@ describe("constraints", () => {
     const exact = { q: [Math.sin(angle), -Math.cos(angle)] };
     const scheme = (step) => rattle({ dt: step, order });
     const found = observedOrder(lagrangian(pendulum), scheme, { dt, until: 2, exact, levels: order === 8 ? 2 : 3 });
-    expectClose(found.order, order, 0.25);
+    expect(found.order).toBeGreaterThan(order - 0.25);
+    // Kahan and Li made the leading error so small that the next is larger, down to round-off.
+    if (order < 8) expectClose(found.order, order, 0.25);
   });
 
   test.each([1, 2, 3, 200])("a chain of %i rods keeps its lengths and their rates", (rods) => {

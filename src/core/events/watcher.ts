@@ -155,20 +155,29 @@ export class Watcher {
    * speed, as a ball does whose bounce is too small to be seen.
    */
   sinks(slot: number, side: number, rising: boolean): boolean {
-    const band = this.fired.find(([fired]) => fired === slot)?.[1] ?? -1;
+    const [, band = -1, quiet = 0] = this.fired.find(([fired]) => fired === slot) ?? [];
     const start = this.valuesAt(0)[slot];
     const far = Math.abs(start) <= band ? this.neighbour(side) : undefined;
-    let last = far ? far.values[slot] - start : 0;
-    const noise = 64 * Math.abs(start);
-    if (!far || !((rising ? side : -side) * last > 16 * noise)) return false;
-    const span = side * this.runner.dt || this.runner.distanceTo(far.t);
+    const depth = (values: Float64Array): number => (rising ? side : -side) * (values[slot] - start);
+    if (!far || depth(far.values) < 0) return false;
     if (this.crossings(side).some((crossing) => crossing.slot === slot)) return false;
-    // A value that has a speed halves with the time. Rounding can feign that, but not three times.
-    for (let part = 1 / 2, halvings = 0; halvings < 3; part /= 2) {
-      const moved = this.valuesAt(part * span)[slot] - start;
-      if (moved * last < 0 || Math.abs(moved) <= noise || part < Number.EPSILON) return true;
-      halvings = Math.abs(moved / last - 0.5) < 0.05 ? halvings + 1 : 0;
-      last = moved;
+    // An adaptive scheme may begin with a step too short to show anything.
+    const step = this.runner.dt || Math.abs(this.runner.distanceTo(far.t));
+    const span = side * Math.max(step, quiet / ON_LINE);
+    const noise = 64 * Math.abs(start);
+    try {
+      let last = depth(this.valuesAt(span));
+      if (!(last > 16 * noise)) return false;
+      // A value that has a speed halves with the time. Rounding can feign that, but not three times.
+      for (let part = 1 / 2, halvings = 0; halvings < 3; part /= 2) {
+        const now = depth(this.valuesAt(part * span));
+        if (now < 0) return Math.abs(part * span) < step;
+        if (now <= noise || part < Number.EPSILON) return true;
+        halvings = Math.abs(now / last - 0.5) < 0.05 ? halvings + 1 : 0;
+        last = now;
+      }
+    } catch (error) {
+      if (!(error instanceof StepFailure)) throw error;
     }
     return false;
   }
