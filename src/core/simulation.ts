@@ -465,7 +465,7 @@ export class Driver implements Simulation {
     for (const { condition, response, slot, rising } of crossings) {
       if (!response.action) continue;
       const isAtRest =
-        this.#accumulation.limitAfter(slot, this.t) !== undefined ||
+        this.#accumulation.pilesUp(slot, this.t) ||
         (response.mayRest && this.#cursor.watcher?.sinks(slot, direction, rising));
       if (isAtRest) reason = condition.name + AT_REST;
     }

@@ -209,6 +209,7 @@ const CHECKS = {
   "angular momentum": keeps(/^angularMomentum$/),
   "centre of mass": keeps(/^centreOfMass$/),
   "Noether charges": keeps(/./),
+  constraints: (pair) => Boolean(pair.problem.constraints) && keeps(/^constraints$/)(pair),
   Casimirs: keeps(/^(radial|normal)/),
   "spin length": keeps(/^normDefect$/),
   // The momentum of a wave and the mass of peakons are not linear in the state.

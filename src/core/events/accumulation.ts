@@ -1,3 +1,5 @@
+import { ROUNDING } from "../stepping/sampling.js";
+
 /** Intervals that shrink steadily for this many events, and by this factor in all, have a limit. */
 const STREAK = 5;
 const SHRINKAGE = 1e5;
@@ -15,8 +17,8 @@ interface History {
 export class Accumulation {
   private readonly histories = new Map<number, History>();
 
-  /** Takes note of an action at time `t`, and gives the time at which they pile up, if they do. */
-  limitAfter(slot: number, t: number): number | undefined {
+  /** Takes note of an action at time `t`, and tells whether they are piling up. */
+  pilesUp(slot: number, t: number): boolean {
     const last = this.histories.get(slot);
     const interval = t - (last?.t ?? NaN);
     const ratio = interval / (last?.interval ?? NaN);
@@ -24,8 +26,7 @@ export class Accumulation {
     const streak = steady ? last.streak + 1 : 0;
     const longest = steady ? last.longest : (last?.interval ?? NaN);
     this.histories.set(slot, { t, interval, ratio, streak, longest });
-    return streak >= STREAK && longest / interval > SHRINKAGE
-      ? t + (interval * ratio) / (1 - ratio)
-      : undefined;
+    const isNextLost = Math.abs(interval * ratio) < ROUNDING * Math.abs(t);
+    return (streak >= STREAK && longest / interval > SHRINKAGE) || (streak > 0 && isNextLost);
   }
 }
