@@ -17,7 +17,10 @@ function besselJ0(x: number): number {
 }
 
 // The lower end of each rod. The top of the first is held at the origin.
-const x = Array.from({ length: rods }, (_, i) => SWING * besselJ0(ZERO * Math.sqrt(1 - (i + 1) / rods)));
+const x = Array.from(
+  { length: rods },
+  (_, i) => SWING * besselJ0(ZERO * Math.sqrt(1 - (i + 1) / rods)),
+);
 const y: number[] = [];
 x.forEach((_, i) => y.push((y[i - 1] ?? 0) - Math.sqrt(rod ** 2 - (x[i] - (x[i - 1] ?? 0)) ** 2)));
 
@@ -25,7 +28,9 @@ const chain = lagrangian({
   L: ({ y, vx, vy, g }) => {
     const kinetic = (a: number, b: number): number => (a * a + a * b + b * b) / 6;
     const ofRod = (i: number): number =>
-      kinetic(vx[i], vx[i - 1] ?? 0) + kinetic(vy[i], vy[i - 1] ?? 0) - (g * (y[i] + (y[i - 1] ?? 0))) / 2;
+      kinetic(vx[i], vx[i - 1] ?? 0) +
+      kinetic(vy[i], vy[i - 1] ?? 0) -
+      (g * (y[i] + (y[i - 1] ?? 0))) / 2;
     return y.reduce((total, _, i) => total + ofRod(i), 0);
   },
   constraints: ({ x, y, rod }) =>

@@ -10,7 +10,9 @@ export interface ReadonlyFloat64Array extends Float64Array {
 }
 
 /** The fields of a problem at one time. It never changes, and changing it changes nothing. */
-export type State<S extends Fields = Fields> = { readonly [Name in keyof S as Exclude<Name, symbol>]: ReadonlyFloat64Array };
+export type State<S extends Fields = Fields> = {
+  readonly [Name in keyof S as Exclude<Name, symbol>]: ReadonlyFloat64Array;
+};
 
 export type { Changes };
 
@@ -38,8 +40,7 @@ export interface Progress {
 }
 
 type SampleOptions =
-  | { readonly until: number; readonly every: number }
-  | { readonly times: ArrayLike<number> };
+  { readonly until: number; readonly every: number } | { readonly times: ArrayLike<number> };
 
 export interface RunOptions {
   readonly until: number;

@@ -1,6 +1,15 @@
 import * as v from "valibot";
 import { PhaseflowError, show, suggest } from "./errors.js";
-import { check, finite, isArrayLike, numbers, optional, options, type Schema, vectors } from "./options.js";
+import {
+  check,
+  finite,
+  isArrayLike,
+  numbers,
+  optional,
+  options,
+  type Schema,
+  vectors,
+} from "./options.js";
 import type { Fields, Model, NamesOf, Nothing, Quantities, Start } from "./types.js";
 import type { Vectors } from "./vectors.js";
 
@@ -15,12 +24,16 @@ type ParameterChanges<Known = Values> = {
 
 /** New values for some fields of the state, some named coordinates, and some parameters. */
 export type Changes<S extends Fields = Fields> = {
-  readonly [Name in Extract<keyof S | keyof Coordinates<S>, string> | "parameters"]?: Name extends "parameters"
+  readonly [
+    Name in Extract<keyof S | keyof Coordinates<S>, string> | "parameters"
+  ]?: Name extends "parameters"
     ? ParameterChanges<NamesOf<S, "parameters", Values>>
     : string extends Name
       ? number | Vectors | ParameterChanges
       : | (Name extends keyof S ? Vectors : never)
-        | (Name extends keyof Coordinates<S> ? Like<Coordinates<S>[Name], ArrayLike<number>> : never);
+        | (Name extends keyof Coordinates<S>
+            ? Like<Coordinates<S>[Name], ArrayLike<number>>
+            : never);
 };
 
 /** What `get` gives under each name: a coordinate hides a field. */
@@ -30,7 +43,8 @@ export type Readable<S extends Fields> = {
     : Float64Array;
 } & { readonly [Name in keyof Coordinates<S>]: Like<Coordinates<S>[Name], Float64Array> };
 
-const like = (length: number | undefined): Schema => (length === undefined ? finite() : numbers(length));
+const like = (length: number | undefined): Schema =>
+  length === undefined ? finite() : numbers(length);
 
 const given = (values: object = {}): Quantities =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
@@ -47,7 +61,10 @@ function changeOptions(
     // A coordinate may have the name of a field. An array of the field's length is then the field.
     const isField = (value: unknown): boolean =>
       isArrayLike(value) && (value.length === state[name].length || length === undefined);
-    entries.set(name, field ? v.lazy((value) => (isField(value) ? field : like(length))) : like(length));
+    entries.set(
+      name,
+      field ? v.lazy((value) => (isField(value) ? field : like(length))) : like(length),
+    );
   }
   const constants = Object.entries(parameters).map(([name, x]) => [
     name,
@@ -63,17 +80,26 @@ function changedFields({ coordinates = {} }: Model, state: Fields, values: Quant
   const isField = (name: string): boolean =>
     Object.hasOwn(state, name) && (values[name] as Float64Array).length === state[name].length;
   const names = Object.keys(values);
-  const changed = Object.fromEntries(names.filter(isField).map((name) => [name, values[name] as Float64Array]));
+  const changed = Object.fromEntries(
+    names.filter(isField).map((name) => [name, values[name] as Float64Array]),
+  );
   for (const name of names.filter((name) => !isField(name))) {
     const { field, index } = coordinates[name];
     const value = values[name];
-    (changed[field] ??= state[field].slice()).set(typeof value === "number" ? [value] : value, index);
+    (changed[field] ??= state[field].slice()).set(
+      typeof value === "number" ? [value] : value,
+      index,
+    );
   }
   return changed;
 }
 
 /** A named coordinate, or else a field, as a value that the caller owns. */
-export function valueOf({ coordinates = {} }: Model, state: Fields, name: string): number | Float64Array {
+export function valueOf(
+  { coordinates = {} }: Model,
+  state: Fields,
+  name: string,
+): number | Float64Array {
   if (Object.hasOwn(coordinates, name)) {
     const { field, index, length } = coordinates[name];
     return length === undefined ? state[field][index] : state[field].slice(index, index + length);

@@ -183,10 +183,15 @@ export type Names<Coordinates, Parameters> = {
 };
 
 /** The coordinates or the parameters of a state, by name, or `Otherwise` if its type does not tell. */
-export type NamesOf<S, Kind extends "coordinates" | "parameters", Otherwise> =
-  typeof internals extends keyof S
-    ? NonNullable<S[typeof internals]> extends Record<Kind, infer Known> ? Known : Otherwise
-    : Otherwise;
+export type NamesOf<
+  S,
+  Kind extends "coordinates" | "parameters",
+  Otherwise,
+> = typeof internals extends keyof S
+  ? NonNullable<S[typeof internals]> extends Record<Kind, infer Known>
+    ? Known
+    : Otherwise
+  : Otherwise;
 
 /** Physics and initial data. Immutable: any number of simulations may share it. */
 export interface Problem<

@@ -1,5 +1,14 @@
 import { type Event, makeEvent } from "../core/events/event.js";
-import { choice, either, flag, type Input, named, optional, options, text } from "../core/options.js";
+import {
+  choice,
+  either,
+  flag,
+  type Input,
+  named,
+  optional,
+  options,
+  text,
+} from "../core/options.js";
 import { internals, type Problem, type Start } from "../core/types.js";
 import { formula, parameterValues, vectorFormula } from "../formula/options.js";
 import type { Program } from "../formula/program.js";

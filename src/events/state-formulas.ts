@@ -22,7 +22,10 @@ export class StateFormulas {
   ) {
     this.fields = Object.entries(state).map(([name, { length }]) => [name, length]);
     this.parameters = this.withOwn(parameters);
-    const named = Object.entries(coordinates).map(([name, { length }]) => [name, length ?? "number"]);
+    const named = Object.entries(coordinates).map(([name, { length }]) => [
+      name,
+      length ?? "number",
+    ]);
     this.variables = Object.fromEntries(
       [["t", "number"], ...this.fields, ...named].filter(
         ([name]) => !Object.hasOwn(this.parameters, name),
@@ -36,9 +39,20 @@ export class StateFormulas {
     return { ...parameters, ...this.own };
   }
 
-  read(what: string, formula: AnyFormula, gives: Pick<Signature, "signed" | "results">): UserFormula {
+  read(
+    what: string,
+    formula: AnyFormula,
+    gives: Pick<Signature, "signed" | "results">,
+  ): UserFormula {
     const { variables, parameters } = this;
-    return new UserFormula(formula, { where: "event", what, variables, parameters, named: true, ...gives });
+    return new UserFormula(formula, {
+      where: "event",
+      what,
+      variables,
+      parameters,
+      named: true,
+      ...gives,
+    });
   }
 
   /** Ports: the time, each field, and the values of each formula. */

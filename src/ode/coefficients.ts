@@ -29,7 +29,9 @@ function evenPalindrome(half: readonly number[]): number[] {
 }
 
 /** Verlet steps of these sizes, one after another. */
-export function ofWeights(weights: readonly number[]): Pick<SplittingTable, "kicks" | "drifts" | "weights"> {
+export function ofWeights(
+  weights: readonly number[],
+): Pick<SplittingTable, "kicks" | "drifts" | "weights"> {
   const kicks = [...weights, 0].map((weight, i) => (weight + (weights[i - 1] ?? 0)) / 2);
   return { kicks, drifts: weights, weights };
 }

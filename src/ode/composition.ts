@@ -44,7 +44,8 @@ export function composition(options: Input<typeof compositionOptions>): Scheme<S
       throw invalid("composition", "give an order (2, 4, 6, 8 or 10) or named coefficients.");
     const table = typeof name === "string" ? splittingTables[name] : ownTable(name);
     if (order !== undefined && order !== table.order) {
-      const subject = typeof name === "string" ? `"${name}" has` : "for a general H, these coefficients have";
+      const subject =
+        typeof name === "string" ? `"${name}" has` : "for a general H, these coefficients have";
       throw invalid(
         "composition",
         `${subject} order ${table.order}, not ${order}. Give one of the two.`,

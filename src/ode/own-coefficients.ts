@@ -46,7 +46,10 @@ function readStages(given: Checked<(typeof ownCoefficients)[number]>): Stages {
     if (values.length > MAX_STAGES)
       throw invalid(WHERE, `there are ${values.length} ${name}; the limit is ${MAX_STAGES}.`);
     if (Math.abs(sum(values) - 1) > 1e-9)
-      throw invalid(WHERE, `the ${name} must sum to 1; they sum to ${sum(values)}. Give all of them, not one half.`);
+      throw invalid(
+        WHERE,
+        `the ${name} must sum to 1; they sum to ${sum(values)}. Give all of them, not one half.`,
+      );
   }
   if ("weights" in lists) return ofWeights([...lists.weights]);
   const [kicks, drifts] = [[...lists.kicks], [...lists.drifts]];

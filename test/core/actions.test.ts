@@ -4,7 +4,7 @@ import { event } from "phaseflow/events";
 import { dormandPrince, ode, rungeKutta } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { internals } from "../../src/core/types.js";
-import { expectClose, expectError } from "../support/index.js";
+import { expectClose } from "../support/index.js";
 
 const g = 9.81;
 const ball = (floor = 0) => ode({ y: { x: floor + 1, v: 0 }, f: ["v", `-${g}`] });

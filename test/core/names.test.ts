@@ -17,7 +17,10 @@ test("get and set take coordinates, also one that has the name of its field", ()
   expectError(() => sim.get("zz"), "UNKNOWN_OPTION", /Did you mean "z"/);
   expectError(() => sim.set({ z: [1] }), "INVALID_INPUT", /z must be an array of 2/);
   expectError(() => sim.set({ x: NaN }), "INVALID_INPUT", /x must be a finite/);
-  const bodies = simulate(nbody({ G: 1, bodies: [{ mass: 1, position: [0, 0, 0], velocity: [0, 0, 0] }] }), verlet({ dt: 1 }));
+  const bodies = simulate(
+    nbody({ G: 1, bodies: [{ mass: 1, position: [0, 0, 0], velocity: [0, 0, 0] }] }),
+    verlet({ dt: 1 }),
+  );
   expect([...bodies.set({ position: [{ x: 1, y: 2, z: 3 }] }).get("position")]).toEqual([1, 2, 3]);
 });
 
@@ -34,14 +37,21 @@ test("sample takes any times, and changes nothing", () => {
 test("a hamiltonian reports your own invariants", () => {
   const kepler = { H: "(u^2 + w^2)/2 - 1/hypot(x, y)", q: { x: 1, y: 0 }, p: { u: 0, w: 1.2 } };
   const problem = hamiltonian({ ...kepler, invariants: { spin: "x*w - y*u" } });
-  const { spin, energy } = simulate(problem, verlet({ dt: 0.01 })).step(999).invariants();
+  const { spin, energy } = simulate(problem, verlet({ dt: 0.01 }))
+    .step(999)
+    .invariants();
   expectClose(spin, 1.2, 1e-14);
   expectClose(energy, -0.28, 1e-4);
-  expectError(() => hamiltonian({ ...kepler, invariants: { energy: "x" } }), "INVALID_INPUT", /another name/);
+  expectError(
+    () => hamiltonian({ ...kepler, invariants: { energy: "x" } }),
+    "INVALID_INPUT",
+    /another name/,
+  );
 });
 
 describe("an action", () => {
-  const ball = (floor = 0) => ode({ y: { y: floor + 1, v: 0 }, f: ["v", "-g"], parameters: { g: 2 } });
+  const ball = (floor = 0) =>
+    ode({ y: { y: floor + 1, v: 0 }, f: ["v", "-g"], parameters: { g: 2 } });
   const bounce = (e, floor = 0) =>
     event({ when: `y - ${floor}`, direction: "falling", action: { v: `-${e}*v` }, name: "ball" });
 
@@ -49,21 +59,30 @@ describe("an action", () => {
     const events = [bounce(0.8)];
     const sim = simulate(ball(), scheme, { events }).advanceTo(3);
     const resumed = simulate(ball(), scheme, { events, resume: sim.checkpoint() }).advanceTo(5);
-    expectClose(sim.advanceTo(5).events.map(({ t }) => t), [1, 2.6, 3.88, 4.904], 1e-12);
+    expectClose(
+      sim.advanceTo(5).events.map(({ t }) => t),
+      [1, 2.6, 3.88, 4.904],
+      1e-12,
+    );
     expect([sim.stopped, sim.events[0].state, resumed.state]).toEqual([undefined, {}, sim.state]);
   });
 
-  test.each([0, 0.001, 0.1, 0.5, 0.95])("stops a ball of restitution %f when it is at rest", (e) => {
-    for (const floor of [0, 3]) {
-      for (const each of [scheme, dormandPrince(), taylor()]) {
-        const sim = simulate(ball(floor), each, { events: [bounce(e, floor)] }).advanceTo(100);
-        expect(sim.advanceTo(200).stopped?.reason, `${floor} ${each.type}`).toBe("ball has come to rest");
-        expectClose(sim.t, (1 + e) / (1 - e), 1e-3);
-        expectClose(sim.get("y"), floor, 1e-12);
-        expect(sim.set({ y: floor + 1, v: 0 }).advanceTo(sim.t + 0.5).stopped).toBeUndefined();
+  test.each([0, 0.001, 0.1, 0.5, 0.95])(
+    "stops a ball of restitution %f when it is at rest",
+    (e) => {
+      for (const floor of [0, 3]) {
+        for (const each of [scheme, dormandPrince(), taylor()]) {
+          const sim = simulate(ball(floor), each, { events: [bounce(e, floor)] }).advanceTo(100);
+          expect(sim.advanceTo(200).stopped?.reason, `${floor} ${each.type}`).toBe(
+            "ball has come to rest",
+          );
+          expectClose(sim.t, (1 + e) / (1 - e), 1e-3);
+          expectClose(sim.get("y"), floor, 1e-12);
+          expect(sim.set({ y: floor + 1, v: 0 }).advanceTo(sim.t + 0.5).stopped).toBeUndefined();
+        }
       }
-    }
-  });
+    },
+  );
 
   test("changes values all at once, and parameters too", () => {
     const action = { y: ({ v }) => -v, v: "y", g: "g + more" };

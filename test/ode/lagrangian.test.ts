@@ -20,7 +20,11 @@ const fine = gaussLegendre({ dt: 0.02, stages: 4 });
 /** Each with its Hamiltonian, written by hand. */
 const SYSTEMS = {
   "a double pendulum": [
-    { L: "u^2 + w^2/2 + u*w*cos(a - b) + 2*cos(a) + cos(b)", q: { a: 1, b: -0.5 }, v: { u: 0, w: 0 } },
+    {
+      L: "u^2 + w^2/2 + u*w*cos(a - b) + 2*cos(a) + cos(b)",
+      q: { a: 1, b: -0.5 },
+      v: { u: 0, w: 0 },
+    },
     {
       H: "c = cos(a - b); (r^2 + 2*s^2 - 2*r*s*c)/(2*(2 - c^2)) - 2*cos(a) - cos(b)",
       q: { a: 1, b: -0.5 },
@@ -62,9 +66,15 @@ describe.each(Object.entries(SYSTEMS))("%s", (_, [given, twin]) => {
 
   test("is moved symplectically, by steps as long as 0.2", () => {
     const dt = 0.2;
-    for (const scheme of [verlet({ dt }), symplecticEuler({ dt }), gaussLegendre({ dt, stages: 1 })])
+    for (const scheme of [
+      verlet({ dt }),
+      symplecticEuler({ dt }),
+      gaussLegendre({ dt, stages: 1 }),
+    ])
       expect(symplecticDefect(problem, scheme, { steps: 3 }), scheme.type).toBeLessThan(2e-8);
-    expect(reversibilityDefect(problem, rattle({ dt, order: 4 }), { steps: 5 })).toBeLessThan(1e-13);
+    expect(reversibilityDefect(problem, rattle({ dt, order: 4 }), { steps: 5 })).toBeLessThan(
+      1e-13,
+    );
   });
 });
 
@@ -101,7 +111,12 @@ describe("constraints", () => {
     const [angle] = endOf(lagrangian({ L: "v^2/2 + cos(q)", q: 1, v: 0 }), taylor()).q;
     const exact = { q: [Math.sin(angle), -Math.cos(angle)] };
     const scheme = (step) => rattle({ dt: step, order });
-    const found = observedOrder(lagrangian(pendulum), scheme, { dt, until: 2, exact, levels: order === 8 ? 2 : 3 });
+    const found = observedOrder(lagrangian(pendulum), scheme, {
+      dt,
+      until: 2,
+      exact,
+      levels: order === 8 ? 2 : 3,
+    });
     expect(found.order).toBeGreaterThan(order - 0.25);
     // Kahan and Li made the leading error so small that the next is larger, down to round-off.
     if (order < 8) expectClose(found.order, order, 0.25);
@@ -126,7 +141,10 @@ describe("constraints", () => {
     const [angle] = endOf(driven, taylor()).q;
     for (const unit of [1e-10, 1, 1e11]) {
       const problem = lagrangian({
-        L: capture(({ y, vx, vy }) => (vx * vx + vy * vy) / 2 - unit * y, () => [unit]),
+        L: capture(
+          ({ y, vx, vy }) => (vx * vx + vy * vy) / 2 - unit * y,
+          () => [unit],
+        ),
         q: { x: unit * Math.sin(1), y: unit * (0.1 - Math.cos(1)) },
         v: { vx: 0, vy: 0 },
         constraints: "hypot(x, y - 0.1*r*cos(2*t)) - r",
@@ -138,7 +156,11 @@ describe("constraints", () => {
   });
 
   test("a look just past a grid point does not jolt the velocities", () => {
-    const problem = lagrangian({ ...pendulum, q: { x: 0.6000001, y: -0.8 }, v: { vx: 0.8, vy: 0.6 } });
+    const problem = lagrangian({
+      ...pendulum,
+      q: { x: 0.6000001, y: -0.8 },
+      v: { vx: 0.8, vy: 0.6 },
+    });
     for (const t of [1e-200, 1e-17, 1e-13])
       expectClose(endOf(problem, rattle({ dt: 0.1, order: 4 }), t).v, [0.8, 0.6], 1e-6);
   });
@@ -162,7 +184,11 @@ describe("constraints", () => {
     sim.set({ x: 0, y: -1, vx: 50 });
     expectError(() => sim.step(), "NO_CONVERGENCE", /within reach.*dt below 0.1/);
     expect(sim.get("vx")).toBe(50);
-    expectError(() => simulate(lagrangian(pendulum), verlet({ dt: 1 })), "INCOMPATIBLE_SCHEME", /rattle/);
+    expectError(
+      () => simulate(lagrangian(pendulum), verlet({ dt: 1 })),
+      "INCOMPATIBLE_SCHEME",
+      /rattle/,
+    );
     for (const L of ["vx^2 - y^2", "(vx + vy)^2 - y^2"]) {
       const flat = lagrangian({ ...pendulum, L, constraints: [] });
       expectError(() => simulate(flat, taylor()), "SINGULAR_MATRIX", /singular at y/);
@@ -181,14 +207,25 @@ describe("your own coefficients", () => {
     [{ kicks: [7 / 24, 3 / 4, -1 / 24], drifts: [2 / 3, -2 / 3, 1] }, 3, false],
   ])("%j have order %i", (coefficients, order, symmetric) => {
     const scheme = (dt) => composition({ dt, coefficients });
-    expect([scheme(1).order, scheme(1).preserves.includes("reversibility")]).toEqual([order, symmetric]);
+    expect([scheme(1).order, scheme(1).preserves.includes("reversibility")]).toEqual([
+      order,
+      symmetric,
+    ]);
     expectClose(observedOrder(problem, scheme, { dt: 0.05, until: 1 }).order, order, 0.1);
   });
 
   test("are refused when they are not what they claim", () => {
     const make = (options) => () => composition({ dt: 1, ...options });
     expectError(make({ coefficients: [w, 1 - 2 * w] }), "INVALID_INPUT", /sum to 1/);
-    expectError(make({ coefficients: [1.35, -1.7, 1.35], order: 4 }), "INVALID_INPUT", /order 2, not 4/);
-    expectError(make({ coefficients: { kicks: [1], drifts: [1, 0, 0] } }), "INVALID_INPUT", /take turns/);
+    expectError(
+      make({ coefficients: [1.35, -1.7, 1.35], order: 4 }),
+      "INVALID_INPUT",
+      /order 2, not 4/,
+    );
+    expectError(
+      make({ coefficients: { kicks: [1], drifts: [1, 0, 0] } }),
+      "INVALID_INPUT",
+      /take turns/,
+    );
   });
 });

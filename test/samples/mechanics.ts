@@ -6,7 +6,13 @@ const doublePendulum = {
   parameters: { g: 1 },
 };
 
-const spring = { type: "lagrangian", L: "m*v^2/2 - q^4/4 + q*sin(t)", q: 1, v: 0.3, parameters: { m: 2 } };
+const spring = {
+  type: "lagrangian",
+  L: "m*v^2/2 - q^4/4 + q*sin(t)",
+  q: 1,
+  v: 0.3,
+  parameters: { m: 2 },
+};
 
 /** Two masses on a rod, and a third on a spring. */
 const dumbbell = {

@@ -158,7 +158,8 @@ export class Watcher {
     const [, band = -1, quiet = 0] = this.fired.find(([fired]) => fired === slot) ?? [];
     const start = this.valuesAt(0)[slot];
     const far = Math.abs(start) <= band ? this.neighbour(side) : undefined;
-    const depth = (values: Float64Array): number => (rising ? side : -side) * (values[slot] - start);
+    const depth = (values: Float64Array): number =>
+      (rising ? side : -side) * (values[slot] - start);
     if (!far || depth(far.values) < 0) return false;
     if (this.crossings(side).some((crossing) => crossing.slot === slot)) return false;
     // An adaptive scheme may begin with a step too short to show anything.

@@ -1,7 +1,12 @@
 import { makeProblem } from "../../core/define.js";
 import { optional, options } from "../../core/options.js";
 import type { Names, Nothing, Problem } from "../../core/types.js";
-import { type AnnotatedFunction, type Formula, type VectorFormula, vectorFormula } from "../../formula/options.js";
+import {
+  type AnnotatedFunction,
+  type Formula,
+  type VectorFormula,
+  vectorFormula,
+} from "../../formula/options.js";
 import type { ByName, Given, NamedOf, Values } from "../names.js";
 import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
@@ -19,13 +24,22 @@ export const odeOptions = options({
   jacobian: optional(vectorFormula<OfState>()),
 });
 
-export type OdeProblem<S extends OdeState = OdeState> = Problem<S, OdeInvariants, HasVectorField & HasSymbolicField>;
+export type OdeProblem<S extends OdeState = OdeState> = Problem<
+  S,
+  OdeInvariants,
+  HasVectorField & HasSymbolicField
+>;
 
 /** A number or an array, as its variable was given; the parameters; or the array for the rates. */
-type Argument<Known> = number & Float64Array & Pick<number[], "concat" | "flatMap"> & {
-  [Name in keyof Known]: number & Float64Array;
-};
-type Arguments<Known> = [first: number & ByName<Known, Argument<Known>>, ...rest: Argument<Known>[]];
+type Argument<Known> = number &
+  Float64Array &
+  Pick<number[], "concat" | "flatMap"> & {
+    [Name in keyof Known]: number & Float64Array;
+  };
+type Arguments<Known> = [
+  first: number & ByName<Known, Argument<Known>>,
+  ...rest: Argument<Known>[],
+];
 type Rate<Known> = Formula<Arguments<Known>> | VectorFormula<Arguments<Known>> | AnnotatedFunction;
 
 interface Options<Y, P, Known = NoInfer<NamedOf<Y, "y"> & P>> {

@@ -50,11 +50,7 @@ interface Options<Q, P, Constants, Extra extends string> {
 export type HamiltonianProblem<
   I extends Quantities = HamiltonianInvariants,
   S extends HamiltonianState = HamiltonianState,
-> = Problem<
-  S,
-  I,
-  Splittable & HasVectorField & HasSymbolicField & HasAction
->;
+> = Problem<S, I, Splittable & HasVectorField & HasSymbolicField & HasAction>;
 
 type Programs = Pick<Model<HamiltonianState>, "meter" | "conserved"> & {
   readonly abilities: Splittable & HasVectorField & HasSymbolicField & HasAction;
@@ -68,7 +64,8 @@ function programsOf(
   ...parts: ConstructorParameters<typeof HamiltonianSystem>
 ): Programs {
   const listed = Object.entries(invariants);
-  const signature = signatureOf(...parts) + JSON.stringify(listed.map((entry) => entry.map(String)));
+  const signature =
+    signatureOf(...parts) + JSON.stringify(listed.map((entry) => entry.map(String)));
   if (latest?.signature === signature) return latest.programs;
   const system = new HamiltonianSystem(...parts);
   const { energy, coordinates } = system;
@@ -112,7 +109,10 @@ export function hamiltonian<
   Extra extends string = never,
 >(
   options: Options<Q, P, Constants, Extra> & { readonly H: NonNullable<unknown> },
-): HamiltonianProblem<HamiltonianInvariants & Record<Extra, number>, HamiltonianState & Names<Both<Q, P>, Constants>>;
+): HamiltonianProblem<
+  HamiltonianInvariants & Record<Extra, number>,
+  HamiltonianState & Names<Both<Q, P>, Constants>
+>;
 export function hamiltonian<
   Q extends Given = Given,
   P extends Given = Given,

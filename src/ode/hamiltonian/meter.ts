@@ -16,7 +16,8 @@ export function formulaMeter<Second extends string>(
   stock: Readonly<Record<string, Trace<Second>>>,
 ): Model<StateWith<Second>>["meter"] {
   const [clash] = own.find(([name]) => Object.hasOwn(stock, name)) ?? [];
-  if (clash) throw invalid(where, `"${clash}" is reported already. Give invariants.${clash} another name.`);
+  if (clash)
+    throw invalid(where, `"${clash}" is reported already. Give invariants.${clash} another name.`);
   const { count, second } = coordinates;
   const traced = once(() => {
     const g = new Program();

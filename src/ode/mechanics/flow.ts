@@ -38,7 +38,8 @@ function inVelocities(system: LagrangianSystem, rates: Rates): HasVectorField["v
   const [rate, slopes] = programsOf(rates, 2 * count);
   return (memory, { state, parameters }) => {
     const y = memory.state("y", [...state.q, ...state.v]);
-    const link = (program: () => Program): Routine => program().link(memory, "point", [], parameters);
+    const link = (program: () => Program): Routine =>
+      program().link(memory, "point", [], parameters);
     return {
       y,
       rate: link(rate),
@@ -64,7 +65,8 @@ function inMomenta(system: LagrangianSystem): HasVectorField["vectorField"] {
     [...at.v, ...system.slopes(g, at).force, g.one].slice(0, size);
 
   // Where the momenta are linear in the velocities, one correction from rest finds them.
-  const unknowns = (g: Program): Node[] => Array.from({ length: count }, (_, i) => g.placeholder(i));
+  const unknowns = (g: Program): Node[] =>
+    Array.from({ length: count }, (_, i) => g.placeholder(i));
   const velocities = (g: Program, y: readonly Node[]): Node[] => {
     const v = unknowns(g);
     const atRest = v.map(() => g.zero);
@@ -72,7 +74,8 @@ function inMomenta(system: LagrangianSystem): HasVectorField["vectorField"] {
   };
   const [velocity] = programsOf(velocities, size);
   const [rate, slopes] = programsOf(
-    (g, y, t) => replaced(g, ratesAt(g, motion(g, y, unknowns(g), t)), unknowns(g), velocities(g, y)),
+    (g, y, t) =>
+      replaced(g, ratesAt(g, motion(g, y, unknowns(g), t)), unknowns(g), velocities(g, y)),
     size,
   );
 
@@ -116,7 +119,12 @@ function inMomenta(system: LagrangianSystem): HasVectorField["vectorField"] {
         guess: memory.block(state.v),
         evaluate,
       });
-    return { y, output, rate: legendre(link(evaluation, y, time, undefined, v)), observe: legendre() };
+    return {
+      y,
+      output,
+      rate: legendre(link(evaluation, y, time, undefined, v)),
+      observe: legendre(),
+    };
   };
 }
 

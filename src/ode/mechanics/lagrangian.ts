@@ -57,7 +57,10 @@ type Programs = Omit<Model<LagrangianState>, "initial" | "parameters"> & {
   readonly abilities: Omit<Abilities, "split">;
 };
 
-function programsOf(system: LagrangianSystem, invariants: Readonly<Record<string, AnyFormula>> = {}): Programs {
+function programsOf(
+  system: LagrangianSystem,
+  invariants: Readonly<Record<string, AnyFormula>> = {},
+): Programs {
   const { form, isConstrained, coordinates } = system;
   const survey = surveyor(system);
   const check = (start: Start<LagrangianState>): LagrangianState => {
@@ -151,6 +154,10 @@ export function lagrangian(options: unknown): Problem {
     const isKnown = Object.values(invariants ?? {}).every((given) => typeof given !== "function");
     const { check, ...programs } = isKnown ? compiled(key, build) : build();
     const { state } = coordinates;
-    return { ...programs, parameters, initial: (t) => check({ state, parameters, t, original: true }) };
+    return {
+      ...programs,
+      parameters,
+      initial: (t) => check({ state, parameters, t, original: true }),
+    };
   });
 }

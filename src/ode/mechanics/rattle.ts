@@ -29,7 +29,13 @@ export function rattle(options: Input<typeof rattleOptions>): Scheme<HasVariatio
     const table = splittingTables[TABLES[order]];
     return {
       order,
-      preserves: ["symplectic form", "constraints", "momentum", "angular momentum", "reversibility"],
+      preserves: [
+        "symplectic form",
+        "constraints",
+        "momentum",
+        "angular momentum",
+        "reversibility",
+      ],
       reference: order === 2 ? "Andersen (1983)" : `Andersen (1983); ${table.reference}`,
       backwards: true,
       start: (problem: HasVariationalStep, memory, start) =>

@@ -57,7 +57,12 @@ export function surveyor(system: LagrangianSystem): (start: Start<LagrangianStat
     const { force, p } = system.slopes(g, at);
     const held = system.constraints(g, at);
     const pattern = system.inertia(g, at, p, held);
-    const outputs = [force, held, system.rates(g, held, at), pattern.flatMap((row) => [...row.values()])];
+    const outputs = [
+      force,
+      held,
+      system.rates(g, held, at),
+      pattern.flatMap((row) => [...row.values()]),
+    ];
     for (const nodes of outputs) g.output(nodes);
     return { g, pattern, lengths: outputs.map(({ length }) => length) };
   });
@@ -68,7 +73,9 @@ export function surveyor(system: LagrangianSystem): (start: Start<LagrangianStat
       g.link(memory, "point", ports, parameters).call();
       const [force, values, rates, entries] = ports.slice(3).map((block) => block.read());
       let next = 0;
-      const matrix = pattern.map((row) => new Map([...row.keys()].map((j) => [j, entries[next++]])));
+      const matrix = pattern.map(
+        (row) => new Map([...row.keys()].map((j) => [j, entries[next++]])),
+      );
       return { force, values, rates, matrix };
     });
 }
@@ -83,7 +90,8 @@ export function requireSoundStart(
   const label = (row: number): string =>
     row < count ? coordinates.label("q", row) : system.constraintLabel(row - count);
   const bad = matrix.findIndex(
-    (row, i) => !Number.isFinite(largest(row.values()) + (i < count ? force[i] : values[i - count])),
+    (row, i) =>
+      !Number.isFinite(largest(row.values()) + (i < count ? force[i] : values[i - count])),
   );
   if (bad >= 0) {
     const what = bad < count ? `a derivative of L or of a constraint by ${label(bad)}` : label(bad);

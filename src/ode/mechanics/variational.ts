@@ -87,7 +87,8 @@ function stagePrograms(system: LagrangianSystem, isCentred: boolean): StageProgr
     const rest = g.sub(g.one, bias);
     const [early, late] = [system.slopes(g, from), system.slopes(g, to)];
     const mean = early.p.map((p, i) => g.add(g.mul(bias, p), g.mul(rest, late.p[i])));
-    const kick = (weight: Node, force: Node): Node => g.mul(g.mul(weight, orders[Order.Step]), force);
+    const kick = (weight: Node, force: Node): Node =>
+      g.mul(g.mul(weight, orders[Order.Step]), force);
     return {
       first: mean.map((p, i) => g.sub(p, kick(bias, early.force[i]))),
       last: mean.map((p, i) => g.add(p, kick(rest, late.force[i]))),
@@ -115,7 +116,13 @@ function stagePrograms(system: LagrangianSystem, isCentred: boolean): StageProgr
   );
   g.output(system.solve(g, matrix, [...excess, ...gaps]));
   const entries = matrix.flatMap((row) => [...row.values()]);
-  return { open: open.g, leap: g, move: move.g, close: close.g, isLinear: !dependsOn(entries, from.v) };
+  return {
+    open: open.g,
+    leap: g,
+    move: move.g,
+    close: close.g,
+    isLinear: !dependsOn(entries, from.v),
+  };
 }
 
 export function variationalSteps(system: LagrangianSystem): HasVariationalStep {
@@ -165,8 +172,18 @@ export function splitLagrangian(system: LagrangianSystem, steps: HasVariationalS
   function explicit(table: SplittingTable, dt: number, memory: Workspace, start: Start): Stepper {
     const [q, v] = [memory.state("q", start.state.q), memory.state("v", start.state.v)];
     const [time, force] = [memory.block(1), memory.state("acceleration", q.length)];
-    const computeForce = accelerations().link(memory, "point", [q, v, time, force], start.parameters);
-    const advance = splittingRoutine(memory, table, { q, p: v, time, force, computeForce }, start.t);
+    const computeForce = accelerations().link(
+      memory,
+      "point",
+      [q, v, time, force],
+      start.parameters,
+    );
+    const advance = splittingRoutine(
+      memory,
+      table,
+      { q, p: v, time, force, computeForce },
+      start.t,
+    );
     return { clock: { dt }, advance, output: { q, v } };
   }
 
