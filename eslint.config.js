@@ -17,6 +17,7 @@ const MAY_IMPORT = {
   fields: ["core", "numerics", "formula"],
   // A drop-in function may expose the forces of `gravity/forces`.
   kernels: ["core", "numerics", "formula", "fields", "gravity/forces"],
+  accelerate: ["core", "numerics", "formula"],
   diagnostics: ["core", "numerics", "formula"],
   events: ["core", "numerics", "formula"],
   ode: BASE,

@@ -59,15 +59,15 @@ export const op = {
 
 const I32 = 0x7f;
 const V128 = 0x7b;
-const vector = (items: readonly (readonly number[])[]): number[] => [
+export const vector = (items: readonly (readonly number[])[]): number[] => [
   ...unsigned(items.length),
   ...items.flat(),
 ];
-const name = (text: string): number[] =>
+export const name = (text: string): number[] =>
   vector([...text].map((character) => [character.charCodeAt(0)]));
-const section = (id: number, bytes: readonly number[]): number[] =>
+export const section = (id: number, bytes: readonly number[]): number[] =>
   [id, ...unsigned(bytes.length)].concat(bytes);
-const signature = (inputs: number[], outputs: number[]): number[] => [
+export const signature = (inputs: number[], outputs: number[]): number[] => [
   0x60,
   inputs.length,
   ...inputs,

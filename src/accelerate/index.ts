@@ -1,0 +1,2 @@
+export { accelerate, type Accelerated } from "./accelerate.js";
+export { arena, type Arena } from "./arena.js";
