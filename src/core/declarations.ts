@@ -34,6 +34,11 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
     revision: 1,
     blocks: ["jacobi", "barycentre", "timing", "growth", "tangent"],
   },
+  hybrid: {
+    needs: ["gravity"],
+    revision: 1,
+    blocks: ["heliocentric", "barycentre", "acceleration", "tally"],
+  },
   gaussRadau: {
     needs: ["gravity"],
     revision: 1,

@@ -9,6 +9,7 @@ import {
 } from "./events/events.js";
 import { nbody, nbodyOptions } from "./nbody.js";
 import { gaussRadau, gaussRadauOptions } from "./schemes/gauss-radau.js";
+import { hybrid, hybridOptions } from "./schemes/hybrid.js";
 import { wisdomHolman, wisdomHolmanOptions } from "./schemes/wisdom-holman.js";
 import { spinOrbit, spinOrbitOptions } from "./spin-orbit/spin-orbit.js";
 
@@ -16,6 +17,7 @@ export const catalog: Catalog = {
   problems: { nbody: [nbody, nbodyOptions] },
   schemes: {
     gaussRadau: [gaussRadau, gaussRadauOptions],
+    hybrid: [hybrid, hybridOptions],
     spinOrbit: [spinOrbit, spinOrbitOptions],
     wisdomHolman: [wisdomHolman, wisdomHolmanOptions],
   },

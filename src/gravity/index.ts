@@ -5,6 +5,7 @@ export {
   stateToElements,
 } from "./elements/elements.js";
 export { gaussRadau } from "./schemes/gauss-radau.js";
+export { hybrid } from "./schemes/hybrid.js";
 export { nbody, type NbodyProblem } from "./nbody.js";
 export { outerSolarSystem } from "./systems/outer-solar-system.js";
 export { wisdomHolman } from "./schemes/wisdom-holman.js";

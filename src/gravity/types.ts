@@ -1,7 +1,7 @@
 import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
-import type { Start } from "../core/types.js";
+import type { Start, Stepper } from "../core/types.js";
 import type { PairedField, Summation } from "./forces/field.js";
 import type { BodyLabel } from "./forces/encounters.js";
 import type { Shape } from "./spin-orbit/shape.js";
@@ -49,6 +49,14 @@ export interface Physics extends Summation {
 /** The ability that schemes for point masses ask for. The masses come as parameters. */
 export interface Gravitating {
   readonly gravity: Physics;
+}
+
+export interface GravityStepper extends Stepper {
+  /**
+   * For a scheme that resolves encounters within its steps: has it note where bodies of these radii
+   * touch, and returns its `Touches` record. `final` says that the run does not go on past a touch.
+   */
+  readonly noteTouches?: (radius: Float64Array, final: boolean) => Block;
 }
 
 /** The ability of bodies that may be rigid. */

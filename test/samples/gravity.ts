@@ -52,11 +52,13 @@ export const pairs = [
     { type: "sqq", dt: 0.1, adaptive: true },
   ]),
   ...under(swarm, [
+    { type: "hybrid", dt: 0.1 },
     { type: "wisdomHolman", dt: 0.1 },
     { type: "verlet", dt: 0.05 },
   ]),
   ...under(perturbed, [
     { type: "wisdomHolman", dt: 0.1, corrector: 3 },
+    { type: "hybrid", dt: 0.1 },
     { type: "gaussRadau" },
     { type: "verlet", dt: 0.05 },
     { type: "spinOrbit", dt: 0.1, method: "T4" },

@@ -27,9 +27,9 @@ export enum Control {
   Length,
 }
 
-const GROWTH: f64 = 4;
+export const GROWTH: f64 = 4;
 /** A step is taken again if it proves more than twice as long as it should have been. */
-const REJECT_BELOW: f64 = 0.5;
+export const REJECT_BELOW: f64 = 0.5;
 const LEAST_STEP: f64 = 1e-150;
 /**
  * Pulls that cancel leave rounding noise, whose time scale means nothing. So an acceleration
@@ -59,7 +59,7 @@ function squareOfTerm(s: Collocation, k: usize, d: usize): v128 {
 }
 
 /** Fills `weights`, with the floor's square in the y of each pair. */
-function weigh(s: Collocation, h: f64): void {
+export function weigh(s: Collocation, h: f64): void {
   const floor = FLOOR_OF_LARGEST * maxNorm(s.acceleration, i32(s.stride >> 3));
   const ofSpeed = splat(FLOOR_OF_SPEED / h);
   for (let at: usize = 0; at < s.stride; at += PAIR) {
@@ -80,7 +80,7 @@ function weigh(s: Collocation, h: f64): void {
  * the root of 2 a² / (j² + a s) (Pham, Rein and Spiegel 2024). That vanishes with a, where
  * Aarseth's (a s + j²) / (j c + s²), which is otherwise the shorter, takes over.
  */
-function timeScale(s: Collocation): f64 {
+export function timeScale(s: Collocation): f64 {
   let least = splat(Infinity);
   for (let at: usize = 0; at < s.stride; at += PAIR) {
     const d = s.differences + NODES * at;

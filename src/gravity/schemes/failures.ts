@@ -42,6 +42,9 @@ export function requireJacobiOrbits(
   }
 }
 
+export const heaviest = (mass: Float64Array): number =>
+  mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);
+
 /** For schemes that build on orbits round body 0: refuses one without mass, and warns of a light one. */
 export function checkCentre(where: string, mass: Float64Array, label: BodyLabel): string[] {
   if (mass[0] === 0) {
@@ -50,8 +53,8 @@ export function checkCentre(where: string, mass: Float64Array, label: BodyLabel)
       `${label(0)} is the central body and needs a mass. List the heaviest body first.`,
     );
   }
-  const heaviest = mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);
-  return heaviest && mass.length > 2
-    ? [`${label(heaviest)} is heavier than the central body, ${label(0)}.`]
+  const star = heaviest(mass);
+  return star && mass.length > 2
+    ? [`${label(star)} is heavier than the central body, ${label(0)}.`]
     : [];
 }

@@ -1,11 +1,4 @@
-import {
-  Collocation,
-  Control,
-  Frame,
-  GaussRadau,
-  kernels,
-  NODES,
-} from "../../../bindings/generated/gravity-radau.js";
+import { Control, GaussRadau, kernels } from "../../../bindings/generated/gravity-radau.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
@@ -19,10 +12,10 @@ import {
 } from "../../core/options.js";
 import type { Scheme, Start, Stepper } from "../../core/types.js";
 import { portable } from "../../numerics/portable.js";
-import { DOUBLES_PER_PAIR, type Gravity } from "../forces/direct.js";
+import type { Gravity } from "../forces/direct.js";
 import { PairedField } from "../forces/field.js";
 import type { Gravitating } from "../types.js";
-import { radauTables } from "./radau-tables.js";
+import { layOutCollocation } from "./collocation.js";
 import { pairedOutput } from "./split.js";
 
 export const gaussRadauOptions = options({
@@ -57,9 +50,6 @@ function radauStepper(
   const { size } = field;
   const position = field.pack(start.state.position, memory.state("position", size));
   const velocity = field.pack(start.state.velocity, memory.state("velocity", size));
-  const [stagePosition, stageVelocity, stageAcceleration, time] = [size, size, size, 1].map(
-    (length) => memory.block(length),
-  );
   // On a circular orbit the last term is (step / time scale)^7 / 7!.
   const fraction = portable("pow", 5040 * tolerance, 1 / 7);
   // What the sweeps leave has one sign, so it must lie well below round-off, or else below the
@@ -67,34 +57,13 @@ function radauStepper(
   const truncation = maxStep < LONGEST_STEP ? 0 : 2e-9 * portable("pow", fraction, 15);
   const left = Math.max(3e-19, truncation);
   const control = memory.state("control", Control.Length);
-  const method = memory.record(Collocation, {
-    stride: 8 * size,
-    position,
-    velocity,
-    positionCarry: memory.state("positionCarry", size),
-    velocityCarry: memory.state("velocityCarry", size),
-    acceleration: memory.state("acceleration", size),
-    series: memory.state("series", NODES * size),
-    differences: memory.block(NODES * size),
-    frame: memory.record(Frame, {
-      origin: memory.state("origin", DOUBLES_PER_PAIR),
-      position: memory.state("offset", size),
-      carry: memory.state("offsetCarry", size),
+  const method = layOutCollocation(memory, {
+    ...{ position, velocity, left },
+    carried: (name, length) => memory.state(name, length),
+    forces: (ports) => ({
+      gravity: field.accelerate(ports[0], ports[2]),
+      perturbation: physics.perturbation?.link(memory, start, field, ports),
     }),
-    stagePosition,
-    stageVelocity,
-    stageAcceleration,
-    time,
-    weights: memory.block(size),
-    settled: left * left,
-    tables: memory.block(radauTables()),
-    gravity: field.accelerate(stagePosition, stageAcceleration),
-    perturbation: physics.perturbation?.link(memory, start, field, [
-      stagePosition,
-      stageVelocity,
-      stageAcceleration,
-      time,
-    ]),
   });
   return {
     clock: { elapsed: control.part(Control.Elapsed, 1) },
