@@ -126,6 +126,7 @@ export function applyChanges(model: Model, present: Start, changes: unknown): St
     parameters: { ...present.parameters, ...given(parameters) },
     t: present.t,
     original: false,
+    ledger: present.ledger,
   };
   return { ...start, state: model.accept?.(start, Object.keys(changed)) ?? start.state };
 }
@@ -135,4 +136,5 @@ export const originalStart = (model: Model, t: number): Start => ({
   parameters: model.parameters,
   t,
   original: true,
+  ledger: {},
 });

@@ -31,10 +31,13 @@ import {
   type Fields,
   internals,
   type Model,
+  origin,
+  type Origin,
   type Problem,
   type Quantities,
   type Scheme,
   type Start,
+  type Stepper,
 } from "./types.js";
 import { WarningLog } from "./warnings.js";
 
@@ -108,6 +111,11 @@ export class Driver implements Simulation {
 
   get [internals](): Model {
     return this.#problem[internals].model;
+  }
+
+  get [origin](): Origin {
+    const { parameters, ledger } = this.#cursor.runner.start;
+    return { problem: this.#problem, parameters, ledger: { ...ledger } };
   }
 
   get t(): number {
@@ -195,7 +203,8 @@ export class Driver implements Simulation {
   *#samples(times: ReturnType<typeof sampleTimes>, until?: number): IterableIterator<Sample> {
     for (let k = 0; k < times.count; k++) {
       if (this.advanceTo(times.at(k)).#stopped) return;
-      yield { t: this.t, steps: this.steps, state: this.state };
+      const sample = { t: this.t, steps: this.steps, state: this.state };
+      yield Object.defineProperty(sample, origin, { value: this[origin] });
     }
     if (until !== undefined) this.advanceTo(until);
   }
@@ -277,9 +286,10 @@ export class Driver implements Simulation {
     const read = runner.stepper.diagnostics?.bind(runner.stepper);
     // Counts must not be interpolated, so a multi-level scheme reports its last grid point.
     const onGrid = runner.stepper.interpolation !== undefined;
-    return read
+    const own = read
       ? this.#guard(() => look(runner, onGrid ? 0 : offset, onGrid ? runner.time : t, read))
       : {};
+    return { ...own, ...this.#cursor.watcher?.diagnostics() };
   }
 
   checkpoint(): Uint8Array {
@@ -302,6 +312,7 @@ export class Driver implements Simulation {
         blocks: readBlocks(runner),
         eventNames: this.#records.map(({ name }) => name),
         events: packEvents(this.#records),
+        ledger: Object.keys(start.ledger ?? {}).length > 0 ? (start.ledger as Fields) : undefined,
         fired: watcher?.fired.length ? watcher.fired : undefined,
       }),
     );
@@ -335,8 +346,10 @@ export class Driver implements Simulation {
 
   #runnerAt(start: Start): StepRunner {
     const memory = new Workspace(this.#threads);
-    const { abilities } = this.#problem[internals];
-    const stepper = this.#scheme[internals].method.start(abilities, memory, start);
+    const { abilities, model } = this.#problem[internals];
+    const begin = (of: unknown, from: Start): Stepper<Quantities> =>
+      this.#scheme[internals].method.start(of, memory, from);
+    const stepper = model.narrow?.(memory, start, begin) ?? begin(abilities, start);
     return new StepRunner(memory, stepper, start);
   }
 
@@ -456,14 +469,14 @@ export class Driver implements Simulation {
       const changes = response.action?.(occurrence);
       if (response.action && !changes) continue;
       const state = condition.keepState === false ? start.state : (copyOf(start.state) as Fields);
-      records.push(recordOf(crossing, { ...occurrence, state }));
+      if (!response.silent) records.push(recordOf(crossing, { ...occurrence, state }));
       if (changes) start = applyChanges(this[internals], start, changes);
       if (condition.stop) reason ??= condition.name;
     }
     if (start !== before) this.#restart(start);
     records.forEach(this.#record);
     for (const { condition, response, slot, rising } of crossings) {
-      if (!response.action) continue;
+      if (!response.action || slot < 0) continue;
       const isAtRest =
         this.#accumulation.pilesUp(slot, this.t) ||
         (response.mayRest && this.#cursor.watcher?.sinks(slot, direction, rising));

@@ -20,7 +20,12 @@ export interface Start<S extends Fields = Fields> {
   readonly t: number;
   /** False once `set` has been used: the problem's other initial data no longer apply. */
   readonly original: boolean;
+  /** One for the whole of a simulation. */
+  readonly ledger?: Ledger;
 }
+
+/** What events have done to a run besides its state and parameters. They write it, and checkpoints keep it. */
+export type Ledger = Record<string, Float64Array | undefined>;
 
 /**
  * Turns the state blocks of an earlier `revision`, at grid point `index`, into today's. It gives
@@ -54,6 +59,15 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   readonly nodes?: readonly Float64Array[];
   /** The Poisson bracket at a state, for `symplecticDefect`. */
   bracket?(start: Start<S>): Bracket;
+  /**
+   * Where part of the problem has left the run: starts the scheme, by `begin`, on the abilities of
+   * what is left, and returns a stepper for the whole. Otherwise it returns nothing.
+   */
+  narrow?(
+    memory: Workspace,
+    start: Start,
+    begin: (abilities: unknown, start: Start) => Stepper<Quantities>,
+  ): Stepper | undefined;
   /** Lays out what measuring takes, and returns the measurement. Called on first use. */
   meter(memory: Workspace, start: Start<S>): Meter<S, I>;
   /**
@@ -203,6 +217,16 @@ export interface Problem<
   readonly type: string;
   readonly [internals]: Recipe & { readonly model: Model<S, I>; readonly abilities: Abilities };
 }
+
+/** What a simulation or one of its samples belongs to, for functions that take either. */
+export interface Origin extends Pick<Start, "parameters" | "ledger"> {
+  readonly problem: Problem;
+}
+
+export const origin: unique symbol = Symbol.for("phaseflow.origin");
+
+export const originOf = (value: unknown): Origin | undefined =>
+  (value as { [origin]?: Origin } | undefined)?.[origin];
 
 /** What a scheme says of itself. */
 export interface SchemeFacts {

@@ -1,12 +1,7 @@
 import type { Catalog } from "../core/define.js";
-import {
-  collision,
-  collisionOptions,
-  escape,
-  escapeOptions,
-  transit,
-  transitOptions,
-} from "./events/events.js";
+import { collision, collisionOptions } from "./events/collision.js";
+import { escape, escapeOptions } from "./events/escape.js";
+import { transit, transitOptions } from "./events/transit.js";
 import { nbody, nbodyOptions } from "./nbody.js";
 import { gaussRadau, gaussRadauOptions } from "./schemes/gauss-radau.js";
 import { hybrid, hybridOptions } from "./schemes/hybrid.js";

@@ -20,6 +20,7 @@ import { abilitiesOf, type NbodyAbilities } from "./abilities.js";
 import { bodyOptions, labelsOf, MAX_BODIES } from "./bodies.js";
 import { conservedByGravity } from "./conserved.js";
 import { centreState, coordinateChoice, placeBodies } from "./elements/coordinates.js";
+import { Fate, followedBodies, ledgerOf, pick, stepperAmong } from "./events/ledger.js";
 import type { Gravity } from "./forces/direct.js";
 import { requireApart } from "./forces/encounters.js";
 import { makePerturbation } from "./forces/perturbation.js";
@@ -122,7 +123,20 @@ function readPhysics(checked: Options, gravity: Gravity): Physics {
   };
 }
 
-function requireSound(where: string, state: NbodyState, gravity: Gravity, physics: Physics): void {
+const physicsAmong = (physics: Physics, kept: readonly number[]): Physics => ({
+  ...physics,
+  label: (body) => physics.label(kept[body]),
+  small: physics.small && Uint8Array.from(pick(physics.small, kept)),
+  perturbation: physics.perturbation?.among(kept),
+});
+
+function requireSound(
+  where: string,
+  state: NbodyState,
+  gravity: Gravity,
+  physics: Physics,
+  fate?: Float64Array,
+): void {
   const { label, shapes, speedOfLight } = physics;
   const { mass, softening } = gravity;
   if (shapes.length > 0 && softening > 0)
@@ -137,10 +151,12 @@ function requireSound(where: string, state: NbodyState, gravity: Gravity, physic
       `relativity is that of ${label(0)}, but ${label(heavier)} is heavier. List the star first.`,
     );
   }
-  requireApart(where, state.position, gravity, label, physics.small);
+  requireApart(where, state.position, gravity, label, physics.small, fate);
 }
 
-function acceptChange({ state, parameters }: Start<NbodyState>, physics: Physics): NbodyState {
+function acceptChange(start: Start<NbodyState>, physics: Physics): NbodyState {
+  const { state, parameters } = start;
+  const { fate } = ledgerOf(start);
   const gravity = parameters as Gravity;
   const { label, shapes } = physics;
   if (gravity.G <= 0) throw invalid("set", `G must be above 0; got ${gravity.G}.`);
@@ -148,7 +164,9 @@ function acceptChange({ state, parameters }: Start<NbodyState>, physics: Physics
     throw invalid("set", `softening must be 0 or more; got ${gravity.softening}.`);
   const negative = gravity.mass.findIndex((mass) => mass < 0);
   if (negative >= 0) throw invalid("set", `the mass of ${label(negative)} is negative.`);
-  requireSound("set", state, gravity, physics);
+  const revived = fate?.findIndex((own, body) => own === Fate.Gone && gravity.mass[body] > 0) ?? -1;
+  if (revived >= 0) throw invalid("set", `${label(revived)} is gone, and cannot be given a mass.`);
+  requireSound("set", state, gravity, physics, fate);
   return shapes.length > 0 ? acceptSpins(state as SpinState, gravity.mass, shapes, label) : state;
 }
 
@@ -196,6 +214,13 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
       },
       meter: (memory, start) => nbodyMeter(memory, start, physics),
       conserved: (_, start) => conservedByGravity(start, physics),
+      narrow: (memory, start, begin) => {
+        const kept = followedBodies(start);
+        if (!kept) return undefined;
+        return stepperAmong(memory, start, kept, (own) =>
+          begin(abilitiesOf(physicsAmong(physics, kept), own.parameters as Gravity), own),
+        );
+      },
       abilities: abilitiesOf(physics, gravity),
     };
   });

@@ -32,6 +32,8 @@ export interface Perturbation {
   readonly custom: boolean;
   /** Why JavaScript is called, if it is. */
   readonly callback: string | undefined;
+  /** The same forces on some of the bodies, which are then numbered from 0. */
+  among(kept: readonly number[]): Perturbation;
   /** A routine whose ports are the position, the velocity, the acceleration and the time. */
   link(memory: Workspace, start: Start, field: PairedField, ports: readonly Block[]): Routine;
 }
@@ -56,7 +58,7 @@ export interface GravityStepper extends Stepper {
    * For a scheme that resolves encounters within its steps: has it note where bodies of these radii
    * touch, and returns its `Touches` record. `final` says that the run does not go on past a touch.
    */
-  readonly noteTouches?: (radius: Float64Array, final: boolean) => Block;
+  readonly noteTouches?: (radius: Float64Array, final: boolean) => Block | undefined;
 }
 
 /** The ability of bodies that may be rigid. */

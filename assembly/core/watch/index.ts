@@ -13,7 +13,11 @@ export class Watch {
   /** An adaptive scheme's time since the start; else null. */
   elapsed: usize;
   count: i32;
-  /** As i32: the address of each condition's routine, which reads `time` and fills its part of `values`. */
+  searches: i32;
+  /**
+   * As i32: the address of each condition's routine, which reads `time` and fills its part of
+   * `values`; and then of each search's, whose count tells whether it has found something.
+   */
   conditions: usize;
   /** Entries in `directions`, `values` and `before`. */
   length: i32;
@@ -46,6 +50,15 @@ export function crosses(earlier: f64, later: f64, direction: f64): bool {
   );
 }
 
+/** Runs the searches on the output, at the start of a step or at its end. */
+function search(w: Watch, isEnd: bool): void {
+  for (let i = w.count; i < w.count + w.searches; i++) {
+    const routine = changetype<Routine>(getInt(w.conditions, i));
+    routine.runRows(i32(isEnd));
+    if (isEnd && load<i32>(routine.argument)) w.crossed = 1;
+  }
+}
+
 /** Saves the state in `shadow`, and evaluates the conditions at grid point `index`. */
 function measure(w: Watch, shadow: usize, index: f64, dt: f64): Status {
   const c = clock();
@@ -70,6 +83,7 @@ export function advanceWatched(w: Watch): Status {
   let shadow = w.shadow;
   w.crossed = 0;
   let status = measure(w, shadow, sign * first, abs(h));
+  search(w, false);
   let taken = 0;
   for (; taken < count && !status; taken++) {
     copy(w.before, w.values, w.length);
@@ -80,6 +94,7 @@ export function advanceWatched(w: Watch): Status {
     if (status || c.taken == 0) break;
     const next = shadow == w.shadow ? w.otherShadow : w.shadow;
     status = measure(w, next, sign * (first + f64(taken + 1)), abs(h));
+    if (!status) search(w, true);
     const earlier = h > 0 ? w.before : w.values;
     const later = h > 0 ? w.values : w.before;
     for (let i = 0; i < w.length; i++) {

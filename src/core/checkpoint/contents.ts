@@ -30,11 +30,13 @@ export interface Checkpoint {
   /** The events found so far: the name of each, and their times and states. */
   readonly eventNames: readonly string[];
   readonly events: Quantities;
+  /** Left out if it is empty. */
+  readonly ledger?: Quantities;
   /** The values of conditions that crossed where the grid starts, so that they do not fire again. */
   readonly fired?: readonly (readonly [number, number, number])[];
 }
 
-const GROUPS = ["state", "parameters", "blocks", "events", "visible"] as const;
+const GROUPS = ["state", "parameters", "blocks", "events", "visible", "ledger"] as const;
 
 const finite = v.pipe(v.number(), v.finite());
 const whole = v.pipe(v.number(), v.safeInteger());
@@ -63,13 +65,16 @@ const headerSchema = v.object({
   events: group,
   fired: v.optional(v.array(v.tuple([whole, finite, finite]))),
   visible: v.optional(group, []),
+  ledger: v.optional(group, []),
 });
 
 export function writeCheckpoint(checkpoint: Checkpoint): Uint8Array {
   const header: Record<string, unknown> = { ...checkpoint };
   const arrays: Float64Array[] = [];
   for (const name of GROUPS) {
-    header[name] = Object.entries(checkpoint[name]).map(([key, value]) => {
+    const values = checkpoint[name];
+    if (!values) continue;
+    header[name] = Object.entries(values).map(([key, value]) => {
       arrays.push(typeof value === "number" ? Float64Array.of(value) : value);
       return [key, typeof value === "number" ? -1 : value.length];
     });
@@ -97,10 +102,10 @@ export function readCheckpoint(bytes: Uint8Array): Checkpoint {
   }
   const parsed = v.safeParse(headerSchema, header);
   if (!parsed.success) throw badCheckpoint("the checkpoint's header is damaged");
-  const [state, parameters, blocks, events, visible] = GROUPS.map((name) =>
+  const [state, parameters, blocks, events, visible, ledger] = GROUPS.map((name) =>
     Object.fromEntries(
       parsed.output[name].map(([key, length]) => [key, length < 0 ? take(1)[0] : take(length)]),
     ),
   );
-  return { ...parsed.output, state, parameters, blocks, events, visible };
+  return { ...parsed.output, state, parameters, blocks, events, visible, ledger };
 }

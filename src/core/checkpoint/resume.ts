@@ -6,6 +6,7 @@ import type { StepRunner } from "../stepping/runner.js";
 import {
   type Fields,
   internals,
+  type Ledger,
   type Model,
   type Problem,
   type Quantities,
@@ -24,8 +25,9 @@ export interface Resumption {
   readonly warning?: string;
 }
 
-function storedStart(model: Model, t: number, state: Quantities, parameters: Quantities): Start {
-  const start = originalStart(model, t);
+function storedStart(model: Model, t: number, state: Quantities, saved: Checkpoint): Start {
+  const { parameters, ledger } = saved;
+  const start = { ...originalStart(model, t), ledger: { ...ledger } as Ledger };
   if (Object.keys(state).length === 0) return start;
   try {
     const checked = applyChanges(model, start, { ...state, parameters });
@@ -59,13 +61,13 @@ export function planResumption(
     if (Object.keys(saved.visible).length === 0) throw badCheckpoint(cause);
     return {
       saved,
-      start: storedStart(model, saved.t, saved.visible, saved.parameters),
+      start: storedStart(model, saved.t, saved.visible, saved),
       warning:
         `In the checkpoint, ${cause}. So the run restarts from its visible state at t = ${saved.t}, ` +
         "as after `set`, and will not repeat the bits of an unbroken run.",
     };
   }
-  return { saved, blocks, start: storedStart(model, saved.origin, saved.state, saved.parameters) };
+  return { saved, blocks, start: storedStart(model, saved.origin, saved.state, saved) };
 }
 
 export const readBlocks = ({ memory }: StepRunner): Quantities =>

@@ -2,12 +2,13 @@ import type { Block } from "../../../bindings/block.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Changes } from "../changes.js";
-import type { Problem, Start } from "../types.js";
+import type { Fields, Problem, Quantities, Start, Stepper } from "../types.js";
 
 /** What a condition has to work with. */
 export interface ConditionContext {
   readonly problem: Problem;
   readonly start: Start;
+  readonly stepper: Stepper<Quantities>;
   /** The fields of the state, and the time, at which it is to be evaluated. */
   readonly output: Readonly<Record<string, Block>>;
   readonly time: Block;
@@ -40,7 +41,21 @@ export interface Occurrence extends Omit<Start, "original"> {
 /** What a condition does besides filling its values. */
 export interface Response {
   readonly callback?: string;
-  /** The `bodies` of the record. */
+  /** Whether a crossing counts, given the state there. Default: all do. */
+  accepts?(state: Fields): boolean;
+  /**
+   * Makes the condition a search: it has no values, and looks inside each step itself. Its routine
+   * is run with a count of 0 before the first step of a slice, and of 1 after each step. There it
+   * leaves a count above 0 if the step may hold something, and then this gives what it does hold.
+   */
+  find?(step: Step): Finding[];
+  /** Joins `sim.diagnostics()`. */
+  diagnostics?(): Quantities;
+  /** For a finding: it gets no record; it is over and done with; it is getting its record. */
+  readonly silent?: boolean;
+  isSettled?(): boolean;
+  recorded?(): unknown;
+  /** The `bodies` of the record. The state is empty if the record keeps none. */
   bodies?(occurrence: Occurrence): readonly number[];
   /**
    * Gives changes as `set` takes them, and must leave the occurrence as it is. The run goes on from
@@ -51,4 +66,33 @@ export interface Response {
   action?(occurrence: Occurrence): Changes | undefined;
   /** Whether the run is to stop if an action leaves the value on the line, pressed against it. */
   readonly mayRest?: boolean;
+}
+
+/** One end of a step. Places in a step are offsets in time from the present grid point. */
+export interface StepEnd {
+  readonly offset: number;
+  readonly t: number;
+  readonly state: Fields;
+}
+
+/** A step, in the direction in which the run passes it. If it fails, its ends are the same. */
+export interface Step {
+  readonly from: StepEnd;
+  readonly to: StepEnd;
+  /** Whether `from` is the start of the grid. */
+  readonly isFirst: boolean;
+  /** By a side step; nothing if that fails. */
+  stateAt(offset: number): Fields | undefined;
+  /** Where a function that is positive at `from` has fallen to 0, if it has by `offset`. */
+  crossing(f: (state: Fields) => number, offset: number): number | undefined;
+  /** Whether an estimated offset is so far past one of these that it need not be looked at. */
+  isWellAfter(offset: number, findings: readonly Finding[]): boolean;
+}
+
+/** An event that a search has found, with a response of its own. */
+export interface Finding {
+  readonly offset: number;
+  /** Set for one at `from` itself, which the run meets as it leaves there. */
+  readonly initial?: boolean;
+  readonly response: Response;
 }

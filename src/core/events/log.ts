@@ -7,6 +7,7 @@ import type { Crossing } from "./watcher.js";
 
 export function recordOf({ condition, response }: Crossing, occurrence: Occurrence): EventRecord {
   const bodies = response.bodies?.(occurrence);
+  response.recorded?.();
   return Object.freeze({
     name: condition.name,
     t: occurrence.t,

@@ -6,8 +6,10 @@ import type { Routine } from "../../../bindings/record.js";
 import { look } from "../stepping/look.js";
 import { StepFailure, type StepRunner } from "../stepping/runner.js";
 import { ROUNDING } from "../stepping/sampling.js";
-import type { Problem } from "../types.js";
-import type { Condition, Response } from "./condition.js";
+import type { Fields, Problem, Quantities } from "../types.js";
+import type { Condition, Response, StepEnd } from "./condition.js";
+import { stepBetween, timeOf } from "./step.js";
+import { findZero } from "./zero.js";
 
 /**
  * A value that crossed where a grid starts. If it is still within `band` of 0 there, it is on the
@@ -34,40 +36,13 @@ export interface Crossing {
   readonly t: number;
   /** From the present grid point. */
   readonly offset: number;
+  /** As in a `Finding`, which has the slot -1. */
+  readonly initial?: boolean;
 }
 
 /** A value within this part of its change over a step is on the line. */
 const ON_LINE = 2 ** -30;
 const DIRECTIONS = { rising: 1, falling: -1, both: 0 } as const;
-
-/** The zero of f between `early` and `late`, by the Illinois rule: the first point past it. */
-function findZero(
-  f: (x: number) => number,
-  early: number,
-  late: number,
-  fEarly: number,
-  fLate: number,
-): number {
-  const tolerance = Number.EPSILON * Math.abs(late - early);
-  const sign = Math.sign(fEarly);
-  for (let i = 0, moved = 0; i < 200 && fLate !== 0 && late - early > 2 * tolerance; i++) {
-    const secant = early + ((late - early) * fEarly) / (fEarly - fLate);
-    // Every fourth step bisects, for a condition that jumps.
-    const x = Math.min(
-      late - tolerance,
-      Math.max(early + tolerance, i % 4 === 3 && i > 8 ? (early + late) / 2 : secant),
-    );
-    const value = f(x);
-    if (value * sign > 0) {
-      if (moved < 0) fLate /= 2;
-      [early, fEarly, moved] = [x, value, -1];
-    } else {
-      if (moved > 0) fEarly /= 2;
-      [late, fLate, moved] = [x, value, 1];
-    }
-  }
-  return late;
-}
 
 export class Watcher {
   /** Steps like the scheme's own routine, but stops before a step with a crossing. */
@@ -78,8 +53,10 @@ export class Watcher {
   private readonly values: Block;
   /** The condition that each of the values belongs to. */
   private readonly owners: readonly Pick<Crossing, "condition" | "response" | "index">[];
+  private readonly searches: readonly Pick<Crossing, "condition" | "response">[];
   private onLine: readonly number[] | undefined;
-  private known: { moves: number; side: number; crossings: Crossing[] } | undefined;
+  private known:
+    { moves: number; side: number; direction: number; crossings: Crossing[] } | undefined;
 
   constructor(
     private readonly runner: StepRunner,
@@ -97,6 +74,7 @@ export class Watcher {
       condition.start(memory, {
         problem,
         start,
+        stepper,
         output: stepper.output,
         time,
         value: values.part((used += counts[i]) - counts[i], counts[i]),
@@ -109,13 +87,19 @@ export class Watcher {
         index,
       })),
     ));
+    this.searches = conditions
+      .map((condition, i) => ({ condition, response: routines[i] }))
+      .filter(({ response }) => "find" in response);
+    const valued = routines.filter((routine) => !("find" in routine));
+    const searching = routines.filter((routine) => "find" in routine);
     this.callback = routines.find(({ callback }) => callback)?.callback;
     this.advance = memory.routine(kernels().advanceWatched, Watch, {
       advance: stepper.advance,
       observe: stepper.observe,
       elapsed: "elapsed" in stepper.clock ? stepper.clock.elapsed : undefined,
-      count: conditions.length,
-      conditions: memory.integers(routines.map((routine) => memory.link(routine))),
+      count: valued.length,
+      searches: searching.length,
+      conditions: memory.integers([...valued, ...searching].map((routine) => memory.link(routine))),
       length: owners.length,
       directions: memory.block(owners.map(({ condition }) => DIRECTIONS[condition.direction])),
       time,
@@ -135,10 +119,17 @@ export class Watcher {
     return this.runner.memory.field(this.advance.argument, Watch, "crossed") !== 0;
   }
 
+  diagnostics(): Quantities {
+    return Object.assign(
+      {},
+      ...this.searches.map(({ response }) => response.diagnostics?.()),
+    ) as Quantities;
+  }
+
   /** Whether the next step starts on the line of some value, where the signs at its ends mislead. */
   get startsOnLine(): boolean {
     if (this.runner.index !== 0) return false;
-    return this.slotsOnLine(() => this.valuesAt(0)).length > 0;
+    return this.searches.length > 0 || this.slotsOnLine(() => this.valuesAt(0)).length > 0;
   }
 
   private slotsOnLine(atStart: () => Float64Array): readonly number[] {
@@ -185,7 +176,7 @@ export class Watcher {
 
   /** Those of the `later` crossings whose values are on the line already at the `first`. */
   simultaneous(first: Crossing, later: readonly Crossing[]): Crossing[] {
-    if (later.length === 0) return [];
+    if (later.every(({ slot }) => slot < 0)) return [];
     const values = this.valuesAt(first.offset);
     return later.filter(({ slot, change }) => Math.abs(values[slot]) <= ROUNDING * change);
   }
@@ -193,6 +184,7 @@ export class Watcher {
   /** The values that are on the line at `offset`, for a grid that starts there. */
   firedAt(offset: number, t: number): Fired[] {
     if (offset === 0) return this.runner.index === 0 ? [...this.fired] : [];
+    if (this.owners.length === 0) return [];
     const crossings = this.crossings(Math.sign(offset));
     const first = crossings.find((crossing) => crossing.t === t);
     if (!first) return [];
@@ -205,11 +197,18 @@ export class Watcher {
     });
   }
 
-  /** The crossings in the step after the present grid point (`side` 1) or before it, in order of time. */
-  crossings(side: number): readonly Crossing[] {
+  /**
+   * The crossings in the step after the present grid point (`side` 1) or before it, in order of
+   * time, for a run that passes it in `direction`.
+   */
+  crossings(side: number, direction = this.known?.direction ?? side): readonly Crossing[] {
     const { moves } = this.runner;
-    if (this.known?.moves !== moves || this.known.side !== side)
-      this.known = { moves, side, crossings: this.locate(side) };
+    if (
+      this.known?.moves !== moves ||
+      this.known.side !== side ||
+      this.known.direction !== direction
+    )
+      this.known = { moves, side, direction, crossings: this.locate(side, direction) };
     return this.known.crossings;
   }
 
@@ -220,13 +219,14 @@ export class Watcher {
   };
 
   /** The time and the conditions at the neighbouring grid point, if it can be reached. */
-  private neighbour(side: number): { t: number; values: Float64Array } | undefined {
+  private neighbour(side: number): { t: number; values: Float64Array; state: Fields } | undefined {
     const { runner } = this;
     try {
       return runner.snapshots.onCopy("look", () => {
         runner.run(runner.stepper.advance, runner.index, side, 1, side * Infinity);
         const t = runner.dt ? runner.start.t + (runner.index + side) * runner.dt : runner.time;
-        return { t, ...this.read(runner.observe(runner.index + side), t) };
+        const state = runner.observe(runner.index + side);
+        return { t, state, ...this.read(state, t) };
       });
     } catch (error) {
       if (error instanceof StepFailure) return undefined;
@@ -258,12 +258,33 @@ export class Watcher {
     return undefined;
   }
 
-  private locate(side: number): Crossing[] {
+  /** What the searches find. Each gets the step just after it was taken, with the scheme's notes of it. */
+  private search(side: number, direction: number, far: StepEnd | undefined): Crossing[] {
+    const { runner } = this;
+    return this.searches.flatMap(({ condition, response }, i) => {
+      if (i > 0) this.neighbour(side);
+      const near = {
+        offset: 0,
+        t: runner.time,
+        state: look(runner, 0, runner.time, (state) => state),
+      };
+      const [from, to] = side === direction ? [near, far ?? near] : [far ?? near, near];
+      const step = stepBetween(runner, from, to);
+      return (response.find?.(step) ?? []).map((finding) => ({
+        ...{ condition, index: 0, slot: -1, rising: false, change: 0, duration: 0 },
+        ...finding,
+        t: timeOf(finding, step, runner.time),
+      }));
+    });
+  }
+
+  private locate(side: number, direction: number): Crossing[] {
     const { runner } = this;
     const far = this.neighbour(side);
-    if (!far) return [];
+    if (!far) return this.search(side, direction, undefined);
     const { time } = runner;
     const span = side * runner.dt || runner.distanceTo(far.t);
+    const found = this.search(side, direction, { ...far, offset: span });
     const whole: readonly End[] = [
       { offset: 0, values: this.valuesAt(0) },
       { offset: span, values: far.values },
@@ -284,9 +305,11 @@ export class Watcher {
       const t = offset === span ? far.t : time + offset;
       const quiet = this.fired.find((fired) => fired[0] === slot)?.[2] ?? -1;
       if (Math.abs(t - runner.start.t) <= quiet) return [];
+      const { response } = owner;
+      if (response.accepts?.(look(runner, offset, t, (state) => state)) === false) return [];
       const [change, duration] = [Math.abs(to - from), late.offset - early.offset];
       return [{ ...owner, slot, change, rising: to > from, duration, offset, t }];
     });
-    return crossings.sort((a, b) => a.offset - b.offset);
+    return [...crossings, ...found].sort((a, b) => a.offset - b.offset);
   }
 }

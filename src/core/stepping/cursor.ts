@@ -170,18 +170,21 @@ export class Cursor {
   private pass(side: number, goal: number): void {
     if (!this.watcher) return;
     const from = this.t;
-    const crossings = this.watcher.crossings(side);
-    const ahead =
-      goal > from
-        ? crossings.filter(({ t }) => t > from && t <= goal)
-        : crossings.filter(({ t }) => t < from && t >= goal).reverse();
     const direction = goal > from ? 1 : -1;
+    const crossings = this.watcher.crossings(side, direction);
+    const ahead = crossings.filter(
+      ({ t, initial, response }) =>
+        (direction * (t - from) > 0 || (initial && t === from)) &&
+        direction * (t - goal) <= 0 &&
+        !response.isSettled?.(),
+    );
+    if (direction < 0) ahead.reverse();
     const last = ahead.find(({ condition, response }) => condition.stop || response.action);
     const { runner } = this;
     for (const crossing of ahead) {
-      const { t, offset, condition, response, index } = crossing;
+      const { t, offset, condition, index } = crossing;
       if (t === last?.t) break;
-      const needed = condition.keepState !== false || response.bodies;
+      const needed = condition.keepState !== false;
       const state = needed ? look(runner, offset, t, (fields) => fields) : {};
       const { parameters } = runner.start;
       this.report(recordOf(crossing, { state, parameters, t, index, direction }));

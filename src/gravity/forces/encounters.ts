@@ -20,6 +20,7 @@ export function requireApart(
   { mass, softening }: Gravity,
   label: BodyLabel,
   small?: Uint8Array,
+  gone?: Float64Array,
 ): void {
   for (let i = 0; i < position.length; i++) {
     if (Math.abs(position[i]) <= MAX_COORDINATE) continue;
@@ -60,7 +61,10 @@ export function requireApart(
     meet(body);
     massive.set(key(body), body);
   });
-  mass.forEach((m, body) => (m === 0 || small?.[body]) && xs.has(position[3 * body]) && meet(body));
+  mass.forEach(
+    (m, body) =>
+      (m === 0 || small?.[body]) && !gone?.[body] && shared.has(position[3 * body]) && meet(body),
+  );
 }
 
 /** Gravity fails only where bodies meet, so a non-finite state is blamed on the closest two. */

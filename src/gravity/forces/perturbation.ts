@@ -59,7 +59,8 @@ export function makePerturbation(
   if (speedOfLight === Infinity && acceleration === undefined) return undefined;
   const program =
     acceleration === undefined ? undefined : compileAcceleration(acceleration, initial);
-  return {
+  const on = (indices?: readonly number[]): Perturbation => ({
+    among: on,
     custom: program !== undefined,
     callback: program?.callback,
     link(memory, { parameters }, field, [position, velocity, target, time]) {
@@ -69,7 +70,7 @@ export function makePerturbation(
       const constantBytes = 16 * (2 + own.length);
       const constants = new Float64Array((pairs * constantBytes) / 8);
       field.slotOf.forEach((slot, body) => {
-        [1, body, ...own.map((values) => values[body])].forEach(
+        [1, indices?.[body] ?? body, ...own.map((values) => values[body])].forEach(
           (value, k) => (constants[entry(slot, constantBytes, 16 * k)] = value),
         );
       });
@@ -90,7 +91,8 @@ export function makePerturbation(
         result,
       });
     },
-  };
+  });
+  return on();
 }
 
 /** Lays out a `PerturbedKick` on these positions and velocities. */
