@@ -7,6 +7,8 @@ import type { Callback } from "./graph/ported-graph.js";
 import type { ArgumentUse } from "./parse/uses.js";
 import type { Handed, Shapes, Signature } from "./signature.js";
 
+type Home = Parameters<Callback["run"]>[0];
+
 enum Kind {
   Number,
   Array,
@@ -104,7 +106,9 @@ export class Caller implements Pick<Callback, "run"> {
     this.useTypedArrays(this.typed);
   }
 
-  run(home: { enter(): { f64: Float64Array } }, first: number, width: number, count: number): void {
+  run(home: Home, first: number, width: number, count: number): void {
+    if (count > 2 && this.parts.length === 1 && this.parts[0].kind === Kind.Getters)
+      return this.runRows(home, first, width, count);
     let { f64 } = home.enter();
     for (let at = first; at < first + count; at++) {
       let result: unknown;
@@ -118,6 +122,24 @@ export class Caller implements Pick<Callback, "run"> {
       const to = at + this.firstResult * width;
       if (typeof result === "number" && this.results === 1 && !this.written) f64[to] = result;
       else this.store(result, f64, to, width);
+    }
+  }
+
+  /** The same for a function of named numbers, in a loop so plain that the engine inlines all of it. */
+  private runRows(home: Home, first: number, width: number, count: number): void {
+    const f = this.f as (values: object) => unknown;
+    const { object } = this.parts[0];
+    const offset = this.firstResult * width;
+    const isOne = this.results === 1;
+    let { f64 } = home.enter();
+    for (let at = first; at < first + count; at++) {
+      if (point.values !== f64) point.values = f64;
+      point.width = width;
+      point.at = at;
+      const result = f(object);
+      ({ f64 } = home.enter());
+      if (isOne && typeof result === "number") f64[at + offset] = result;
+      else this.store(result, f64, at + offset, width);
     }
   }
 

@@ -97,7 +97,7 @@ export function linkProgram(
   const { address: argument } = memory.integers([...record, ...sites.map(() => 0)]);
   sites.forEach(({ index, row }, k) => {
     const callback = program.callbacks[index];
-    const first = scratch.address / 8 + row * width;
+    const first = (scratch.address >> 3) + row * width;
     const served = memory.callback((count) => {
       callback.run(memory, first, width, count);
       return 0;
