@@ -44,6 +44,17 @@ const blankOf = (length: number): number[] => {
   return blank;
 };
 
+/** A new array each time, because the function may keep it. A short literal is the cheapest. */
+function plainArray(blank: number[], f64: Float64Array, at: number, width: number): number[] {
+  const { length } = blank;
+  if (length === 2) return [f64[at], f64[at + width]];
+  if (length === 3) return [f64[at], f64[at + width], f64[at + 2 * width]];
+  if (length === 4) return [f64[at], f64[at + width], f64[at + 2 * width], f64[at + 3 * width]];
+  const array = blank.slice();
+  for (let k = 0; k < length; k++) array[k] = f64[at + k * width];
+  return array;
+}
+
 /** The point in hand: row k of it is `values[at + k * width]`. */
 const point = { values: new Float64Array(0) as Float64Array, at: 0, width: 0 };
 const getterObjects = recent<object>(64);
@@ -72,6 +83,8 @@ export class Caller implements Pick<Callback, "run"> {
   /** The array that it writes its results to, if it takes one. */
   private written: number[] | Float64Array | undefined;
   private typed: boolean;
+  /** Whether it takes a number and an array, and perhaps the array for its results. */
+  private readonly isRate: boolean;
 
   constructor(
     public f: AnyFunction,
@@ -103,10 +116,13 @@ export class Caller implements Pick<Callback, "run"> {
         ? part(Kind.Getters, { object: gettersFor(members) })
         : part(Kind.Object, { members });
     });
+    const [first, second, third = Kind.Results, ...rest] = this.parts.map(({ kind }) => kind);
+    this.isRate = first === Kind.Number && second === Kind.Array && third === Kind.Results && rest.length === 0;
     this.useTypedArrays(this.typed);
   }
 
   run(home: Home, first: number, width: number, count: number): void {
+    if (count === 1 && this.isRate && !this.typed) return this.runRate(home, first, width);
     if (count > 2 && this.parts.length === 1 && this.parts[0].kind === Kind.Getters)
       return this.runRows(home, first, width, count);
     let { f64 } = home.enter();
@@ -123,6 +139,22 @@ export class Caller implements Pick<Callback, "run"> {
       if (typeof result === "number" && this.results === 1 && !this.written) f64[to] = result;
       else this.store(result, f64, to, width);
     }
+  }
+
+  /** The same for f(t, y), the commonest form, at one point. */
+  private runRate(home: Home, at: number, width: number): void {
+    const { parts } = this;
+    const { f64 } = home.enter();
+    const t = f64[at + parts[0].row * width];
+    const y = plainArray(parts[1].blank, f64, at + parts[1].row * width, width);
+    const f = this.f as (...args: unknown[]) => unknown;
+    let result: unknown;
+    try {
+      result = parts.length === 2 ? f(t, y) : f(t, y, this.cleared());
+    } catch (error) {
+      result = this.retry(error, home.enter().f64, at, width);
+    }
+    this.store(result, home.enter().f64, at + this.firstResult * width, width);
   }
 
   /** The same for a function of named numbers, in a loop so plain that the engine inlines all of it. */
@@ -189,23 +221,23 @@ export class Caller implements Pick<Callback, "run"> {
   }
 
   private makeCompound(made: Part, f64: Float64Array, at: number, width: number): unknown {
-    if (made.kind === Kind.Results) {
-      const written = this.written as number[];
-      for (let k = 0; k < written.length; k++) written[k] = 0;
-      return written;
-    }
+    if (made.kind === Kind.Results) return this.cleared();
     if (made.kind === Kind.Object) {
       const object: Record<string, unknown> = {};
       for (const member of made.members) object[member.name] = this.make(member, f64, at, width);
       return object;
     }
-    const { length } = made.blank;
     const from = at + made.row * width;
-    // A new array each time, because the function may keep it.
-    if (length === 3 && !this.typed) return [f64[from], f64[from + width], f64[from + 2 * width]];
-    const array = this.typed ? new Float64Array(length) : made.blank.slice();
-    for (let k = 0; k < length; k++) array[k] = f64[from + k * width];
+    if (!this.typed) return plainArray(made.blank, f64, from, width);
+    const array = new Float64Array(made.blank.length);
+    for (let k = 0; k < array.length; k++) array[k] = f64[from + k * width];
     return array;
+  }
+
+  private cleared(): ArrayLike<number> {
+    const written = this.written as number[];
+    for (let k = 0; k < written.length; k++) written[k] = 0;
+    return written;
   }
 
   private store(result: unknown, f64: Float64Array, to: number, width: number): void {

@@ -6,13 +6,16 @@ import { adaptiveOptions, StepControl } from "../adaptive/control.js";
 import { PAIRS } from "../adaptive/pairs.js";
 import type { HasVectorField } from "../vector-field.js";
 import { FlowLayout } from "./flow.js";
-import { tableauOf } from "./tableau.js";
+import { type Tableau, tableauOf } from "./tableau.js";
 
 export const dormandPrinceOptions = options({
   ...adaptiveOptions.entries,
   /** Order 8 takes fewer evaluations of f at tolerances below about 1e-6. */
   order: optional(choice([5, 8]), 5),
 });
+
+/** By order. Making one costs as much as ten steps of a small system. */
+const tableaus: Record<number, Tableau> = {};
 
 function embeddedStepper(flow: FlowLayout, checked: Checked<typeof dormandPrinceOptions>): Stepper {
   const { memory } = flow;
@@ -21,7 +24,7 @@ function embeddedStepper(flow: FlowLayout, checked: Checked<typeof dormandPrince
   // Only the first slope is handed on; the others hold what is left of trial steps.
   memory.stateBlocks.push({ name: "slope", block: slopes.part(0, flow.stride), numeric: true });
   const control = new StepControl(flow, checked, checked.order === 8 ? { retention: 0.5 } : {});
-  const tableau = tableauOf(rows, [...rows[rows.length - 1], 0], Float64Array.from(nodes));
+  const tableau = (tableaus[checked.order] ??= tableauOf(rows, [...rows[rows.length - 1], 0], Float64Array.from(nodes)));
   return control.stepper(
     memory.routine(kernels().advanceEmbedded, Embedded, {
       controller: control.record,

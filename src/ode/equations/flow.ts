@@ -67,10 +67,12 @@ export class FlowLayout {
   explicit({ a, b, c }: Tableau, slopes = this.vectors(b.length)): Block {
     const { memory } = this;
     const opening = a.map((row) => row.findIndex((x) => x !== 0));
+    const matrix = memory.block(b.length * b.length);
+    a.forEach((row, i) => matrix.write(row, i * b.length));
     return memory.record(Explicit, {
       flow: this.record,
       stages: b.length,
-      a: memory.block(a.flatMap((row) => [...row])),
+      a: matrix,
       b: memory.block(b),
       c: memory.block(c),
       skipped: memory.integers(opening.map((zeros, i) => (zeros < 0 ? i - 1 : zeros))),
