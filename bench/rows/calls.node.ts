@@ -28,9 +28,13 @@ function odex(until: number): number[] {
 }
 
 const solve = (f: Rate, until: number): ArrayLike<number> =>
-  simulate(ode({ f, y: [1, 1, 1] }), dormandPrince({ order: 8, tolerance: TOLERANCE }), {
-    onWarning: () => {},
-  }).advanceTo(until).state.y;
+  simulate(
+    ode({ f, y: [1, 1, 1] }),
+    dormandPrince({ order: 8, tolerance: TOLERANCE, absoluteTolerance: TOLERANCE }),
+    {
+      onWarning: () => {},
+    },
+  ).advanceTo(until).state.y;
 
 /** Chaos parts any two long runs, so the sides are compared on a short one. */
 function lorenzRow(name: string, f: Rate, until: number, target: number): Row {

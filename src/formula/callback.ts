@@ -117,7 +117,8 @@ export class Caller implements Pick<Callback, "run"> {
         : part(Kind.Object, { members });
     });
     const [first, second, third = Kind.Results, ...rest] = this.parts.map(({ kind }) => kind);
-    this.isRate = first === Kind.Number && second === Kind.Array && third === Kind.Results && rest.length === 0;
+    this.isRate =
+      first === Kind.Number && second === Kind.Array && third === Kind.Results && rest.length === 0;
     this.useTypedArrays(this.typed);
   }
 

@@ -33,11 +33,11 @@ export class StencilLayout {
     ends: readonly EndKind[],
     threads: number,
   ) {
-    const { program, radius } = stencil;
+    const { program, depth } = stencil;
     const memory = (this.memory = new Workspace(threads));
     const axes = points.map((count, a) => countedAxis(count, ends[2 * a] === "periodic"));
     const count = points.reduce((a, b) => a * b);
-    const grid = (this.grid = new PaddedGrid({ axes, ends, count }, radius));
+    const grid = (this.grid = new PaddedGrid({ axes, ends, count }, depth));
     const fields = new GridFields(memory, grid);
     const levels = (this.levels = [fields.field(), fields.field()]);
     const constants = (this.constants = memory.block(program.constants.length));
@@ -47,7 +47,7 @@ export class StencilLayout {
     this.hold = copies(memory, held);
     const [even, odd] = [levels, [levels[1], levels[0]]].map(([u, to]) =>
       fields.sequence(
-        fields.halo(u),
+        ...(depth > 0 ? [fields.halo(u)] : []),
         linkSweep(memory, program, { u, previous: to, constants }, grid.free),
       ),
     );
@@ -85,7 +85,7 @@ export class StencilLayout {
     const { columns, starts } = this.grid.all;
     const { address } = this.levels[parity];
     const { f64 } = this.memory.enter();
-    if (starts.length === 1) return copyOut(address + 8 * starts[0], columns, out);
+    if (this.isOnePiece) return copyOut(address + 8 * starts[0], this.grid.count, out);
     const result = out ?? (new Float64Array(this.grid.count) as Out);
     for (let row = 0; row < starts.length; row++) {
       const [from, to] = [address / 8 + starts[row], row * columns];
@@ -95,9 +95,13 @@ export class StencilLayout {
     return result;
   }
 
+  private get isOnePiece(): boolean {
+    return this.grid.depth === 0 || this.grid.all.starts.length === 1;
+  }
+
   private load(level: Block, values: ArrayLike<number>): void {
     const { starts } = this.grid.all;
-    if (starts.length === 1) return void level.write(values, starts[0]);
+    if (this.isOnePiece) return void level.write(values, starts[0]);
     const typed = ArrayBuffer.isView(values) ? (values as Float64Array) : new Float64Array(values);
     this.grid.padInto(level.view(), typed);
   }

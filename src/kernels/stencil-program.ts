@@ -37,18 +37,27 @@ class ProgramWithConstants extends FieldProgram {
 
 export interface StencilProgram {
   readonly program: ProgramWithConstants;
-  readonly radius: number;
+  /** The ghosts that it needs at each end. */
+  readonly depth: number;
   readonly usesPrevious: boolean;
   readonly user?: UserFormula;
 }
 
-/** `columns` is that of a plane, and is left out for a line. */
+interface Plane {
+  readonly columns: number;
+  /** Whether every end is a Dirichlet end. */
+  readonly isHeld: boolean;
+}
+
+/** `grid` is left out for a line. */
 function build(
   radius: number,
-  columns: number | undefined,
+  grid: Plane | undefined,
   update: (program: Program, rows: Node[][], previous: Node) => Node,
 ): StencilProgram {
-  const stride = columns === undefined ? 0 : columns + 2 * radius;
+  // Without ghosts the rows lie end to end, and go in and out in one copy.
+  const depth = grid?.isHeld && radius === 1 ? 0 : radius;
+  const stride = grid ? grid.columns + 2 * depth : 0;
   const program = new ProgramWithConstants(radius * (1 + stride));
   const previous = program.field("previous")();
   const reach = Array.from({ length: 2 * radius + 1 }, (_, k) => k - radius);
@@ -58,15 +67,15 @@ function build(
   const result = update(program, rows, previous);
   program.write("previous", result);
   // A callback is handed every variable, so whether it reads this one cannot be told.
-  return { program, radius, usesPrevious: !program.callback && dependsOn([result], [previous]) };
+  return { program, depth, usesPrevious: !program.callback && dependsOn([result], [previous]) };
 }
 
 function fromWeights(
   where: string,
   weights: Float64Array,
-  columns: number | undefined,
+  grid: Plane | undefined,
 ): StencilProgram {
-  const plane = columns !== undefined;
+  const plane = grid !== undefined;
   const radius = ((plane ? Math.sqrt(weights.length) : weights.length) - 1) / 2;
   if (!Number.isInteger(radius) || radius > MAX_RADIUS) {
     const wanted = plane ? "9, 25, 49, ... entries" : "an odd number of entries";
@@ -75,7 +84,7 @@ function fromWeights(
       `weights must have ${wanted}, and reach ${MAX_RADIUS} nodes at most; it has ${weights.length}.`,
     );
   }
-  return build(radius, columns, (g, rows) =>
+  return build(radius, grid, (g, rows) =>
     g.sum(
       rows
         .flat()
@@ -88,9 +97,9 @@ function fromFormula(
   where: string,
   formula: AnyFormula,
   parameters: Quantities,
-  columns: number | undefined,
+  grid: Plane | undefined,
 ): StencilProgram {
-  const plane = columns !== undefined;
+  const plane = grid !== undefined;
   const offsets = Object.entries(plane ? PLANE : LINE);
   const variables = Object.fromEntries(
     [...offsets.map(([name]) => name), "previous"].map((name) => [name, "number"] as const),
@@ -108,7 +117,7 @@ function fromFormula(
   });
   const radius = plane ? 1 : 2;
   user.warnOfCallback();
-  const built = build(radius, columns, (program, rows, previous) => {
+  const built = build(radius, grid, (program, rows, previous) => {
     const neighbours = offsets.map(
       ([name, [down, across]]) => [name, rows[plane ? radius + down : 0][radius + across]] as const,
     );
@@ -120,11 +129,11 @@ function fromFormula(
 export function stencilProgram(
   where: string,
   { weights, formula, parameters }: Given,
-  columns: number | undefined,
+  grid: Plane | undefined,
 ): StencilProgram {
   if ((weights === undefined) === (formula === undefined))
     throw invalid(where, "give either weights or a formula.");
   return weights
-    ? fromWeights(where, weights, columns)
-    : fromFormula(where, formula as AnyFormula, parameters, columns);
+    ? fromWeights(where, weights, grid)
+    : fromFormula(where, formula as AnyFormula, parameters, grid);
 }

@@ -71,7 +71,12 @@ function prepare(
     );
   }
   const ends = readEnds(where, given.boundary, plane ? 4 : 2);
-  const stencil = stencilProgram(where, given, columns);
+  const isHeld = ends.every((end) => end === "dirichlet");
+  const stencil = stencilProgram(
+    where,
+    given,
+    columns === undefined ? undefined : { columns, isHeld },
+  );
   if (length === 0) return undefined;
   const points = columns === undefined ? [length] : [columns, length / columns];
   const layout = new StencilLayout(stencil, points, ends, threadsFor(given.threads));

@@ -24,7 +24,11 @@ function embeddedStepper(flow: FlowLayout, checked: Checked<typeof dormandPrince
   // Only the first slope is handed on; the others hold what is left of trial steps.
   memory.stateBlocks.push({ name: "slope", block: slopes.part(0, flow.stride), numeric: true });
   const control = new StepControl(flow, checked, checked.order === 8 ? { retention: 0.5 } : {});
-  const tableau = (tableaus[checked.order] ??= tableauOf(rows, [...rows[rows.length - 1], 0], Float64Array.from(nodes)));
+  const tableau = (tableaus[checked.order] ??= tableauOf(
+    rows,
+    [...rows[rows.length - 1], 0],
+    Float64Array.from(nodes),
+  ));
   return control.stepper(
     memory.routine(kernels().advanceEmbedded, Embedded, {
       controller: control.record,

@@ -141,7 +141,8 @@ export class System {
 
   /** The ability to flow along `rate`. Without `slopes`, df/dy is derived where it can be. */
   vectorField(rate: Trace, slopes?: Trace): (memory: Workspace, start: Start) => VectorField {
-    const rates = this.program(rate);
+    // A scheme loads whole lanes, and would stall on half of one that has only just been stored.
+    const rates = this.program((g, y, t) => [...rate(g, y, t), ...(y.length % 2 ? [g.zero] : [])]);
     const derivative = this.program(slopes ?? ((g, y, t) => jacobian(g, rate(g, y, t), y)));
     const sparsity = tracedSparsity(this.size, rate);
     const arrays = Object.values(this.coordinates).flatMap(({ index, length = 1 }) =>
