@@ -135,6 +135,11 @@ export interface Stepper<J extends Quantities = Nothing> {
    * polynomial through the following grid points that gives output between steps.
    */
   readonly interpolation?: number;
+  /**
+   * Set by an adaptive scheme without `observe` whose side steps only evaluate the polynomial of
+   * the whole step. Events then search within each step, and find crossings that would cancel.
+   */
+  readonly polynomial?: true;
   /** State blocks that `set` carries into the new grid, such as a random generator. */
   readonly keep?: readonly string[];
   /** Why JavaScript is called inside the time loop, if it is. */

@@ -50,7 +50,8 @@ interface Prepared {
 
 /**
  * An event: a zero crossing of a formula. It is located to the scheme's accuracy, on a copy, so
- * watching for it does not alter the run. Two crossings within one step cancel and are missed.
+ * watching for it does not alter the run. Two crossings within one step cancel and are missed,
+ * except under `taylor`.
  *
  * @example
  * const section = event({ when: "x", direction: "rising" });

@@ -1,4 +1,5 @@
 import { simulate } from "phaseflow";
+import { event } from "phaseflow/events";
 import { gaussRadau, nbody, outerSolarSystem } from "phaseflow/gravity";
 import { dormandPrince, hamiltonian, ode, taylor } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
@@ -235,4 +236,68 @@ test("failures name their causes", () => {
     velocity: [0, 0, 0],
   }));
   expectError(() => simulate(nbody({ G: 1, bodies }), taylor()), "LIMIT_EXCEEDED", /gaussRadau/);
+});
+
+describe("events", () => {
+  const oscillator = ode({ y: { x: 0, v: 1 }, f: ["v", "-x"] });
+  const timesOf = (problem, options, until) =>
+    simulate(problem, taylor(), { events: [event(options)] })
+      .advanceTo(until)
+      .events.map(({ t }) => t);
+
+  test.each([1e-2, 1e-4, 1e-6])(
+    "two crossings %d from a peak are both found, either way in time",
+    (gap) => {
+      const when = `x - cos(${gap})`;
+      const peaks = [0, 1, 2].map((k) => Math.PI / 2 + 2 * Math.PI * k);
+      const tolerance = 1e-14 + 2e-15 / gap;
+      expectClose(
+        timesOf(oscillator, { when }, 15),
+        peaks.flatMap((t) => [t - gap, t + gap]),
+        tolerance,
+      );
+      expectClose(
+        timesOf(oscillator, { when, direction: "falling" }, 15),
+        peaks.map((t) => t + gap),
+        tolerance,
+      );
+      expectClose(
+        timesOf(oscillator, { when, direction: "rising" }, -6),
+        [-1.5 * Math.PI - gap],
+        tolerance,
+      );
+      expect(timesOf(oscillator, { when: `x - 1 - ${gap}^2` }, 15)).toEqual([]);
+    },
+  );
+
+  test("a condition may be faster than the solution, have kinks, or cross thrice at once", () => {
+    expect(timesOf(oscillator, { when: "sin(200*t) - 0.9999" }, 2 * Math.PI)).toHaveLength(400);
+    expect(timesOf(ode({ y: 0.1, f: "1" }), { when: "sin(y)" }, 100)).toHaveLength(31);
+    expectClose(timesOf(oscillator, { when: "abs(t - 2) - 1e-9" }, 3), [2 - 1e-9, 2 + 1e-9], 1e-15);
+    const when = "(t - 1)*(t - 1.00000001)*(t - 1.00000002)";
+    expectClose(timesOf(oscillator, { when }, 3), [1, 1.00000001, 1.00000002], 1e-15);
+  });
+
+  test("watching changes nothing, and a stop leaves the next crossing to be found", () => {
+    const events = [event({ when: "x - 0.9999", stop: true })];
+    const sim = simulate(oscillator, taylor(), { events });
+    const stops = [1, 2].map(() => sim.advanceTo(5).t);
+    expectClose(stops, [Math.asin(0.9999), Math.PI - Math.asin(0.9999)], 1e-13);
+    expect(sim.advanceTo(5).state).toEqual(simulate(oscillator, taylor()).advanceTo(5).state);
+  });
+
+  test("a ball bounces to rest", () => {
+    const events = [event({ when: "x", direction: "falling", action: { v: "-0.8*v" } })];
+    const sim = simulate(ode({ y: { x: 1, v: 0 }, f: ["v", "-2"] }), taylor(), {
+      events,
+    }).advanceTo(20);
+    expectClose(
+      sim.events.slice(0, 3).map(({ t }) => t),
+      [1, 2.6, 3.88],
+      1e-14,
+    );
+    expect(sim.stopped).toBeDefined();
+    // The run stops once the intervals have shrunk by 1e5.
+    expectClose(sim.t, 9, 1e-4);
+  });
 });

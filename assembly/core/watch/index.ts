@@ -5,50 +5,11 @@ import { clock } from "../clock";
 import { Routine } from "../routine";
 import { restore, save } from "../snapshot";
 import { Status } from "../status";
+import { scanTaken } from "./scan";
+import { crosses, evaluateConditions, Watch } from "./watch";
 
-@unmanaged
-export class Watch {
-  advance: Routine;
-  observe: Routine;
-  /** An adaptive scheme's time since the start; else null. */
-  elapsed: usize;
-  count: i32;
-  searches: i32;
-  /**
-   * As i32: the address of each condition's routine, which reads `time` and fills its part of
-   * `values`; and then of each search's, whose count tells whether it has found something.
-   */
-  conditions: usize;
-  /** Entries in `directions`, `values` and `before`. */
-  length: i32;
-  /** As doubles: 1 for rising in time, -1 for falling, 0 for both. */
-  directions: usize;
-  time: usize;
-  values: usize;
-  before: usize;
-  /** The state's blocks, and room for two copies. */
-  ranges: usize;
-  shadow: usize;
-  otherShadow: usize;
-  /** Result: 1 when the run stopped just before a step with a crossing. */
-  crossed: i32;
-}
-
-/** Fills `values` from the output blocks. */
-export function evaluateConditions(w: Watch): Status {
-  for (let i = 0; i < w.count; i++) {
-    const status = changetype<Routine>(getInt(w.conditions, i)).run();
-    if (status) return status;
-  }
-  return Status.Ok;
-}
-
-/** Whether a condition crosses zero, in its direction, from `earlier` to `later` in time. */
-export function crosses(earlier: f64, later: f64, direction: f64): bool {
-  return (
-    (direction >= 0 && earlier < 0 && later >= 0) || (direction <= 0 && earlier > 0 && later <= 0)
-  );
-}
+export { crosses, evaluateConditions } from "./watch";
+export { scanAhead } from "./scan";
 
 /** Runs the searches on the output, at the start of a step or at its end. */
 function search(w: Watch, isEnd: bool): void {
@@ -90,6 +51,7 @@ export function advanceWatched(w: Watch): Status {
     c.index = first + f64(taken);
     c.h = h;
     c.count = c.taken = 1;
+    const began = w.scan ? load<f64>(w.elapsed) : 0;
     status = w.advance.run();
     if (status || c.taken == 0) break;
     const next = shadow == w.shadow ? w.otherShadow : w.shadow;
@@ -99,6 +61,10 @@ export function advanceWatched(w: Watch): Status {
     const later = h > 0 ? w.values : w.before;
     for (let i = 0; i < w.length; i++) {
       if (crosses(get(earlier, i), get(later, i), get(w.directions, i))) w.crossed = 1;
+    }
+    if (w.scan && !w.crossed && !status) {
+      status = scanTaken(w, shadow, load<f64>(w.elapsed) - began);
+      restore(w.ranges, next);
     }
     if (w.crossed) {
       restore(w.ranges, shadow);

@@ -37,6 +37,7 @@ export class Taylor {
   increments: usize;
   /** The plan of the next step: the signed unit, the step of the time and of the series, and what `control` becomes. */
   unit: f64;
+  inverseUnit: f64;
   step: f64;
   span: f64;
   nextStep: f64;

@@ -1,20 +1,34 @@
 // The step from the last coefficients (Jorba and Zou 2005), with each entry held to its own size,
 // so that the choice does not depend on units. Lengths here are in the series' own variable.
-import { abs2, first, load2, max2, second, splat } from "../../math/lanes";
+import {
+  abs2,
+  first,
+  firsts,
+  load2,
+  max2,
+  min2,
+  pair,
+  seconds,
+  splat,
+  swap,
+} from "../../math/lanes";
 import { firstNegative } from "./polynomial";
 import { Taylor } from "./record";
 
 /** An entry counts as no smaller than this share of the largest, nor than `LEAST_SIZE`. */
 const LEAST_SHARE: f64 = 1e-40;
 const LEAST_SIZE: f64 = 1e-280;
+/** The bits of 1, and those of 2^52, under which a whole number can be read as a double. */
 const ONE: i64 = 0x3ff0000000000000;
+const WHOLE: i64 = 0x4330000000000000;
 
-/** x^(-1/n) to 1%, from the bits of x. It is 0 for infinity. @inline */
-function inverseRoot(x: f64, n: i32): f64 {
-  const exponent = f64(ONE - reinterpret<i64>(x)) / f64(n);
-  const rough = reinterpret<f64>(ONE + i64(exponent));
-  const fraction = reinterpret<f64>((reinterpret<i64>(rough) & 0xfffffffffffff) | ONE) - 1;
-  return x == Infinity ? 0 : rough * (1 - 0.235 * fraction * (1 - fraction));
+/** x^(-share) to 1%, from the bits of x, which are nearly its logarithm. @inline */
+function inverseRoot(x: v128, share: v128): v128 {
+  const one = splat(reinterpret<f64>((ONE >> 12) | WHOLE));
+  const logarithm = (i64x2.shr_u(x, 12) | i64x2.splat(WHOLE)) - one;
+  const rough = i64x2.shl(one - logarithm * share, 12);
+  const fraction = ((rough & i64x2.splat(0xfffffffffffff)) | splat(1)) - splat(1);
+  return rough - rough * splat(0.235) * (fraction * (splat(1) - fraction));
 }
 
 /** The largest of the terms up to `degree` at x. @inline */
@@ -29,7 +43,7 @@ function leastSize(p: Taylor, x: v128): v128 {
   let largest = splat(0);
   for (let at = p.rows, end = at + p.stateEnd; at < end; at += 16)
     largest = max2(largest, sizeOf(at, p.stride, 1, x));
-  return splat(max(first(largest), second(largest)) * LEAST_SHARE + LEAST_SIZE);
+  return max2(largest, swap(largest)) * splat(LEAST_SHARE) + splat(LEAST_SIZE);
 }
 
 /**
@@ -55,11 +69,9 @@ export function allowedStep(p: Taylor, k: i32, degree: i32, expected: f64): f64 
     total += a + b;
   }
   if (v128.any_true(total - total)) return NaN;
-  const radius = min(
-    inverseRoot(max(first(last), second(last)), k),
-    inverseRoot(max(first(before), second(before)), k - 1),
-  );
-  return p.fraction * radius;
+  const worst = max2(firsts(last, before), seconds(last, before));
+  const steps = splat(p.fraction) * inverseRoot(worst, splat(1) / pair(f64(k), f64(k - 1)));
+  return first(min2(steps, swap(steps)));
 }
 
 /**

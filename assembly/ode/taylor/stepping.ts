@@ -31,10 +31,11 @@ const MAX_STALLS: f64 = 200;
 function expand(p: Taylor, direction: f64, size: f64, careful: bool): f64 {
   const unit = reinterpret<f64>(reinterpret<i64>(size) & 0x7ff0000000000000);
   p.unit = direction * unit;
+  p.inverseUnit = 1 / p.unit;
   put(p.time, 1, p.unit);
   p.begin.run();
   p.recur.run();
-  const expected = size / unit;
+  const expected = size * abs(p.inverseUnit);
   const step = careful ? 0 : allowedStep(p, p.order, 2, expected);
   return unit * (step < 0.5 * expected || step > 2 * expected ? carefulStep(p, expected) : step);
 }
@@ -95,7 +96,7 @@ function plan(p: Taylor, direction: f64): Status {
   const longest = isFirst ? p.maxStep : min(MAX_GROWTH * expected, p.maxStep);
   if (allowed > longest) allowed = longest;
   if (p.marginEnd > p.stateEnd) return planNearKinks(p, direction, allowed, expected);
-  if (allowed < max(LEAST_STEP, 2 * f64.EPSILON * abs(elapsed))) return fail(Status.StepTooSmall);
+  if (allowed < LEAST_STEP + 2 * f64.EPSILON * abs(elapsed)) return fail(Status.StepTooSmall);
   p.step = elapsed + direction * allowed - elapsed;
   p.span = p.step;
   p.nextStep = allowed;
@@ -122,7 +123,7 @@ function keepPlan(p: Taylor, direction: f64): void {
 
 /** Adds the series over a time `h` to the state. @inline */
 function move(p: Taylor, h: f64): void {
-  const x = splat(h / p.unit);
+  const x = splat(h * p.inverseUnit);
   const increments = p.increments;
   for (let at: usize = 0; at < p.stateEnd; at += 16)
     store2(increments + at, increment(p.rows + at, p.stride, p.order, x));
@@ -140,13 +141,14 @@ export function advanceTaylor(p: Taylor): Status {
   const c = clock();
   const direction = copysign<f64>(1, c.h);
   for (let step = 0, count = c.count; step < count; step++) {
-    if (step > 0 || !isPlanned(p, direction)) {
+    const isNew = step > 0 || !isPlanned(p, direction);
+    if (isNew) {
       p.direction = 0;
       const status = plan(p, direction);
       if (status) return status;
     }
     const stops = c.passesLimit(get(p.control, Control.Elapsed) + p.step);
-    if (stops || count == 1) keepPlan(p, direction);
+    if (isNew && (stops || count == 1)) keepPlan(p, direction);
     if (stops) {
       c.taken = step;
       break;

@@ -8,6 +8,7 @@ import { StepFailure, type StepRunner } from "../stepping/runner.js";
 import { ROUNDING } from "../stepping/sampling.js";
 import type { Fields, Problem, Quantities } from "../types.js";
 import type { Condition, Response, StepEnd } from "./condition.js";
+import { StepScan } from "./scan.js";
 import { stepBetween, timeOf } from "./step.js";
 import { findZero } from "./zero.js";
 
@@ -54,6 +55,7 @@ export class Watcher {
   /** The condition that each of the values belongs to. */
   private readonly owners: readonly Pick<Crossing, "condition" | "response" | "index">[];
   private readonly searches: readonly Pick<Crossing, "condition" | "response">[];
+  private readonly scan: StepScan | undefined;
   private onLine: readonly number[] | undefined;
   private known:
     { moves: number; side: number; direction: number; crossings: Crossing[] } | undefined;
@@ -93,6 +95,8 @@ export class Watcher {
     const valued = routines.filter((routine) => !("find" in routine));
     const searching = routines.filter((routine) => "find" in routine);
     this.callback = routines.find(({ callback }) => callback)?.callback;
+    this.scan =
+      stepper.polynomial && owners.length > 0 ? new StepScan(runner, owners.length) : undefined;
     this.advance = memory.routine(kernels().advanceWatched, Watch, {
       advance: stepper.advance,
       observe: stepper.observe,
@@ -109,6 +113,7 @@ export class Watcher {
       shadow: snapshots.address("step"),
       otherShadow: snapshots.address("watch"),
       crossed: 0,
+      scan: this.scan?.record,
     });
     const first = fired.length > 0 ? this.valuesAt(0) : [];
     this.fired = fired.filter(([slot, band]) => Math.abs(first[slot]) <= band);
@@ -291,24 +296,30 @@ export class Watcher {
     ];
     const first = [runner.index, runner.index + side].indexOf(0);
     const onLine = new Set(first < 0 ? [] : this.slotsOnLine(() => whole[first].values));
+    const marks = this.scan?.marks(this.advance, span);
+    const within = marks?.map((offset) => ({ offset, values: this.valuesAt(offset) })) ?? [];
     const crossings = this.owners.flatMap((owner, slot) => {
-      const ends = [...whole];
-      if (onLine.has(slot)) {
+      const ends = [whole[0], ...within, whole[1]];
+      if (onLine.has(slot) && !marks) {
         const away = this.excursion(slot, whole[first], whole[1 - first]);
         if (!away) return [];
         ends[first] = away;
       }
-      const [early, late] = side > 0 ? ends : ends.reverse();
-      const [from, to] = [early.values[slot], late.values[slot]];
-      if (!kernels().crosses(from, to, DIRECTIONS[owner.condition.direction])) return [];
-      const offset = findZero((x) => this.valuesAt(x)[slot], early.offset, late.offset, from, to);
-      const t = offset === span ? far.t : time + offset;
-      const quiet = this.fired.find((fired) => fired[0] === slot)?.[2] ?? -1;
-      if (Math.abs(t - runner.start.t) <= quiet) return [];
-      const { response } = owner;
-      if (response.accepts?.(look(runner, offset, t, (state) => state)) === false) return [];
-      const [change, duration] = [Math.abs(to - from), late.offset - early.offset];
-      return [{ ...owner, slot, change, rising: to > from, duration, offset, t }];
+      if (side < 0) ends.reverse();
+      const duration = ends[ends.length - 1].offset - ends[0].offset;
+      return ends.slice(1).flatMap((late, k) => {
+        const early = ends[k];
+        const [from, to] = [early.values[slot], late.values[slot]];
+        if (!kernels().crosses(from, to, DIRECTIONS[owner.condition.direction])) return [];
+        const offset = findZero((x) => this.valuesAt(x)[slot], early.offset, late.offset, from, to);
+        const t = offset === span ? far.t : time + offset;
+        const quiet = this.fired.find((fired) => fired[0] === slot)?.[2] ?? -1;
+        if (Math.abs(t - runner.start.t) <= quiet) return [];
+        if (owner.response.accepts?.(look(runner, offset, t, (state) => state)) === false)
+          return [];
+        const change = Math.abs(to - from) * (duration / (late.offset - early.offset));
+        return [{ ...owner, slot, change, rising: to > from, duration, offset, t }];
+      });
     });
     return [...crossings, ...found].sort((a, b) => a.offset - b.offset);
   }

@@ -78,6 +78,7 @@ function taylorStepper(
   return {
     clock: { elapsed: control.part(Control.Elapsed, 1) },
     output,
+    polynomial: true,
     advance: memory.routine(kernels().advanceTaylor, Taylor, {
       ...settings,
       ...expansion.link(memory, y, time, start.parameters),
@@ -92,7 +93,7 @@ function taylorStepper(
       places: memory.integers([...places, stateWidth].map((place) => 8 * place)),
       increments: memory.block(stateWidth + 1),
       planned: memory.block(Control.Length + size),
-      ...{ unit: 0, step: 0, span: 0, nextStep: 0, nextKinks: 0, direction: 0 },
+      ...{ unit: 0, inverseUnit: 0, step: 0, span: 0, nextStep: 0, nextKinks: 0, direction: 0 },
     }),
     explain(failure) {
       const state = fieldsOf(field, start.state, (index, length) => y.part(index, length).read());
