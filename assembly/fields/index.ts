@@ -1,3 +1,4 @@
+export { solveByContinuation } from "./continuation";
 export { integrate } from "./integral";
 export { iterate } from "./iteration";
 export { advanceSteps, runByParity, runSequence } from "./steps";

@@ -80,6 +80,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
   secularSplitting: { needs: ["axes"], revision: 1, blocks: ["rows", "owed"] },
   staggeredRheology: {
     needs: ["rod"],
+    formerDefaults: { margin: false },
     revision: 1,
     blocks: ["strain", "stress", "dissipation", "velocity", "temperature"],
   },

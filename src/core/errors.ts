@@ -9,9 +9,12 @@ export const invalid = (
   details?: Record<string, unknown>,
 ): PhaseflowError => new PhaseflowError("INVALID_INPUT", `${where}: ${message}`, details);
 
-/** Refuses a step past a known stability limit, giving the largest that works. */
-export function requireStable(where: string, dt: number, largestDt: number, why: string): void {
-  if (dt <= largestDt * (1 + 1e-12)) return;
+/**
+ * Refuses a step past a known stability limit, giving the largest that works: the limit, or
+ * a step inside it where the limit itself is not safe.
+ */
+export function requireStable(where: string, dt: number, limit: number, why: string, largestDt = limit): void {
+  if (dt <= limit * (1 + 1e-12)) return;
   throw new PhaseflowError(
     "UNSTABLE_STEP",
     `${where}: dt = ${dt} is unstable (${why}). The largest dt that works is ${largestDt}.`,

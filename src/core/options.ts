@@ -251,8 +251,13 @@ export function check<S extends Schema>(
   if (result.success) return result.output;
   const problems = result.issues.flatMap((issue) => flatten(issue, name ? [name] : []));
   // A misspelt key also leaves a key missing; the spelling is the cause.
-  const unknown = problems.find(({ message }) => message.startsWith("is not an option"));
-  const { path: keys, message } = unknown ?? problems[0];
+  const isStray = ({ message }: Problem): boolean => message.startsWith("is not an option");
+  // A key that only one form of an `either` lacks is no mistake, if another finds fault within it.
+  const within = ({ path }: Problem): Problem | undefined =>
+    problems.find((other) => !isStray(other) && path.every((key, i) => other.path[i] === key));
+  const unknown = problems.find((problem) => isStray(problem) && !within(problem));
+  const stray = problems.find(isStray);
+  const { path: keys, message } = unknown ?? (stray && within(stray)) ?? problems[0];
   const path = keys
     .map((key, i) =>
       typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key).slice(0, 64)}`,

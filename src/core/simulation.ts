@@ -100,6 +100,7 @@ export class Driver implements Simulation {
     if (grant.warning) this.#warnings.add(grant.warning);
     const fired = resumption?.blocks && resumption.saved.fired;
     ({ cursor: this.#cursor, monitor: this.#monitor } = this.#begin(start, fired));
+    if (start.original) this[internals].warnings?.(start).forEach((doubt) => this.#warnings.add(doubt));
     if (resumption) this.#resume(resumption);
     if (settings.maxDrift !== undefined && this.#monitor.conserved.length === 0) {
       this.#warnings.add(
@@ -370,7 +371,6 @@ export class Driver implements Simulation {
       scheme: this.#scheme.type,
       model: this[internals],
       maxDrift,
-      restart: () => this.#runnerAt(start),
       warn: (message) => this.#warnings.add(message, "late"),
     });
     return { cursor: new Cursor(runner, watcher, this.#record, monitor), monitor };
@@ -428,7 +428,9 @@ export class Driver implements Simulation {
       } while (!this.#stopped && (deadline === Infinity || performance.now() < deadline));
       return undefined;
     });
-    this.#announce();
+    // A stepper may have to measure to know its warnings, so it is asked only after a look.
+    if (this.#guard(() => this.#monitor.glance())) this.#announce();
+    else this.#warnings.announce();
     return result;
   }
 

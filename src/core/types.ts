@@ -45,6 +45,8 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   readonly parameters: Quantities;
   /** Schemes that it has the ability for, but that refuse it. No message suggests them. */
   readonly unsuited?: readonly string[];
+  /** Doubts about the initial data, whatever the scheme. */
+  warnings?(start: Start<S>): readonly string[];
   readonly upgrade?: Upgrade;
   /** Names by which formulas know parts of the state; a part without `length` is a number. */
   readonly coordinates?: Readonly<
@@ -145,7 +147,7 @@ export interface Stepper<J extends Quantities = Nothing> {
   /** Why JavaScript is called inside the time loop, if it is. */
   readonly callback?: string;
   /**
-   * Doubts, as sentences. It may be a getter, which is read after each move. Each kind, that is a
+   * Doubts, as sentences. It may be a getter, which is read as the run goes on. Each kind, that is a
    * message without its figures, goes once to `onWarning`. Code that has no simulation calls `warn`
    * of `warnings.ts`.
    */

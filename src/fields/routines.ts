@@ -2,6 +2,7 @@
 import type { Block } from "../../bindings/block.js";
 import {
   BATCH,
+  Continuation,
   Copies,
   Halo,
   Integral,
@@ -190,6 +191,21 @@ export const iterate = (
     tolerance: typeof goal === "number" ? goal : 0,
     size: change.length,
     maxIterations,
+  });
+
+/** Runs `solve`; where that fails, works up to the whole of `step` from the `unknown` of a step of 0. */
+export const byContinuation = (
+  memory: Workspace,
+  solve: Routine,
+  unknown: Block,
+  step: Block,
+): Routine =>
+  memory.routine(kernels().solveByContinuation, Continuation, {
+    solve,
+    step,
+    unknown,
+    saved: memory.block(unknown.length),
+    size: unknown.length,
   });
 
 /** One routine, or one for even step numbers and one for odd. */

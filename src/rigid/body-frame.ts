@@ -62,6 +62,17 @@ export function readMomentum(
   throw invalid(where, "give either momentum or angularVelocity, in the body frame.");
 }
 
+/** The size of a body's energy: what is in its rotation, and a part of the rest, which may be constant. */
+export function rotationalEnergySize(
+  parameters: Quantities,
+): (state: { readonly momentum: Float64Array }, values: { readonly energy: number }) => number {
+  const { moments, axes } = principalAxesOf(parameters);
+  return ({ momentum }, { energy }) => {
+    const kinetic = multiply(momentum, axes).reduce((sum, m, k) => sum + (m * m) / moments[k] / 2, 0);
+    return kinetic + Math.abs(energy - kinetic) / 3;
+  };
+}
+
 export interface BodyEquations {
   /** The fields of the state, and how many vectors each holds. */
   readonly fields: Readonly<Record<string, number>>;

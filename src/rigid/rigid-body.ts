@@ -1,8 +1,10 @@
+import { magnitude } from "../core/accuracy/drift.js";
 import { makeProblem } from "../core/define.js";
+import { invalid } from "../core/errors.js";
 import { once } from "../core/once.js";
 import { finite, type Input, optional, options, vectors } from "../core/options.js";
 import type { Problem } from "../core/types.js";
-import { gradient } from "../formula/graph/derivatives.js";
+import { dependsOn, gradient } from "../formula/graph/derivatives.js";
 import type { Node } from "../formula/graph/node.js";
 import { formula, parameterValues, vectorFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
@@ -10,7 +12,7 @@ import { type Arguments, UserFormula } from "../formula/user-formula.js";
 import type { Splittable } from "../ode/splitting.js";
 import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
-import { BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
+import { BodyAlgebra, BodyFrame, principalAxesOf, readMomentum, rotationalEnergySize } from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
 import { shapesOf, signatureOf, withParameters } from "./parameters.js";
 import { type Rotating, stepTops, type Top } from "./split-rotation.js";
@@ -41,8 +43,10 @@ export const rigidBodyOptions = options({
   gravityGradient: optional(finite()),
   /** An energy of the attitude (`R` row by row, or `R11` to `R33`) and the time `t`. */
   potential: optional(formula<OfAttitude>()),
-  /** A torque in the body frame, of the same variables. It is not counted in the energy. */
+  /** A torque in the body frame, of the same variables. It adds to that of `potential`. */
   torque: optional(vectorFormula<OfAttitude>()),
+  /** The energy that `torque` comes from. It is only measured, so it may be any function. */
+  torquePotential: optional(formula<OfAttitude>()),
   parameters: optional(parameterValues()),
 });
 
@@ -79,7 +83,9 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
       attitude: readAttitude(WHERE, "attitude", given.attitude),
     };
     const scalars = Object.fromEntries([...ENTRIES, "t"].map((name) => [name, "number" as const]));
-    const [potential, torque] = (["potential", "torque"] as const).map((what) => {
+    if (given.torquePotential !== undefined && given.torque === undefined)
+      throw invalid(WHERE, "torquePotential needs a torque. By itself, give it as potential.");
+    const [potential, torque, torquePotential] = (["potential", "torque", "torquePotential"] as const).map((what) => {
       const source = given[what];
       if (source === undefined) return undefined;
       const results = what === "torque" ? 3 : undefined;
@@ -98,6 +104,15 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
         terms.push(v.g.mul(v.g.parameter("gravityGradient"), v.quadratic(v.moments, rows[2])));
       return v.g.sum(terms);
     };
+    const storedIn = (v: BodyAlgebra, rows: Vector[], t: Node): Node =>
+      v.g.add(energyOf(v, rows, t), torquePotential?.value(v.g, variables(v, rows, t)) ?? v.g.zero);
+    const isDriven = once(() => {
+      const g = new Program();
+      const t = g.uniform();
+      const stored = storedIn(new BodyAlgebra(g, tensor), triples(g.inputs(9)), t);
+      // JavaScript is handed the time whether it uses it or not, so it is taken on trust.
+      return !g.hasCallbacks && dependsOn([stored], [t]);
+    });
     const torqueOf = (v: BodyAlgebra, rows: Vector[], t: Node): Vector => {
       const slopes = triples(gradient(v.g, energyOf(v, rows, t), rows.flat()));
       const direct = torque ? v.toPrincipal(torque.values(v.g, variables(v, rows, t))) : v.zero;
@@ -113,7 +128,7 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
         return [v.add(v.cross(m, w), torqueOf(v, rows, t)), ...rows.map((row) => v.cross(row, w))];
       },
       invariants: (v, [m, ...rows], t) => ({
-        energy: v.g.add(v.quadratic(v.inverseMoments, m), energyOf(v, rows, t)),
+        energy: v.g.add(v.quadratic(v.inverseMoments, m), storedIn(v, rows, t)),
         angularMomentum: rows.map((row) => v.dot(row, m)),
       }),
     });
@@ -142,6 +157,15 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
       },
       bracket: (start) => frame.bracket(start),
       meter: (memory, start) => frame.meter<RigidBodyInvariants>(memory, start),
+      conserved: (_, start) => {
+        const [weight, tide] = [start.parameters.weightMoment, start.parameters.gravityGradient];
+        const free = !potential && !torque && magnitude(weight ?? 0) + magnitude(tide ?? 0) === 0;
+        const worked = (torque && !torquePotential) || isDriven();
+        return {
+          energy: worked ? undefined : rotationalEnergySize(start.parameters),
+          angularMomentum: free ? ({ momentum }) => magnitude(momentum) : undefined,
+        };
+      },
       abilities: {
         top,
         split: (table, dt, memory, start) => stepTops(top, table, "exact", dt, memory, [start]),

@@ -14,11 +14,11 @@ import { gradient } from "../formula/graph/derivatives.js";
 import type { Node } from "../formula/graph/node.js";
 import { formula, parameterValues } from "../formula/options.js";
 import { UserFormula } from "../formula/user-formula.js";
-import { dot } from "../numerics/vectors.js";
+import { dot, length } from "../numerics/vectors.js";
 import type { Splittable } from "../ode/splitting.js";
 import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
-import { type BodyAlgebra, BodyFrame, principalAxesOf, readMomentum } from "./body-frame.js";
+import { type BodyAlgebra, BodyFrame, principalAxesOf, readMomentum, rotationalEnergySize } from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
 import { type Orbiting, splitSatellite } from "./lie-poisson.js";
 import { shapesOf, signatureOf, withParameters } from "./parameters.js";
@@ -174,6 +174,12 @@ export function satellite(options: Input<typeof satelliteOptions>): SatellitePro
       },
       bracket: (start) => frame.bracket(start),
       meter: (memory, start) => frame.meter<SatelliteInvariants>(memory, start),
+      conserved: (_, start) => ({
+        energy: rotationalEnergySize(start.parameters),
+        radialSquared: (now) => dot(now.radial, now.radial),
+        normalSquared: (now) => dot(now.normal, now.normal),
+        radialDotNormal: (now) => length(now.radial) * length(now.normal),
+      }),
       abilities: {
         orbiter,
         split: (table, dt, memory, start) => splitSatellite(orbiter, table, dt, memory, start),

@@ -27,7 +27,7 @@ export const evolutionProjectionOptions = options({
   projection: optional(choice([...interpolantNames, "none"]), "invariantQuadratic"),
   /** The order of the differences in space. */
   spaceOrder: optional(choice([2, 4, 6, 8]), 2),
-  /** `"leapfrog"` has order 2, but is unstable for every dt. */
+  /** `"leapfrog"` is unstable for every dt. It has order 2 only where nothing is projected. */
   stepping: optional(choice(["euler", "leapfrog"]), "euler"),
   /** Solves for u + shift, which must be above 0. The symmetries are then those of that field. */
   shift: optional(finite(), 0),
@@ -231,7 +231,7 @@ export function evolutionProjection(
   options: Input<typeof evolutionProjectionOptions>,
 ): Scheme<Conducting> {
   return makeScheme(WHERE, evolutionProjectionOptions, options, (choices) => ({
-    order: choices.stepping === "leapfrog" ? 2 : 1,
+    order: choices.stepping === "leapfrog" && (choices.mesh === "fixed" || choices.projection === "none") ? 2 : 1,
     preserves: [
       "scaling symmetry",
       ...(choices.mesh !== "fixed" && !["linear", "quadratic"].includes(choices.projection)

@@ -11,7 +11,7 @@ import {
   picked,
   type Schema,
 } from "../core/options.js";
-import type { Fields, Meter, Model, Quantities, Start } from "../core/types.js";
+import type { Fields, Meter, Model, Quantities, Sizes, Start } from "../core/types.js";
 import type { EndKind } from "../fields/boundary.js";
 import { MIN_COMPACT_POINTS } from "../fields/differences.js";
 import {
@@ -129,7 +129,7 @@ function acceptState(where: string, { grid, equation }: Flow, state: Fields): Fi
   return { ...state, ...stopped };
 }
 
-function flowMeter({ grid, equation }: Flow, { parameters }: Start): Meter<Fields, Quantities> {
+function flowMeter({ grid, equation }: Pick<Flow, "grid" | "equation">, { parameters }: Pick<Start, "parameters">): Meter<Fields, Quantities> {
   return (state: Fields, t: number): Quantities => {
     const weight = trapezoidWeights(grid, state);
     const terms = { ...flatTerms(grid), ...equation.coefficients(parameters), ...state, t, weight };
@@ -138,6 +138,18 @@ function flowMeter({ grid, equation }: Flow, { parameters }: Start): Meter<Field
       sum(evaluate([`weight * (${densities[name]})`], terms, grid.count)[0]),
     );
   };
+}
+
+/** The mass, unless it can flow through an end. The energy is lost in any shock. */
+function conservedByFlow({ grid, equation }: Flow, { parameters }: Start, conduction: boolean): Sizes {
+  const { mass } = equation.densities;
+  // A level end stops conduction, but not a flow.
+  const still = (kind: EndKind): boolean => kind === "neumann" && conduction;
+  const closed = grid.ends.every((kind) => kind === "periodic" || kind === "wall" || still(kind));
+  if (!closed || mass === undefined) return {};
+  const sizes = { ...equation, densities: { mass: `abs(${mass})` } };
+  const measure = flowMeter({ grid, equation: sizes }, { parameters });
+  return { mass: (state, _, t) => measure(state, t).mass as number };
 }
 
 export function flowModel(
@@ -206,6 +218,7 @@ export function flowModel(
       return acceptState("set", flow, start.state);
     },
     meter: (_, start) => flowMeter(flow, start),
+    conserved: (_, start) => conservedByFlow(flow, start, conduction ?? false),
     abilities: { flow, scalarLaw, conservationLaw, conduction: (line && conduction) || undefined },
   };
 }

@@ -111,7 +111,7 @@ function sample(e: BasisFit, t: f64): Status {
 /**
  * Solves for the change from the collocation tableau, and keeps that tableau when it is exact
  * to rounding already: at a small step the equations are nearly singular. A function that is
- * not finite is `OutOfDomain`.
+ * not finite, or whose slope has underflowed, is `OutOfDomain`.
  */
 export function fitBasis(e: BasisFit): Status {
   const h = clock().h;
@@ -128,6 +128,7 @@ export function fitBasis(e: BasisFit): Status {
   let exact = true;
   for (let k = 0; k < s; k++) {
     const slopes = matrix + bytes(k * s);
+    if (maxNorm(slopes, s) < 1e-290) return fail(Status.OutOfDomain);
     const before = get(e.work, (s + 1) * s + k);
     const noise = 4 * f64.EPSILON * (abs(before) + (abs(t) + abs(h)) * maxNorm(slopes, s));
     for (let j = 0; j <= s; j++) {

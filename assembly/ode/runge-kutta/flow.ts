@@ -19,7 +19,7 @@ export class Flow {
   /** Ports: y, the time, df/dy. Null for differences. */
   jacobian: Routine;
   time: usize;
-  /** Scratch: two vectors. */
+  /** Scratch: three vectors. */
   work: usize;
 
   /** to = f(t, at) */
@@ -52,6 +52,56 @@ export function addToState(f: Flow, h: f64, weights: usize, vectors: usize, coun
   }
 }
 
+/** The part of its size by which a difference nudges an entry. */
+const NUDGE: f64 = 1.5e-8;
+
+/** The size of an entry x that moves by `change` in a step. @inline */
+function sizeOf(x: f64, change: f64, largest: f64): f64 {
+  const size = max(abs(x), 1e-3 * abs(change));
+  return size >= 1e-290 ? size : largest < 1e-290 ? 1 : 1e-3 * largest;
+}
+
+/**
+ * An entry far below the largest may be in small units, or only near 0, and then its nudge is lost
+ * in the rounding of f. So it is nudged again by the measure of the largest, and that result is
+ * taken wherever the first agrees with it to within rounding. The point is in `work`.
+ */
+function refineSmallColumns(
+  f: Flow,
+  matrix: usize,
+  t: f64,
+  value: usize,
+  h: f64,
+  largest: f64,
+): Status {
+  const n = f.size;
+  const trial = f.work;
+  const nudged = trial + f.stride;
+  const noise = nudged + f.stride;
+  let measured = false;
+  for (let j = 0; j < n; j++) {
+    const x = get(trial, j);
+    const size = sizeOf(x, h * get(value, j), largest);
+    if (size >= 0.01 * largest) continue;
+    for (let i = 0; i < n && !measured; i++) {
+      let terms = abs(get(value, i));
+      for (let k = 0; k < n; k++) terms += abs(get(matrix, i * n + k) * get(trial, k));
+      put(noise, i, 8 * f64.EPSILON * terms);
+    }
+    measured = true;
+    put(trial, j, x + NUDGE * largest);
+    const status = f.evaluate(nudged, t, trial);
+    const inverse = 1 / (get(trial, j) - x);
+    put(trial, j, x);
+    for (let i = 0; i < n && !status; i++) {
+      const slope = (get(nudged, i) - get(value, i)) * inverse;
+      const miss = abs(slope - get(matrix, i * n + j)) * NUDGE * size;
+      if (miss <= get(noise, i)) put(matrix, i * n + j, slope);
+    }
+  }
+  return Status.Ok;
+}
+
 /**
  * matrix = df/dy at `at`, row by row, where f is `value`. A difference nudges each entry in
  * proportion to its size and to its change over a step h.
@@ -78,14 +128,12 @@ export function differentiate(
   copy(trial, at, n);
   for (let j = 0; j < n; j++) {
     const x = get(at, j);
-    let size = max(abs(x), 1e-3 * abs(h * get(value, j)));
-    if (size < 1e-290) size = largest < 1e-290 ? 1 : 1e-3 * largest;
-    put(trial, j, x + 1.5e-8 * size);
+    put(trial, j, x + NUDGE * sizeOf(x, h * get(value, j), largest));
     const status = f.evaluate(nudged, t, trial);
     if (status) return status;
     const inverse = 1 / (get(trial, j) - x);
     for (let i = 0; i < n; i++) put(matrix, i * n + j, (get(nudged, i) - get(value, i)) * inverse);
     put(trial, j, x);
   }
-  return Status.Ok;
+  return refineSmallColumns(f, matrix, t, value, h, largest);
 }

@@ -190,6 +190,21 @@ function linearise(m: Implicit, t: f64, h: f64): Status {
   return factorDense(m.dense) ? fail(Status.NoConvergence) : Status.Ok;
 }
 
+/**
+ * An entry near 0 cannot be found to its own digits, only to those of the terms that drive it. So
+ * each counts as no smaller than they are, by the df/dy of the last stage.
+ */
+function widenSizes(m: Implicit, h: f64): void {
+  const n = m.flow.size;
+  const weights = m.convergence.weights;
+  const last = m.stages - 1;
+  for (let i = 0; i < n; i++) {
+    const damping = 1 + abs(h * get(m.w, last) * get(m.derivative, i * n + i));
+    const weight = damping / get(m.rounding, last * n + i);
+    if (weight < get(weights, i)) put(weights, i, weight);
+  }
+}
+
 /** Leaves Newton's correction in `residual`. Returns whether rounding alone could account for it. */
 function correct(m: Implicit, h: f64): bool {
   const n = m.flow.size;
@@ -240,7 +255,10 @@ function solveByNewton(m: Implicit, t: f64, h: f64): Status {
     for (let j = 0, at = m.increments; j < m.stages; j++, at += stride) {
       addScaled(at, at, -1, m.residual + bytes(j * n), n);
     }
-    if (sweep == 1) m.convergence.begin(m.flow.y, m.increments, stride, m.stages);
+    if (sweep == 1) {
+      m.convergence.begin(m.flow.y, m.increments, stride, m.stages);
+      widenSizes(m, h);
+    }
     const size = correctionSize(m);
     const grew = sweep > 1 && size > max(previous, 0.1);
     previous = size;

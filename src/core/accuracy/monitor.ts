@@ -16,6 +16,7 @@ import {
   worstDrift,
 } from "./drift.js";
 import { Gauge } from "./gauge.js";
+import { halvingError } from "./halving.js";
 
 /** A failure counts as a blow-up when a quantity has drifted by this many times its size. */
 const BLOWN_UP = 1e4;
@@ -25,12 +26,22 @@ const SANE_IN_BATH = 100;
 /** A search for the last good step looks at this many places in each round. */
 const PLACES = 32;
 
+/** The steps of a trial at half the step, and the parts of a field by which that may change it. */
+const WINDOW = 32;
+const COARSE = 0.1;
+const COARSE_IF_CONSERVING = 0.5;
+/** A state of this many doubles is small: its checks cost less than its set-up. */
+const SMALL = 256;
+
+interface Stored {
+  readonly index: number;
+  readonly blocks: Quantities;
+}
+
 export interface MonitorSettings {
   readonly scheme: string;
   readonly model: Model;
   readonly maxDrift: number | undefined;
-  /** Another runner at the start of the same grid. */
-  readonly restart: () => StepRunner;
   readonly warn: (message: string) => void;
 }
 
@@ -60,8 +71,13 @@ export class Monitor {
   /** The names of what the problem conserves, and of those that the scheme should keep too. */
   private names: readonly string[] = [];
   private kept: readonly string[] = [];
-  /** The last state that passed a check. Without one, it is the start. */
-  private good: { readonly index: number; readonly blocks: Quantities } | undefined;
+  /** The state at the start, the last that passed a check, and where the next trial begins. */
+  private readonly origin: Stored;
+  private good: Stored;
+  private untried: Stored | undefined;
+  private readonly small: boolean;
+  /** The grid point of the last glance. */
+  private seen = 0;
 
   constructor(
     private readonly runner: StepRunner,
@@ -73,14 +89,15 @@ export class Monitor {
     // A check costs a few steps of a large system, and thousands of a small one.
     const doubles = Math.max(1, runner.snapshots.bytes / 8);
     const spacing = (model.measuringCost ?? 1) / (maxDrift === undefined ? 1 : 16);
-    this.first = Math.ceil(spacing * (doubles <= 1024 ? 64 : 1024));
+    this.small = doubles <= SMALL && !runner.memory.callsBack;
+    this.good = this.untried = this.origin = { index: 0, blocks: readBlocks(runner) };
+    this.first = Math.ceil(spacing * (this.small ? 64 : 1024));
     this.interval = Math.ceil(spacing * Math.max(2048, 2 ** 22 / doubles));
   }
 
   /** The steps that may be taken in this direction before the next check. */
   room(direction: number): number {
     const index = direction * this.runner.index;
-    if (this.idle) return Infinity;
     if (index >= this.interval) return this.interval - (index % this.interval);
     let next = this.first;
     while (next <= index) next *= 4;
@@ -90,6 +107,7 @@ export class Monitor {
   /** Takes the present state, which has come from a checkpoint, as a good one. */
   trust(blocks: Quantities): void {
     this.good = { index: this.runner.index, blocks };
+    this.untried ??= this.good;
   }
 
   /** The reading at the start of the grid, if there is anything to watch. */
@@ -100,7 +118,7 @@ export class Monitor {
       if (!Object.values(gauge.sizes).some(Boolean)) return undefined;
       // A scheme's own invariants need its state blocks, which have moved on.
       return runner.stepper.invariants && runner.moved
-        ? this.atStart((fresh) => new Gauge(this.settings.model, fresh).read())
+        ? this.visit(this.origin, () => gauge.read())
         : gauge.readStart();
     });
     const { sizes = {}, values = {} } = this.baseline ?? {};
@@ -123,16 +141,44 @@ export class Monitor {
     if (!this.warned && this.runner.index !== 0) this.review(this.quietly());
   }
 
+  /** At the end of a move: inspects, if the run has grown by a good part since the last look. */
+  glance(): boolean {
+    const { index } = this.runner;
+    const least = Math.max(this.first / (this.small ? 8 : 2), Math.abs(this.seen) / 4);
+    if (Math.abs(index - this.seen) < least) return false;
+    if (index !== this.checked) this.inspect();
+    this.seen = index;
+    return true;
+  }
+
+  /** Tries the first steps after the last good state again at half the size. */
+  private tryHalving(): string | undefined {
+    const { runner, untried, settings } = this;
+    const { dt, stepper } = runner;
+    if (!untried || !dt || stepper.interpolation !== undefined || stepper.unconserved)
+      return undefined;
+    // It takes three times its steps, which must stay a small part of a large run.
+    const passed = runner.index - untried.index;
+    const count = Math.min(WINDOW, Math.floor(Math.abs(passed) / (this.small ? 1 : 256)));
+    if (count < WINDOW / 8) return undefined;
+    if (count === WINDOW || !this.small) this.untried = undefined;
+    const found = this.visit(untried, () => halvingError(runner, Math.sign(passed), count));
+    const conserving = this.kept.includes("energy");
+    if (!found || found.part <= (conserving ? COARSE_IF_CONSERVING : COARSE)) return undefined;
+    return (
+      `${settings.scheme}: the step is too long to be accurate. In ${count} steps from ` +
+      `t = ${runner.start.t + untried.index * dt}, half the step changes ${found.name} by ` +
+      `${figure(found.part)} of its size. ${adviceFor(dt)}`
+    );
+  }
+
   private review(now: Reading | undefined): void {
     const { runner, settings, baseline } = this;
-    if (this.warned || !baseline) return;
-    const message = driftWarning(
-      settings.scheme,
-      runner.dt,
-      this.kept,
-      [baseline, now],
-      runner.time,
-    );
+    if (this.warned) return;
+    const message =
+      (baseline &&
+        driftWarning(settings.scheme, runner.dt, this.kept, [baseline, now], runner.time)) ??
+      this.tryHalving();
     if (message) settings.warn(message);
     this.warned = message !== undefined;
   }
@@ -140,13 +186,12 @@ export class Monitor {
   /** Inspects the state, and keeps it if it is good. Throws `DriftExceeded` past `maxDrift`. */
   check(): void {
     const { runner } = this;
-    if (runner.index === this.checked || this.idle) return;
+    if (runner.index === this.checked) return;
     const now = this.quietly();
-    if (this.idle) return;
     if (this.excess(now).part > 1) throw new DriftExceeded();
     this.review(now);
     this.checked = runner.index;
-    if (this.settings.maxDrift !== undefined || this.wildness(now).part <= 1)
+    if (this.idle || this.settings.maxDrift !== undefined || this.wildness(now).part <= 1)
       this.trust(readBlocks(runner));
   }
 
@@ -197,20 +242,26 @@ export class Monitor {
     return { name, part: part / (this.kept.includes(name) ? SANE : SANE_IN_BATH) };
   }
 
-  private atStart<Result>(use: (fresh: StepRunner) => Result): Result {
-    const fresh = this.settings.restart();
-    try {
-      return use(fresh);
-    } finally {
-      fresh.memory.release();
-    }
+  /** Runs `use` with a stored state in place, and comes back. */
+  private visit<Result>({ index, blocks }: Stored, use: () => Result): Result {
+    const { runner } = this;
+    const present = { index: runner.index, moved: runner.moved };
+    return runner.snapshots.onCopy("visit", () => {
+      try {
+        writeBlocks(runner, blocks);
+        Object.assign(runner, { index, moved: index !== 0 });
+        return use();
+      } finally {
+        Object.assign(runner, present);
+      }
+    });
   }
 
   /** Goes back to just before `judge` passes 1, and returns what it gives one step later. */
   private retreat(judge: (now: Reading | undefined) => Departure): Departure {
     const { runner } = this;
     let [bad, verdict] = [runner.index, judge(this.quietly())];
-    let good = this.good ?? { index: 0, blocks: this.atStart(readBlocks) };
+    let { good } = this;
     const direction = Math.sign(bad - good.index);
     const returnToGood = (): void => {
       writeBlocks(runner, good.blocks);

@@ -132,9 +132,9 @@ export class StepRunner {
     return heap().i32[TAKEN];
   }
 
-  /** One step of exactly `h`: for use on a copy. */
-  sideStep(h: number): void {
-    const origin = this.dt ? this.time : this.start.t;
+  /** One step of exactly `h`, from a time `after` the grid point: for use on a copy. */
+  sideStep(h: number, after = 0): void {
+    const origin = this.dt ? this.time + after : this.start.t;
     this.setClock(origin, 0, h, 1, h * Infinity, 1);
     this.finish(this.memory.call(this.stepper.advance));
   }

@@ -2,7 +2,7 @@ import { kernels } from "../../../bindings/generated/core.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 
 /** The copies that can be held at once. */
-export type Shadow = "slice" | "look" | "ahead" | "step" | "watch";
+export type Shadow = "slice" | "look" | "ahead" | "step" | "watch" | "visit";
 
 /** Saves and restores the state blocks of a workspace. */
 export class Snapshots {

@@ -33,11 +33,14 @@ import { UserFormula } from "../../formula/user-formula.js";
 import { gaussRule } from "../../numerics/quadrature.js";
 import type { HasVectorField } from "../vector-field.js";
 import { implicitOptions, implicitStepper } from "./implicit.js";
+import { areIndependent } from "./independence.js";
 import { analyse } from "./order-conditions.js";
 import { phiFunctions, polynomialProduct } from "./phi.js";
 import { collocation, type Tableau } from "./tableau.js";
 
 const MAX_FUNCTIONS = 8;
+/** Independence is tried over this many spans, each four times the last. */
+const SPANS = 32;
 
 const fitOptions = options({
   /** The step. */
@@ -82,7 +85,12 @@ function basisProgram(where: string, { basis = [], slopes, parameters }: FitOpti
 }
 
 function explainFit({ code }: Failure): Explanation | undefined {
-  if (code === "OUT_OF_DOMAIN") return { what: "a function of the basis is not finite" };
+  if (code === "OUT_OF_DOMAIN") {
+    return {
+      what: "a function of the basis is not finite, or its slope has underflowed to 0",
+      advice: "Give exponentials as `exponents`, which are fitted whatever the time.",
+    };
+  }
   if (code !== "SINGULAR_MATRIX") return undefined;
   return {
     what: "no tableau on these nodes is exact on these functions",
@@ -151,6 +159,34 @@ class Fitting {
     });
   }
 
+  /** Refuses a basis whose slopes are dependent over every span of time, from the step up. */
+  requireIndependent(t: number): void {
+    const { basis, limit, given, where } = this;
+    if (!basis) return;
+    const s = limit.b.length;
+    const places = gaussRule(2 * s).nodes;
+    const independent = withWorkspace((memory) => {
+      const [time, values] = [memory.block(1), memory.block(2 * s)];
+      const routine = basis.link(memory, "point", [time, values], given.parameters);
+      const over = (from: number, span: number): boolean => {
+        const rows = Array.from(places, (x) => {
+          time.set(0, from + x * span);
+          routine.call();
+          return values.read();
+        });
+        return areIndependent(Array.from(limit.b, (_, k) => Float64Array.from(rows, (row) => row[s + k])));
+      };
+      for (let k = 0, span = given.dt; k < SPANS; k++, span *= 4)
+        if (over(t, span) || over(0, span)) return true;
+      return false;
+    });
+    if (independent) return;
+    throw new PhaseflowError(
+      "SINGULAR_MATRIX",
+      `${where}: the functions of basis must be independent, and none constant.`,
+    );
+  }
+
   /** The tableau of the step from t. */
   at(t: number): Tableau {
     const { c } = this.limit;
@@ -199,6 +235,7 @@ export function fittedRungeKutta(
       reference: "Ozawa (2001)",
       backwards: true,
       start: (problem: HasVectorField, memory, start) => {
+        if (start.original) fitting.requireIndependent(start.t);
         const stepper = implicitStepper(
           where,
           memory,
@@ -221,5 +258,7 @@ const fittedTableauOptions = options({ ...fitOptions.entries, t: optional(finite
 /** The coefficients of {@link fittedRungeKutta} for the step from `t`. */
 export function fittedTableau(options: Input<typeof fittedTableauOptions>): Tableau {
   const checked = check("fittedTableau", fittedTableauOptions, options);
-  return new Fitting("fittedTableau", checked).at(checked.t);
+  const fitting = new Fitting("fittedTableau", checked);
+  fitting.requireIndependent(checked.t);
+  return fitting.at(checked.t);
 }

@@ -55,7 +55,7 @@ export class FlowLayout {
       rate: timed(field.rate),
       jacobian: exactJacobian && field.jacobian ? timed(field.jacobian()) : undefined,
       time: this.time,
-      work: this.vectors(2),
+      work: this.vectors(3),
     });
   }
 

@@ -51,7 +51,8 @@ const linearised = (
  * The Rosenbrock step (I - dt J / 2) Δy = dt f, with f and J = df/dy at (t + dt / 2, y).
  *
  * Order 2 and A-stable, for one linear solve a step. Exact on y' = y², up to its blow-up; a step
- * across the pole is refused. It keeps linear invariants only.
+ * across the pole is refused. It keeps linear invariants only. It does not damp fast modes, and
+ * knows only the stiffness at the start of a step, so a stiff problem is better left to Radau's method.
  *
  * @see Meyer-Spasche (2004), equations 5 and 6.
  */

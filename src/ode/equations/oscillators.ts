@@ -104,6 +104,7 @@ export function harmonicOscillator(
             squares.reduce((sum, square, i) => sum + v[i] * v[i] + square * z[i] * z[i], 0) / 2,
         });
       },
+      conserved: () => ({ energy: (_, { energy }) => energy }),
       abilities: {
         harmonic: true,
         vectorField: oscillatorField(where, count),
@@ -142,7 +143,8 @@ export function coherentDifference(
         const count = state.z.length;
         const frequency = frequencies(parameters, count);
         const fastest = frequency.reduce((most, w) => Math.max(most, w));
-        if (!coherent) requireStable(where, dt, 2 / fastest, "frequency times dt must be below 2");
+        const why = "frequency times dt must be below 2";
+        if (!coherent) requireStable(where, dt, (2 - 1e-11) / fastest, why, 1.8 / fastest);
         const output = {
           z: memory.state("z", state.z),
           velocity: memory.state("velocity", state.velocity),

@@ -56,7 +56,7 @@ export function semilinearOde(options: Input<typeof semilinearOdeOptions>): Semi
         .rate(g, y, t)
         .map((f, i) => g.sub(f, g.sum(y.map((x, j) => g.mul(g.constant(matrix[i * n + j]), x)))));
     return {
-      ...system.model(),
+      ...system.model(rate),
       abilities: {
         vectorField: system.vectorField(rate),
         symbolicField: { fields: ["y"], rates: rate },

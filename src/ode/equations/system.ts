@@ -1,5 +1,6 @@
 // A user's variables and formulas, shared by `ode` and `semilinearOde`.
 import type { Workspace } from "../../../bindings/workspace.js";
+import { byName } from "../../core/by-name.js";
 import { invalid, PhaseflowError, suggest } from "../../core/errors.js";
 import { once } from "../../core/once.js";
 import {
@@ -13,12 +14,12 @@ import {
 } from "../../core/options.js";
 import type { Model, Start } from "../../core/types.js";
 import { jacobian } from "../../formula/graph/derivatives.js";
-import type { Node } from "../../formula/graph/node.js";
 import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
 import { Program } from "../../formula/program.js";
 import { type Arguments, UserFormula } from "../../formula/user-formula.js";
 import { tracedSparsity } from "../adaptive/sparsity.js";
 import type { VectorField } from "../vector-field.js";
+import { conservedInvariants, type Trace } from "./conserved.js";
 
 const MAX_VARIABLES = 20_000;
 /** Past this, df/dy has too many entries to compile, and comes from differences. */
@@ -48,8 +49,7 @@ export const systemOptions = options({
 export type OdeState = { readonly y: Float64Array };
 export type OdeInvariants = Readonly<Record<string, number>>;
 
-/** Makes a program's outputs from y and the time. */
-export type Trace = (program: Program, y: readonly Node[], t: Node) => Node[];
+export type { Trace };
 
 export class System {
   readonly size: number;
@@ -167,13 +167,17 @@ export class System {
     };
   }
 
-  model(): Model<OdeState, OdeInvariants> {
+  /** `rate` is the whole right side, by which the invariants are told to be conserved or not. */
+  model(rate = this.rate): Model<OdeState, OdeInvariants> {
     const names = Object.keys(this.given.invariants);
     const measures = this.program((...args) => this.invariants.flatMap((trace) => trace(...args)));
     return {
       initial: () => ({ y: this.initial }),
       parameters: this.given.parameters,
       coordinates: this.coordinates,
+      conserved: names.length > 0
+        ? conservedInvariants(this.size, rate, byName(names, (_, i) => this.invariants[i]))
+        : undefined,
       meter: (memory, { parameters }) => {
         if (names.length === 0) return () => ({});
         const [y, time, values] = [this.size, 1, names.length].map((n) => memory.block(n));

@@ -131,8 +131,35 @@ function massProgram(system: HamiltonianSystem): { program: Program; constant: b
   };
 }
 
+/**
+ * Ports: q, p, t and the squared frequency of the motion along the force, or along the velocity
+ * where there is no force. It is negative where the force grows as it is followed.
+ */
+function frequencyProgram(system: HamiltonianSystem): Program {
+  const { program: g, point } = system.program();
+  const { q: slope, p: velocity } = system.slopes(g, point);
+  const dot = (a: readonly Node[], b: readonly Node[]): Node => g.sum(a.map((x, i) => g.mul(x, b[i])));
+  const [pull, drift] = [slope, point.p].map((momentum) => {
+    const direction = tangent(g, velocity, point.p, momentum);
+    return [dot(direction, tangent(g, slope, point.q, direction)), dot(direction, momentum)];
+  });
+  g.output([g.select(g.truth(pull[1]), g.div(pull[0], pull[1]), g.div(drift[0], drift[1]))]);
+  return g;
+}
+
+/**
+ * The arc length adds a force to a velocity, so it has a unit of time in it. That is 1, unless the
+ * system swings much faster or moves much slower, and then it is the system's own.
+ */
+function forceWeight(squaredFrequency: number): number {
+  const size = Math.abs(squaredFrequency);
+  const foreign = squaredFrequency > 0 ? size > 30 || size < 1 / 30 : size < 1e-4;
+  return foreign && Number.isFinite(size + 1 / size) ? 1 / size : 1;
+}
+
 export function hamiltonianAction(system: HamiltonianSystem): HasAction {
   const masses = once(() => massProgram(system));
+  const frequency = once(() => frequencyProgram(system));
   const fixed = once(() => ({
     plain: plainProgram(system, false),
     extended: false,
@@ -153,6 +180,10 @@ export function hamiltonianAction(system: HamiltonianSystem): HasAction {
         .program.link(memory, "point", [...point, diagonal], parameters)
         .call();
       const inverseMass = diagonal.read();
+      if (transformation && !transformation.literal && isArcLength(transformation.law)) {
+        frequency().link(memory, "point", [...point, diagonal], parameters).call();
+        transformation.forceWeight.set(0, forceWeight(diagonal.get(0)));
+      }
       const isRegular = inverseMass.every((value) => value !== 0 && Number.isFinite(value));
       const constants = [transformation?.energy, transformation?.forceWeight];
       return {

@@ -1,3 +1,4 @@
+import { byName } from "../../core/by-name.js";
 import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import {
@@ -32,7 +33,7 @@ export const discreteLagrangianOptions = options({
   mesh: optional(text()),
   /** Named numbers and arrays that the formulas use, and that `set` can change. */
   parameters: optional(parameterValues(), {}),
-  /** Generators, whose Noether charges `invariants()` reports. A list of them gives a vector. */
+  /** Generators, of a point and its `t`, whose Noether charges `invariants()` reports. A list of them gives a vector. */
   symmetries: optional(symmetriesOption, {}),
   /** Replaces L by its invariantization. A group given by name brings its symmetries. */
   frame: optional(frameOption),
@@ -98,6 +99,12 @@ export function discreteLagrangian(
       meter: (memory, { parameters: present }) => {
         const read = measure(memory, { ...present, dt });
         return (state, t) => read(state, t).charges;
+      },
+      conserved: (memory, first) => {
+        const read = measure(memory, { ...first.parameters, dt });
+        const { sizes, broken } = read(first.state, first.t);
+        const kept = Object.keys(sizes).filter((name) => !broken.includes(name));
+        return byName(kept, (name) => (state: Fields, _: Quantities, t: number) => read(state, t).sizes[name]);
       },
       abilities: {
         discreteAction: { action, noether: measure, dt, mesh: meshVariable?.index ?? -1 },

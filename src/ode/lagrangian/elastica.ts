@@ -1,6 +1,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { Curve, kernels, Strand } from "../../../bindings/generated/ode-lagrangian.js";
 import type { Workspace } from "../../../bindings/workspace.js";
+import { magnitude } from "../../core/accuracy/drift.js";
 import { makeProblem } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { finite, type Input, numbers, optional, options } from "../../core/options.js";
@@ -106,6 +107,17 @@ export function elastica(options: Input<typeof elasticaOptions>): ElasticaProble
       meter: (memory) => {
         const curve = new CurveLayout(memory, (_, length) => memory.block(length));
         return (state) => curve.write(state).measure();
+      },
+      conserved: () => {
+        // The momentum is the force along the curve, and the angular momentum its moment plus the curvature.
+        const force = (_: Fields, { momentum }: ElasticaInvariants): number =>
+          Math.max(magnitude(momentum), Math.abs(multiplier));
+        return {
+          momentum: force,
+          angularMomentum: (state, values) =>
+            force(state, values) * (Math.abs(state.x[0]) + Math.abs(state.u[0])) +
+            Math.sqrt(force(state, values)) + Math.abs(values.angularMomentum),
+        };
       },
       abilities: { elastic: true },
     };

@@ -40,6 +40,8 @@ export interface Field {
   stiffness?(parameters: Quantities): Stiffness;
   /** Where the true energy never rises: a size of it that does not vanish with the state. */
   readonly energyScale?: (parameters: Quantities) => number;
+  /** A size of the energy, at parameters under which it is conserved. */
+  conservedEnergy?(parameters: Quantities): number | undefined;
   /** The same for fields of independent spins that can run one program. */
   readonly signature?: string;
   /** What `set` may change, as it is at first. */

@@ -194,6 +194,11 @@ export function magneticSlab(options: Input<typeof magneticSlabOptions>): SpinPr
         extra || nonlocal || (applied && !isStatic(applied))
           ? undefined
           : (now) => width * (Number(now.permeability) + Math.abs(Number(now.anisotropy))),
+      conservedEnergy: (now) => {
+        const scale = now.damping === 0 ? field.energyScale?.(now) : undefined;
+        // It spans the energies of uniform states, of which a motion may use little.
+        return scale && scale / 10;
+      },
       generator: (p, site) => {
         const { v } = p;
         const { m, left, right, t } = site;

@@ -99,6 +99,13 @@ export function fieldModel(
           normDefect: normDefect(state.spin),
         }) as SpinInvariants;
     },
+    conserved: (_, { parameters }) => {
+      const size = field.conservedEnergy?.(parameters);
+      return {
+        normDefect: () => 1,
+        energy: size === undefined ? undefined : (_, { energy }) => Math.max(size, Math.abs(energy)),
+      };
+    },
     abilities: { spins: field, vectorField },
   };
 }

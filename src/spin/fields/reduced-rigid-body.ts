@@ -36,6 +36,7 @@ export function reducedRigidBody(options: Input<typeof reducedRigidBodyOptions>)
       count: spin.length / 3,
       parameters,
       derive: bodyParameters,
+      conservedEnergy: () => 0,
       signature: signatureOf(WHERE, tensor, spin.length),
       generator: (p, { m }) => {
         const v = new BodyAlgebra(p, tensor);

@@ -11,7 +11,7 @@ import {
   options,
 } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import { iterate } from "../../fields/routines.js";
+import { byContinuation, iterate, Timing } from "../../fields/routines.js";
 import { gradient } from "../../formula/graph/derivatives.js";
 import type { Vector } from "../../rigid/vectors.js";
 import type { Site, Spinning } from "../fields/field.js";
@@ -108,7 +108,10 @@ function writeStep(plan: Plan, given: Given): Sweep[] {
     const sweeps = newton && (solver === "newton" || stiffness > MILD) ? newton : fixedPoint;
     const change = rows.vectorRows("change");
     const tolerance = TOLERANCE * Math.max(1, stiffness);
-    return iterate(rows.memory, linkAll(rows, sweeps), change, tolerance, maxIterations);
+    const { memory, shared } = rows;
+    const whole = iterate(memory, linkAll(rows, sweeps), change, tolerance, maxIterations);
+    if (sweeps === fixedPoint) return whole;
+    return byContinuation(memory, whole, rows.vectorRows("turn"), shared.part(Timing.Step, 1));
   };
   return [...guess, solve, ...finish];
 }

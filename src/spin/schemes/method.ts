@@ -103,19 +103,21 @@ function checkStability(
   { dt, allowUnstable }: Checked<typeof explicitOptions>,
 ): string[] {
   const { rate = 0, damping = 0 } = field.stiffness?.(parameters) ?? {};
-  if (!allowUnstable)
-    requireStable(
-      where,
-      dt,
-      STABILITY_LIMIT / rate,
-      "the exchange term is too stiff for it; implicitLieEuler has no such limit",
-    );
-  // The stability polynomial, at the eigenvalue x + iy.
-  const [x, y] = [-dt * rate * damping, dt * rate * Math.sqrt(1 - damping * damping)];
-  let [real, imaginary] = [1, 0];
-  for (let k = order; k > 0; k--)
-    [real, imaginary] = [1 + (x * real - y * imaginary) / k, (x * imaginary + y * real) / k];
-  const growth = Math.sqrt(real * real + imaginary * imaginary);
+  /** The size of the stability polynomial at the fastest mode. */
+  const growthAt = (step: number): number => {
+    const [x, y] = [-step * rate * damping, step * rate * Math.sqrt(1 - damping * damping)];
+    let [real, imaginary] = [1, 0];
+    for (let k = order; k > 0; k--)
+      [real, imaginary] = [1 + (x * real - y * imaginary) / k, (x * imaginary + y * real) / k];
+    return Math.sqrt(real * real + imaginary * imaginary);
+  };
+  if (!allowUnstable && dt * rate > STABILITY_LIMIT) {
+    let safe = STABILITY_LIMIT / rate;
+    while (growthAt(safe) > 1 + 1e-9) safe *= 0.99;
+    const why = "the exchange term is too stiff for it; implicitLieEuler has no such limit";
+    requireStable(where, dt, STABILITY_LIMIT / rate, why, safe);
+  }
+  const growth = growthAt(dt);
   if (growth <= 1 + 1e-9) return [];
   return [
     `${where}: at dt = ${dt} the shortest spin waves grow by a factor of ${growth.toPrecision(9)} a step, ` +

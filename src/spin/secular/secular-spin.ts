@@ -19,6 +19,7 @@ import type { Problem, Quantities } from "../../core/types.js";
 import { parameterValues, vectorFormula } from "../../formula/options.js";
 import { tabulate } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
+import { sumOfSizes } from "../../numerics/sums.js";
 import type { HasVectorField } from "../../ode/vector-field.js";
 import { shapesOf, signatureOf, withParameters } from "../../rigid/parameters.js";
 import {
@@ -248,6 +249,13 @@ export function secularSpin(options: Input<typeof secularSpinOptions>): SecularS
       meter: (memory, start) => {
         const energies = forcing.hasRates ? energyMeter(axes, memory, start) : undefined;
         return (now, t) => ({ ...energies?.(now, t), normDefect: normDefect(now.spin) });
+      },
+      conserved: (_, start) => {
+        const { nodalRate } = axes;
+        const pull = sumOfSizes(axes.pull(start.parameters)) / axes.unit;
+        const size = (pull + axes.count * Math.abs(nodalRate ?? 0)) / 4;
+        const isKept = nodalRate !== undefined && !axes.torque;
+        return { normDefect: () => 1, colombo: isKept ? () => size : undefined };
       },
       abilities: { axes, vectorField: (memory, start) => secularField(axes, memory, start) },
     };

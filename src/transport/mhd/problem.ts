@@ -17,6 +17,7 @@ import { uniformAxis } from "../../fields/axis.js";
 import { withCoefficients } from "../../fields/grid.js";
 import { fieldValues, formula, isValues, parameterValues } from "../../formula/options.js";
 import { sampleField } from "../../formula/sample.js";
+import { innerProduct, sum } from "../../numerics/sums.js";
 import { MAX_NODES } from "../limits.js";
 import { type Bottom, bottomOption, readBottom, surveyBottom } from "./bottom.js";
 import { depthsFromNodes, equalMasses, nodesFromDepths, requireWet } from "./mass-mesh.js";
@@ -164,6 +165,13 @@ export function shallowWaterMhd(
       accept: (start: Start<ColumnState>, changed: readonly string[]) =>
         acceptState("set", layer, reconcile(h, start.state, changed), start.parameters),
       meter: () => () => ({ mass }),
+      conserved: (_, start) => {
+        const driven = (start.parameters.endVelocities as Float64Array).some((speed) => speed !== 0);
+        const g = start.parameters.gravity as number;
+        const energy = ({ u: speed, depth: height }: ColumnState): number =>
+          (h * (innerProduct(speed, speed) + g * sum(height))) / 2;
+        return { mass: () => mass, energy: driven ? undefined : energy };
+      },
       abilities: { layer },
     };
   });

@@ -4,10 +4,11 @@ import { invalid } from "../../core/errors.js";
 import { type Input, optional, options, positive } from "../../core/options.js";
 import type { Problem, Start } from "../../core/types.js";
 import { uniformAxis } from "../../fields/axis.js";
+import { seamWarnings } from "../../fields/seam.js";
 import { isConstant } from "../../formula/graph/node.js";
 import { fieldValues, formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { compensatedSum } from "../../numerics/sums.js";
+import { compensatedSum, innerProduct, sumOfSizes } from "../../numerics/sums.js";
 import { fieldAt, type NextLevel } from "../dispersive/data.js";
 import { periodicEntries, pointCount } from "../dispersive/options.js";
 import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
@@ -100,6 +101,17 @@ export function boussinesq(options: Input<typeof boussinesqOptions>): Boussinesq
           energy: energy(now.u, now.ut),
         });
       },
+      conserved: (_, { state }) => {
+        // The mass grows with the mean of ut, and that does work on the nonlinear term.
+        if (Math.abs(compensatedSum(state.ut)) > 1e-6 * sumOfSizes(state.ut)) return {};
+        const quadratic = (now: BoussinesqState): number =>
+          (axis.spacing * innerProduct(now.u, now.u)) / 2;
+        return {
+          mass: (now) => axis.spacing * sumOfSizes(now.u),
+          energy: (now, { energy }) => Math.max(Math.abs(energy), quadratic(now)),
+        };
+      },
+      warnings: ({ state }) => seamWarnings(where, { u: state.u }),
       abilities: {
         boussinesq: equation,
         box: (box, memory, start) =>

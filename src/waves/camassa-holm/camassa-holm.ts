@@ -2,7 +2,9 @@ import { makeProblem } from "../../core/define.js";
 import { type Input, optional, options, positive } from "../../core/options.js";
 import type { Problem } from "../../core/types.js";
 import { uniformAxis } from "../../fields/axis.js";
+import { seamWarnings } from "../../fields/seam.js";
 import { fieldValues } from "../../formula/options.js";
+import { sumOfSizes } from "../../numerics/sums.js";
 import { periodicEntries, pointCount } from "../dispersive/options.js";
 import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { Boxable } from "../dispersive/preissman.js";
@@ -68,6 +70,17 @@ export function camassaHolm(options: Input<typeof camassaHolmOptions>): CamassaH
           : now,
       meter: (memory, start) =>
         camassaHolmMeter(new PeriodicLine("camassaHolm", equation, memory, start)),
+      conserved: () => {
+        // The energy bounds u², and so gives the others their sizes, even as two peaks cancel.
+        const height = (energy: number): number => Math.sqrt(energy / Math.min(2, axis.length));
+        return {
+          mass: ({ u }, { energy }) => Math.max(axis.spacing * sumOfSizes(u), energy / height(energy)),
+          energy: (_, { energy }) => energy,
+          hamiltonian2: (_, { energy }) => energy * height(energy),
+          hamiltonian3: (_, { energy }) => energy * height(energy) * height(energy),
+        };
+      },
+      warnings: ({ state: { u } }) => seamWarnings("camassaHolm", { u }),
       abilities: {
         camassaHolm: equation,
         box: (box, memory, start) =>

@@ -1,7 +1,7 @@
 import { EnergyLeap, kernels } from "../../../bindings/generated/waves-line.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
-import { requireStable } from "../../core/errors.js";
+import { invalid, requireStable } from "../../core/errors.js";
 import {
   type Checked,
   choice,
@@ -80,8 +80,6 @@ function leapOneSided(
   const slope = `(k * (u - at(u, ${-side})))`;
   const flux = `1.5 * u^2 + 0.5 * ${slope}^2 - ${ahead(`u * ${slope}`)}`;
   const [right, change] = [line.scratch("right"), line.scratch("solved")];
-  const second =
-    dx < 2 ? { direction: side, a1: 1 - dx, a2: 0 } : { direction: -side, a1: 1 / (1 - dx), a2: 0 };
   return [
     line.assign(right, `k*k * Y(u - far) - at(u - far, ${side}) - span * ${ahead(flux)}`, {
       u,
@@ -90,8 +88,8 @@ function leapOneSided(
       span: 2 * dt,
     }),
     line.solve(change, right, {
-      factors: [{ direction: -side, a1: 1 / (1 + dx), a2: 0 }, second],
-      shift: dx < 2 ? side : 0,
+      factors: [{ direction: -side, a1: 1 / (1 + dx), a2: 0 }, { direction: side, a1: 1 - dx, a2: 0 }],
+      shift: side,
       ofConstant: 1,
     }),
     line.assign(far, "u + change", { u, change }),
@@ -112,11 +110,26 @@ function warningsFor({ start: { state }, dx, where }: PeriodicLine, { form }: Se
   ];
 }
 
+/** The one-sided forms hold the shortest wave only on a grid that resolves a peakon, of width 1. */
+function requireLimit({ where, dx, start }: PeriodicLine, { dt, form }: Settings): void {
+  const oneSided = SIDES[form] !== 0;
+  if (oneSided && dx >= 2) {
+    throw invalid(
+      where,
+      `the form "${form}" is unstable at any dt unless dx is below 2; it is ${dx}. ` +
+        'Use more points, or the form "centered".',
+    );
+  }
+  const courant = oneSided ? (4 - dx * dx) / (4 + 3 * dx * dx) : 1;
+  const limit = (courant * dx) / maxNorm(start.state.u);
+  requireStable(where, dt, limit, `dt max|u| / dx is above ${+courant.toPrecision(3)}`);
+}
+
 function eulerBoxStepper(line: PeriodicLine, settings: Settings): Stepper {
   const { dt, form } = settings;
   const { state } = line.start;
-  requireStable(line.where, dt, line.dx / maxNorm(state.u), "dt max|u| / dx is above 1");
   const side = SIDES[form];
+  requireLimit(line, settings);
   const push = form === "energy" ? pushEnergy : pushCentered;
   const initial = form === "energy" ? state : { u: state.u };
   const output = { u: line.scratch("u"), energyDensity: line.scratch("energyDensity") };

@@ -159,6 +159,10 @@ export function multipeakon(options: Input<typeof multipeakonOptions>): Multipea
           ),
           energy: compensatedSum(intervalEnergy),
         }),
+      conserved: () => ({
+        mass: (_, { energy }) => Math.sqrt(2 * Math.abs(energy)),
+        energy: (_, { energy }) => Math.abs(energy),
+      }),
       abilities: { vectorField: (memory, start) => peakonField(memory, start, period) },
     };
   });

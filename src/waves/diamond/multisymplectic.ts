@@ -12,6 +12,7 @@ import {
 } from "../../core/options.js";
 import type { Fields, Problem, Start } from "../../core/types.js";
 import { MAX_POINTS, uniformAxis } from "../../fields/axis.js";
+import { seamWarnings } from "../../fields/seam.js";
 import { gradient } from "../../formula/graph/derivatives.js";
 import type { Node } from "../../formula/graph/node.js";
 import {
@@ -24,6 +25,7 @@ import {
 import { Program } from "../../formula/program.js";
 import { sampleField } from "../../formula/sample.js";
 import { UserFormula } from "../../formula/user-formula.js";
+import { innerProduct } from "../../numerics/sums.js";
 import { modalMomenta, uniformModes } from "../wave/modes.js";
 import { exactValues, fieldProfile } from "./profile.js";
 import type { FirstOrder, FirstOrderSystem } from "./system.js";
@@ -131,6 +133,15 @@ export function multisymplectic<Name extends string>(
           return { energy: axis.spacing * total - flux, momentum };
         };
       },
+      conserved: () => {
+        const termsOf = (state: Fields, matrix: Float64Array): number =>
+          skewSize(fields.map((name) => state[name]), matrix);
+        return {
+          momentum: (state) => termsOf(state, K),
+          energy: (state, { energy = 0 }) => Math.max(Math.abs(energy), termsOf(state, L)),
+        };
+      },
+      warnings: ({ state }) => seamWarnings(where, state),
       abilities: { firstOrder },
     };
   });
@@ -181,6 +192,18 @@ function readDensity(
       return slopes.map((slope) => g.substitute(slope, ...z).get(slope) as Node);
     },
   };
+}
+
+/** The most that the integral of z · M z_x / 2 could be, for fields of this size and this slope. */
+function skewSize(z: readonly Float64Array[], entries: Float64Array): number {
+  const norm = (values: Float64Array): number => Math.sqrt(innerProduct(values, values));
+  const sizes = z.map(norm);
+  const rises = z.map((field) => norm(field.map((x, i) => field[(i + 1) % field.length] - x)));
+  return entries.reduce(
+    (sum, entry, at) =>
+      sum + (Math.abs(entry) * sizes[Math.floor(at / z.length)] * rises[at % z.length]) / 2,
+    0,
+  );
 }
 
 /** For each skew matrix M, the integral of z · M z_x / 2 over the trigonometric interpolant. */

@@ -7,6 +7,7 @@ import type { Scheme, Stepper } from "../../core/types.js";
 import { convergenceEntries } from "../dispersive/options.js";
 import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import { oneStep } from "../dispersive/steppers.js";
+import { nodalInvariants } from "./invariants.js";
 import type { KdvLike } from "./kdv.js";
 
 export const fourierMidpointOptions = options({ dt: positive(), ...convergenceEntries });
@@ -51,7 +52,8 @@ function fourierStepper(
       line.assign(u, "u + h * rate", { u, h, rate }),
     ];
   };
-  return oneStep(line, { dt: settings.dt, step, output: { u } });
+  const stepper = oneStep(line, { dt: settings.dt, step, output: { u } });
+  return { ...stepper, invariants: nodalInvariants(line, "spectral") };
 }
 
 /**

@@ -4,15 +4,16 @@ import { invalid } from "../../core/errors.js";
 import { finite, type Input, optional, options, positive } from "../../core/options.js";
 import type { Meter, Problem, Start } from "../../core/types.js";
 import { uniformAxis } from "../../fields/axis.js";
+import { seamWarnings } from "../../fields/seam.js";
 import { fieldValues, formula } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { innerProduct, sumOfSizes } from "../../numerics/sums.js";
 import { fieldAt } from "../dispersive/data.js";
 import { periodicEntries, pointCount, withOwnParameters } from "../dispersive/options.js";
 import { type Equation, PeriodicLine } from "../dispersive/periodic-line.js";
 import type { Boxable } from "../dispersive/preissman.js";
 import { Stencils } from "../dispersive/stencils.js";
 import { kdvBox } from "./box.js";
+import { conservedByKdv } from "./invariants.js";
 
 export const kdvOptions = options({
   ...periodicEntries,
@@ -48,7 +49,7 @@ export type KdvProblem = Problem<KdvState, KdvInvariants, Boxable & KdvLike>;
  *
  * The state is `u`, at the nodes a + j (b - a) / points. With m the mean of u in a cell, the
  * invariants are the integrals `mass` of u, `momentum` of m²/2, and `energy` of
- * delta² u_x²/2 - V(m), where V(0) = 0. The parameters are `eta`, `delta` and your own.
+ * delta² u_x²/2 - V(m), where V(0) = 0. The schemes that work at the nodes take u for m. The parameters are `eta`, `delta` and your own.
  *
  * @example
  * kdv({ domain: [0, 2], points: 200, eta: 1, delta: 0.022, u: "cos(pi*x)" });
@@ -84,15 +85,8 @@ export function kdv(options: Input<typeof kdvOptions>): KdvProblem {
         return start.state;
       },
       meter: (memory, start) => kdvMeter(equation, memory, start),
-      conserved: (_, { parameters: { delta: d } }) => ({
-        mass: (state) => axis.spacing * sumOfSizes(state.u),
-        momentum: (state) => (axis.spacing * innerProduct(state.u, state.u)) / 2,
-        energy: (state, { energy }) => {
-          const slopes = state.u.map((x, i) => (d as number) * (state.u[(i + 1) % points] - x));
-          const bending = innerProduct(slopes, slopes) / (2 * axis.spacing);
-          return bending + Math.abs(energy - bending);
-        },
-      }),
+      conserved: (_, start) => conservedByKdv(axis, start.parameters.delta as number),
+      warnings: ({ state }) => seamWarnings("kdv", state),
       abilities: {
         kdv: equation,
         box: (box, memory, start) =>

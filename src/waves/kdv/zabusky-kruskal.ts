@@ -7,6 +7,7 @@ import { maxNorm } from "../../numerics/sums.js";
 import { type Field, PeriodicLine } from "../dispersive/periodic-line.js";
 import { givenLevel, threeLevels } from "../dispersive/steppers.js";
 import { dispersion } from "./box-operator.js";
+import { nodalInvariants } from "./invariants.js";
 import type { KdvLike } from "./kdv.js";
 
 export const zabuskyKruskalOptions = options({ dt: positive() });
@@ -47,7 +48,8 @@ export function zabuskyKruskal(options: Input<typeof zabuskyKruskalOptions>): Sc
     start: ({ kdv }: KdvLike, memory, start) => {
       const line = new PeriodicLine("zabuskyKruskal", kdv, memory, start);
       const why = "the shortest waves turn by more than a radian a step";
-      requireStable(line.where, dt, 1 / fastestFrequency(line), why);
+      const limit = 1 / fastestFrequency(line);
+      requireStable(line.where, dt, limit, why, limit);
       const [output, f] = [line.scratch("u"), line.scratch("flux")];
       const push = (to: Field, u: Field, h: number): Routine[] => [
         line.assign(f, "k * (A(flux(u)) + 4*flux(A(u)/2)) + d * A(Y(u))", {
@@ -57,7 +59,7 @@ export function zabuskyKruskal(options: Input<typeof zabuskyKruskalOptions>): Sc
         }),
         line.assign(to, "to - (f - at(f, -1))", { to, f }),
       ];
-      return threeLevels(line, {
+      const stepper = threeLevels(line, {
         dt,
         initial: start.state,
         given: givenLevel(line, dt),
@@ -67,6 +69,7 @@ export function zabuskyKruskal(options: Input<typeof zabuskyKruskalOptions>): Sc
         output: { u: output },
         blowUp: "Leapfrog has gone unstable. Try a smaller dt, or preissman.",
       });
+      return { ...stepper, invariants: nodalInvariants(line, "differences") };
     },
   }));
 }

@@ -147,6 +147,15 @@ export function rod(options: Input<typeof rodOptions>): RodProblem {
           momentum: material.density * axis.spacing * compensatedSum(now.velocity),
         };
       },
+      conserved: (_, start) => {
+        const ends = [given.left, given.right];
+        if (ends.some((condition) => typeof condition !== "string")) return {};
+        const material = start.parameters as Solid;
+        const parts = energiesOf(start.state, material, axis.spacing);
+        const energy = parts.kinetic + parts.elastic + parts.rheological;
+        const momentum = Math.sqrt(2 * material.density * axis.length) * Math.sqrt(energy);
+        return { energy: () => energy, momentum: ends.includes("fixed") ? undefined : () => momentum };
+      },
       abilities: { rod: { axis, ...endsOf(given, parameters) } },
     };
   });

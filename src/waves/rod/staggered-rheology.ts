@@ -5,6 +5,7 @@ import { invalid, requireStable } from "../../core/errors.js";
 import {
   between,
   type Checked,
+  flag,
   type Input,
   optional,
   options,
@@ -27,19 +28,42 @@ export const staggeredRheologyOptions = options({
   dt: optional(positive()),
   /** In place of `dt`: the cells that a front crosses in a step; for Kelvin–Voigt, a slow wave. */
   courant: optional(positive()),
+  /** Keeps the default step a little below the stability limit where the ends make that unsafe. */
+  margin: optional(flag(), true),
   /** The weight of the old level in the material law. Default: 1/2, but 0 for Kelvin–Voigt. */
   alpha: optional(between(0, 1)),
 });
 
 type Settings = Checked<typeof staggeredRheologyOptions>;
 
-function chooseStep({ dt, courant }: Settings, solid: Solid, dx: number, alpha: number): number {
+/**
+ * The share of the stability limit that is safe. An end that is given a velocity can set the
+ * shortest wave going. On the limit that wave grows between two such ends, and near the limit it
+ * overheats a viscous rod.
+ */
+function safeShare(solid: Solid, moves: readonly boolean[]): number {
+  if (damping(solid)) return moves.some(Boolean) ? 0.9 : 1;
+  return moves.every(Boolean) ? 0.99 : 1;
+}
+
+function chooseStep(
+  { dt, courant, margin }: Settings,
+  { axis: { spacing: dx }, moves }: RodLike["rod"],
+  solid: Solid,
+  alpha: number,
+): { dt: number; warnings: string[] } {
   const limit = largestStep(WHERE, solid, dx, alpha);
+  const safe = safeShare(solid, moves) * limit;
   const front = fastSpeed(solid);
   const crossing = dx / (front < Infinity ? front : slowSpeed(solid));
-  const step = dt ?? (courant === undefined ? Math.min(crossing, limit) : courant * crossing);
-  requireStable(WHERE, step, limit, "the shortest waves would grow");
-  return step;
+  const usual = Math.min(crossing, margin ? safe : limit);
+  const step = dt ?? (courant === undefined ? usual : courant * crossing);
+  requireStable(WHERE, step, limit, "the shortest waves would grow", safe);
+  if (safe === limit || step < 0.999 * limit) return { dt: step, warnings: [] };
+  const warning =
+    `${WHERE}: dt = ${step} is on the stability limit, where a fixed or driven end can make the ` +
+    `shortest wave grow. Unless the motion is smooth, take dt = ${safe} at most.`;
+  return { dt: step, warnings: [warning] };
 }
 
 /** The state in which loaded ends have their stress, and the strain that a sudden load gives. */
@@ -58,16 +82,17 @@ function loadEnds(state: RodState, solid: Solid, loads: (number | undefined)[]):
 }
 
 function rodStepper(
-  { axis, moves, loads: program }: RodLike["rod"],
+  rod: RodLike["rod"],
   settings: Settings,
   memory: Workspace,
   start: Start,
 ): Stepper {
+  const { axis, moves, loads: program } = rod;
   const solid = start.parameters as Solid;
   const { density, modulus, viscosity, relaxationTime, specificHeat } = solid;
   const { alpha = defaultAlpha(solid) } = settings;
   const dx = axis.spacing;
-  const dt = chooseStep(settings, solid, dx, alpha);
+  const { dt, warnings } = chooseStep(settings, rod, solid, alpha);
   const [times, left, right] = [0, 1, 2].map(() => memory.block(BATCH));
   const lag = memory.block(1);
   const loads = program.link(memory, "rows", [times, lag, left, right], start.parameters);
@@ -130,7 +155,7 @@ function rodStepper(
     observe: { run: kernels().observeRod, argument },
     output,
     callback: program.callback,
-    warnings: alpha === (settings.alpha ?? 0.5) ? [] : [FIRST_ORDER],
+    warnings: alpha === (settings.alpha ?? 0.5) ? warnings : [FIRST_ORDER, ...warnings],
     invariants: (now) => {
       const { kinetic, elastic, rheological } = energiesOf(now as RodState, solid, dx);
       const heat = initialHeat + (index && (dt * dx * dissipation.get(0)) / (4 * index));

@@ -11,6 +11,7 @@ import {
   curvatureRange,
   extremeModes,
   lastWhere,
+  ON_LIMIT,
   requireAxes,
   requireFeatures,
 } from "./limits.js";
@@ -182,4 +183,5 @@ function requireLimit(fields: WaveFields, c2: number, dt: number): void {
   };
   const why = "the fastest mode of the grid would grow";
   requireStable(where, dt, lastWhere(stable, 0, dt), why);
+  if (!stable(dt / ON_LIMIT)) fields.stillSawtooth();
 }

@@ -1,5 +1,5 @@
 // (V(a) - V(b)) / (a - b) without cancellation, also where a = b.
-import { isConstant, type Node, type Op } from "../../formula/graph/node.js";
+import { isConstant, type Node, type Op, reachable } from "../../formula/graph/node.js";
 import type { Program } from "../../formula/program.js";
 import { FIELD_SIZE, type Potential } from "./potential.js";
 
@@ -57,4 +57,21 @@ export function dividedDifference(g: Program, potential: Potential, a: Node, b: 
       rise: g.sub(potential.value(g, a), potential.value(g, b)),
     },
   );
+}
+
+/** Gauss's rules of one and of two nodes for the integral of s f(s) from 0 to 1. */
+const ROOT_6 = /* @__PURE__ */ Math.sqrt(6);
+const ONE_NODE = [[2 / 3, 1 / 2]];
+const TWO_NODES = [-ROOT_6, ROOT_6].map((root) => [(6 + root) / 10, (9 + root) / 36]);
+
+/**
+ * The derivative of the quotient by a, for Newton's method: exact for a V of degree 5. One node
+ * serves a V of sines and cosines, whose curvature is bounded and costly.
+ */
+export function quotientSlope(g: Program, potential: Potential, a: Node, b: Node): Node {
+  const curvatureAt = (s: number): Node =>
+    potential.curvature(g, g.add(b, g.mul(g.constant(s), g.sub(a, b))));
+  const periodic = reachable([curvatureAt(2 / 3)]).some(({ op }) => op === "sin" || op === "cos");
+  const rule = periodic ? ONE_NODE : TWO_NODES;
+  return g.sum(rule.map(([s, weight]) => g.mul(g.constant(weight), curvatureAt(s))));
 }

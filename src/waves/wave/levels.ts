@@ -97,7 +97,7 @@ export function startingLevels(
     return;
   }
 
-  const { ut } = start.state;
+  const ut = fields.startingRates;
   const { columns, starts } = grid.all;
   /** Visits the nodes that move, by their entry in a field and their number. */
   const eachFree = (visit: (entry: number, node: number) => void): void => {

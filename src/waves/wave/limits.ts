@@ -8,6 +8,9 @@ import type { WaveFields } from "./wave-fields.js";
 /** From this share of the step limit on, a change in V'' may matter. */
 const NEAR_LIMIT = 0.9;
 
+/** From this share of it on, the shortest wave is not bounded. */
+export const ON_LIMIT = 1 - 1e-9;
+
 const FEATURES = {
   nodes: ({ differences }: WaveEquation) => differences[0].uneven !== undefined,
   laplacian: ({ given }: WaveEquation) => given.laplacian !== 2,
@@ -116,6 +119,7 @@ export function requireTurn(
   const fastest = frequency(curvature);
   const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
   requireStable(where, dt, angle / fastest, why);
+  if (dt * fastest >= ON_LIMIT * angle) fields.stillSawtooth();
   const { absent, callback } = fields.equation.potential;
   // A control loop may `set` at every step, and must not pay for the search each time.
   if (!fields.start.original) return [];

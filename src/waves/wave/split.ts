@@ -52,7 +52,7 @@ export function methodOfLines(
 ): { u: Block; ut: Block; force: Block; stepper: Omit<Stepper, "advance"> } {
   const { memory, grid: lattice, start, equation } = fields;
   const u = memory.state("u", lattice.pad(start.state.u));
-  const ut = memory.state("ut", lattice.pad(start.state.ut, lattice.free));
+  const ut = memory.state("ut", lattice.pad(fields.startingRates, lattice.free));
   const force = memory.state("acceleration", lattice.size);
   const warnings = spaceWarnings(fields);
   if (order > 2) warnings.push(...secondLevelWarnings(equation, start));

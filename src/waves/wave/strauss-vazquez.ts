@@ -1,7 +1,7 @@
 import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
-import { dividedDifference } from "./divided-difference.js";
+import { dividedDifference, quotientSlope } from "./divided-difference.js";
 import { levelStepper } from "./levels.js";
 import { requireFeatures, requireTurn } from "./limits.js";
 import { spaceWarnings } from "./split.js";
@@ -59,13 +59,12 @@ export function straussVazquez(
           });
           const improve = fields.sweep(`${where} iteration`, blocks, (g) => {
             const [a, b] = [g.field("next")(), g.field("old")()];
-            const excess = g.maths("(a - free + k * quotient) / (1 + k * curvature / 2)", {
+            const excess = g.maths("(a - free + k * quotient) / (1 + k * rise)", {
               a,
               free: g.field("free")(),
               k: g.mul(g.parameter("#dt2"), g.speedSquared),
               quotient: dividedDifference(g, potential, a, b),
-              // Half of V'' here is the quotient's derivative by a, exactly so for a cubic V.
-              curvature: potential.curvature(g, g.maths("(2 * a + b) / 3", { a, b })),
+              rise: quotientSlope(g, potential, a, b),
             });
             g.correct("next", excess);
           });

@@ -13,6 +13,7 @@ import { levelStepper } from "./levels.js";
 import {
   curvatureRange,
   lastWhere,
+  ON_LIMIT,
   requireAxes,
   requireFeatures,
   stiffness,
@@ -75,6 +76,7 @@ export function variationalCells(
         let cells: Cells;
         if (cell === "square") {
           const slowness = axes[0].nodes.map((_, i) => 1 / (typeof c2 === "number" ? c2 : c2[i]));
+          fields.stillSawtooth();
           cells = squares(where, fields, slowness, phi);
         } else {
           requireTriangles(fields, time, dt);
@@ -121,6 +123,7 @@ function requireTriangles(fields: WaveFields, time: Denominator, dt: number): vo
   // A wave that changes sign at each step leaves a third of itself in a triangle's mean.
   const curvature = curvatureRange(fields).most / (averaged ? 9 : 1);
   const limit = 2 / Math.sqrt(topSpeedSquared(fields) * (stiffness(equation) + curvature));
+  if (time(dt) >= ON_LIMIT * limit) fields.stillSawtooth();
   const largestDt = lastWhere((step) => time(step) <= limit, 0, dt);
   requireStable(
     where,

@@ -19,12 +19,15 @@ import { maxNorm } from "../../numerics/sums.js";
 import { tridiagonalSolve } from "./line-solve.js";
 import { FIELD_SIZE } from "./potential.js";
 import { sampleSpeedSquared } from "./sample.js";
+import { withoutSawtooth } from "./sawtooth.js";
 import type { WaveEquation } from "./types.js";
 import { WaveProgram } from "./wave-program.js";
 
 const MAX_ITERATIONS = 200;
 
 export class WaveFields extends GridFields {
+  /** The velocities that a scheme starts from. */
+  startingRates: Float64Array;
   /** The fields that every program may read. */
   private readonly tables: Record<string, Block> = {};
   private readonly parameters: Record<string, number | Float64Array>;
@@ -36,12 +39,18 @@ export class WaveFields extends GridFields {
     readonly speedSquared = sampleSpeedSquared(equation, start.parameters),
   ) {
     super(memory, equation.lattice);
+    this.startingRates = start.state.ut;
     this.parameters = { ...start.parameters, [FIELD_SIZE]: maxNorm(start.state.u) || 1 };
     if (typeof speedSquared === "number") this.define({ speedSquared });
     else this.tables.speedSquared = this.field(speedSquared);
     const { uneven } = equation.differences[0];
     if (uneven) this.tables.left = this.field(uneven.left);
     if (uneven) this.tables.right = this.field(uneven.right);
+  }
+
+  /** For a scheme under which the shortest wave, once it moves, grows without bound. */
+  stillSawtooth(): void {
+    this.startingRates = withoutSawtooth(this.equation, this.start.state.ut);
   }
 
   /** Sets numbers that the programs linked from now on know as `#name`. */

@@ -22,9 +22,11 @@ import { type Axis, MAX_POINTS } from "../../fields/axis.js";
 import { boundaryKinds } from "../../fields/boundary.js";
 import { readGrid } from "../../fields/grid.js";
 import { PaddedGrid } from "../../fields/padded-grid.js";
+import { seamWarnings } from "../../fields/seam.js";
 import { fieldValues, formula, isValues, parameterValues } from "../../formula/options.js";
 import { sampleField } from "../../formula/sample.js";
 import { boundaryFormulas, waveSystem } from "../diamond/wave-system.js";
+import { conservedByWave } from "./conserved.js";
 import { nodeWeights, waveMeter } from "./energy.js";
 import { evenDifference, unevenDifference } from "./laplacian.js";
 import { Potential } from "./potential.js";
@@ -124,6 +126,9 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
         return canonicalBracket("u", "ut", lattice.count, (i) => entries[i]);
       },
       meter: (memory, start) => waveMeter(new WaveFields(equation, memory, start)),
+      conserved: (_, start) => conservedByWave(equation, nodeWeights(equation), start),
+      warnings: ({ state: { u } }) =>
+        lattice.axes.length === 1 && lattice.axes[0].periodic ? seamWarnings("wave", { u }) : [],
       abilities: {
         wave: equation,
         vectorField: (memory, start) => waveField(new WaveFields(equation, memory, start)),
