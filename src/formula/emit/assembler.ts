@@ -3,8 +3,9 @@
 import { PhaseflowError } from "../../core/errors.js";
 import { type Assembled, op } from "./encode.js";
 
-const MAX_CODE_BYTES = 6_000_000;
-const MAX_LOCALS = 20_000;
+/** The most that engines take in one function is 7,654,321 bytes, and 50,000 locals. */
+const MAX_CODE_BYTES = 7_600_000;
+const MAX_LOCALS = 16_000;
 
 /** An instruction of a run, and the vector that it leaves, if any. */
 export interface Vector {
@@ -15,18 +16,31 @@ export interface Vector {
   readonly produces: boolean;
   /** Operands yet to be assembled that read it; `Infinity` keeps it for later runs. */
   uses: number;
+  /** Its local; or, below 0, the complement of its byte offset in scratch. */
   local: number;
+}
+
+/** Memory for the vectors that are live when the locals have run out. */
+export interface Spill {
+  /** The local that holds its address. */
+  readonly base: number;
+  /** The byte offset of room for one more vector. */
+  take(): number;
 }
 
 export class Assembler {
   private readonly code: number[] = [];
   private readonly imports: { name: string; arity: number }[] = [];
   private readonly free: number[] = [];
+  private readonly freeSpills: number[] = [];
   private run: Vector[] = [];
   private vectors = 0;
 
   /** Local 0 is the routine's argument, and `integers` more follow it. */
-  constructor(private readonly integers: number) {}
+  constructor(
+    private readonly integers: number,
+    private readonly spill: Spill,
+  ) {}
 
   value(code: readonly number[], operands: readonly Vector[] = []): Vector {
     return this.record([], operands, code, true);
@@ -56,21 +70,31 @@ export class Assembler {
 
   /** Ends the present run, and appends code on integers and control flow. */
   plain(...parts: (readonly number[])[]): void {
-    const { code, free } = this;
+    const { code, free, freeSpills, spill } = this;
     for (const vector of this.run) {
       code.push(...vector.before);
       for (const operand of vector.operands) {
-        code.push(...op.get(operand.local));
-        if (--operand.uses === 0) free.push(operand.local);
+        const { local } = operand;
+        code.push(...(local < 0 ? [...op.get(spill.base), ...op.load(~local)] : op.get(local)));
+        if (--operand.uses === 0) (local < 0 ? freeSpills : free).push(local);
       }
       code.push(...vector.code);
       if (!vector.produces) continue;
-      vector.local = free.pop() ?? 1 + this.integers + this.vectors++;
-      code.push(...op.set(vector.local));
+      if (free.length > 0 || this.vectors < MAX_LOCALS) {
+        vector.local = free.pop() ?? 1 + this.integers + this.vectors++;
+        code.push(...op.set(vector.local));
+        continue;
+      }
+      // A store wants its address below the value, which so passes through one last local.
+      const passage = 1 + this.integers + MAX_LOCALS;
+      this.vectors = MAX_LOCALS + 1;
+      vector.local = freeSpills.pop() ?? ~spill.take();
+      code.push(...op.set(passage), ...op.get(spill.base), ...op.get(passage));
+      code.push(...op.store(~vector.local));
     }
     this.run = [];
     code.push(...parts.flat());
-    if (code.length > MAX_CODE_BYTES || this.vectors + this.integers > MAX_LOCALS) {
+    if (code.length > MAX_CODE_BYTES) {
       throw new PhaseflowError(
         "LIMIT_EXCEEDED",
         "This formula and its derivatives are too large to compile.",

@@ -19,6 +19,7 @@ export class Emitter {
   /** The callback nodes, in the order of their slots. */
   readonly sites: Node[] = [];
   rowCount = 0;
+  private nextSpill = 0;
   /** Integer locals that the layout may use as it likes. */
   readonly spare: number;
   readonly scratch: number;
@@ -31,9 +32,15 @@ export class Emitter {
     const ports = program.ports.length;
     this.scratch = ports + 2;
     this.spare = ports + 3;
-    this.out = new Assembler(ports + 6);
+    this.out = new Assembler(ports + 6, { base: this.scratch, take: () => this.takeSpill() });
     for (let local = 1; local <= this.scratch; local++)
       this.out.plain(op.get(0), op.loadInteger(4 * local), op.set(local));
+  }
+
+  /** Spilled vectors fill rows of their own. */
+  private takeSpill(): number {
+    if (this.nextSpill % (8 * ROW) === 0) this.nextSpill = 8 * ROW * this.rowCount++;
+    return (this.nextSpill += 16) - 16;
   }
 
   /** The local that holds a port's address. */

@@ -1,5 +1,6 @@
 // Automatic differentiation. Derivatives are nodes of the same graph, so they share its
 // subexpressions and can be differentiated again.
+import { Limits } from "./limits.js";
 import { isConstant, type Node, reachable } from "./node.js";
 import { isLogical, operationOf } from "./operations.js";
 import type { PortedGraph } from "./ported-graph.js";
@@ -19,11 +20,14 @@ function slopesOf(
   node: Node,
   live: ReadonlySet<Node>,
   leaves: ReadonlySet<Node>,
+  limits: Limits,
 ): [Node, Node][] {
   const [base, exponent = 0] = g.rootPowers.get(node) ?? [];
   if (base && live.has(base) && node.args.every((arg) => arg === base || !leaves.has(arg)))
     return [[base, g.mul(g.constant(exponent), g.pow(base, g.constant(exponent - 1)))]];
-  return node.args.flatMap((arg, i) => (live.has(arg) ? [[arg, partial(g, node, i)]] : []));
+  const by = (i: number): Node =>
+    (i === 0 ? limits.slopeOfRoot(node) : undefined) ?? partial(g, node, i);
+  return node.args.flatMap((arg, i) => (live.has(arg) ? [[arg, by(i)]] : []));
 }
 
 /** The nodes between `inputs` and `outputs`. Any node may count as an input. */
@@ -40,6 +44,7 @@ function between(outputs: readonly Node[], inputs: ReadonlySet<Node>): Set<Node>
 export function gradient(g: PortedGraph, output: Node, inputs: readonly Node[]): Node[] {
   const leaves = new Set(inputs);
   const live = between([output], leaves);
+  const limits = new Limits(g, live);
   // An adjoint counts only where its guard holds, so that a NaN in a branch that is not
   // taken is never multiplied by the zero that stands for it.
   const adjoints = new Map([[output, { guard: g.yes, value: g.one }]]);
@@ -65,8 +70,8 @@ export function gradient(g: PortedGraph, output: Node, inputs: readonly Node[]):
       send(choice[2], g.and(adjoint.guard, g.not(choice[0])), adjoint.value);
       continue;
     }
-    for (const [arg, slope] of slopesOf(g, node, live, leaves))
-      send(arg, adjoint.guard, g.mul(adjoint.value, slope));
+    for (const [arg, slope] of slopesOf(g, node, live, leaves, limits))
+      send(arg, g.and(adjoint.guard, limits.guard(node, arg)), g.mul(adjoint.value, slope));
   }
   return inputs.map(plain);
 }
@@ -82,11 +87,12 @@ export function tangent(
   const slope = (node: Node): Node => slopes.get(node) ?? g.zero;
   const leaves = new Set(inputs);
   const live = between(outputs, leaves);
+  const limits = new Limits(g, live);
   for (const node of live) {
     if (slopes.has(node)) continue;
     const choice = operationOf(node)?.branches?.(g, node);
     const terms = (): Node[] =>
-      slopesOf(g, node, live, leaves).map(([arg, by]) => g.mul(by, slope(arg)));
+      slopesOf(g, node, live, leaves, limits).map(([arg, by]) => g.select(limits.guard(node, arg), g.mul(by, slope(arg)), g.zero));
     slopes.set(
       node,
       choice ? g.select(choice[0], slope(choice[1]), slope(choice[2])) : g.sum(terms()),

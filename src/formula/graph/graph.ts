@@ -124,6 +124,8 @@ export class Graph implements Algebra {
     if (isConstant(y)) return this.node("mul", [this.constant(j * k * y.value), x]);
     const product = this.node("mul", x.id < y.id ? [x, y] : [y, x]);
     if (x === y && x.op === "sqrt") this.rootPowers.set(product, [x.args[0], 1]);
+    if (x.op === "sqrt" && x.args[0] === y) this.rootPowers.set(product, [y, 1.5]);
+    if (y.op === "sqrt" && y.args[0] === x) this.rootPowers.set(product, [x, 1.5]);
     return this.scaled(j * k, product);
   }
 
