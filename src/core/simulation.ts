@@ -444,10 +444,12 @@ export class Driver implements Simulation {
     if (error instanceof EventStop) return this.#respond(error);
     const explanation = failure && runner.stepper.explain?.(failure);
     if (explanation?.stop !== undefined) return explanation.stop;
-    const blowUp = this.#monitor.retreatFromBlowUp();
-    if (!blowUp) throw error;
     const code = explanation?.code ?? failure?.code;
-    throw this.#retreated(code === "COLLISION" || !code ? "UNSTABLE_STEP" : code, blowUp);
+    if (explanation && code === "OUT_OF_DOMAIN") throw error;
+    // Particles that a blow-up has flung about overlap by chance.
+    const byChance = code === "COLLISION" || !code;
+    const blowUp = this.#monitor.retreatFromBlowUp(byChance ? undefined : explanation);
+    throw blowUp ? this.#retreated(byChance ? "UNSTABLE_STEP" : code, blowUp) : error;
   }
 
   /** The error for a run that the monitor has taken back. Events since then are forgotten. */

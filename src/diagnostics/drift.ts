@@ -59,7 +59,8 @@ export class DriftMeter {
 }
 
 /**
- * Runs a simulation and reports how far each invariant strayed.
+ * Runs a simulation and reports how far each conserved invariant strayed. One that the equations
+ * do not conserve is not listed, though it can still be read by its name.
  *
  * @example
  * invariantDrift(problem, verlet({ dt: 0.01 }), { until: 100 }).energy.relative;
@@ -84,5 +85,7 @@ export function invariantDrift<
   for (const samples = sim.sample({ until, every }); !samples.next().done;)
     meter.add(readingNow(sim));
   meter.add(readingNow(sim));
-  return meter.drifts as { [Name in keyof (I & J)]-?: Drift };
+  const { drifts } = meter;
+  for (const name in drifts) Object.defineProperty(drifts, name, { enumerable: drifts[name].conserved });
+  return drifts as { [Name in keyof (I & J)]-?: Drift };
 }

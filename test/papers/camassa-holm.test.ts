@@ -261,6 +261,7 @@ describe("the difference equations", () => {
     });
     fc.assert(
       fc.property(cases, ({ points, dx, form }) => {
+        fc.pre(form !== "rightward" || dx < 2);
         const dt = 0.05 * dx;
         const a = randomArray(points).map((x) => 1 + 0.1 * x);
         const problem = camassaHolm({ domain: [0, points * dx], points, u: a });
@@ -305,10 +306,10 @@ describe("the difference equations", () => {
     expectError(() => sim.step(1), "SINGULAR_MATRIX", /eulerBox/);
   });
 
-  test("the one-sided form is singular at a spacing of 2 on an even grid", () => {
+  test("the one-sided form is refused from a spacing of 2 on", () => {
     const problem = camassaHolm({ domain: [0, 16], points: 8, u: 1 });
     const scheme = eulerBox({ dt: 0.1, form: "rightward" });
-    expectError(() => simulate(problem, scheme), "SINGULAR_MATRIX", /odd/);
+    expectError(() => simulate(problem, scheme), "INVALID_INPUT", /dx is below 2/);
   });
 
   /** A multisymplectic form on a rising stretch of the exact wave f(x - c t). */

@@ -8,13 +8,15 @@ import { changeOf } from "./drift.js";
 const LOOKS = 4;
 /** A field below this part of the largest may be all rounding. */
 const NEGLIGIBLE = 1e-9;
+/** A field is judged by how far it moves, but by no less than this part of its size. */
+const AT_REST = 0.1;
 
-const largest = (values: Float64Array): number =>
+const maxNorm = (values: Float64Array): number =>
   values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
 /**
  * The field that `count` steps from the present grid point and twice as many half steps leave
- * furthest apart, and by what part of its size. Nothing if a step fails.
+ * furthest apart, and by what part of its motion. Nothing if a step fails.
  */
 export function halvingError(
   runner: StepRunner,
@@ -23,9 +25,14 @@ export function halvingError(
 ): { name: string; part: number } | undefined {
   const { snapshots, index, dt, stepper } = runner;
   const sizes: Record<string, number> = {};
+  let first: Fields | undefined;
   const observe = (at?: number): Fields => {
     const state = snapshots.onCopy("ahead", () => runner.observe(at));
-    for (const name in state) sizes[name] = Math.max(sizes[name] ?? 0, largest(state[name]));
+    first ??= state;
+    for (const name in state) {
+      const moved = changeOf(first[name], state[name]);
+      sizes[name] = Math.max(sizes[name] ?? 0, moved, AT_REST * maxNorm(state[name]));
+    }
     return state;
   };
   const h = (direction * dt) / 2;
@@ -42,12 +49,12 @@ export function halvingError(
     });
     const halves = snapshots.onCopy("look", () => {
       for (let k = 0; k < 2 * count; k++) runner.sideStep(h, k * h);
-      return runner.observe();
+      return observe();
     });
     const floor = NEGLIGIBLE * Math.max(...Object.values(sizes));
     return Object.keys(whole)
       .map((name) => {
-        const size = Math.max(sizes[name], largest(halves[name]), floor);
+        const size = Math.max(sizes[name], floor);
         return { name, part: changeOf(whole[name], halves[name]) / size || 0 };
       })
       .reduce((worst, next) => (next.part > worst.part ? next : worst));

@@ -145,7 +145,8 @@ export class Monitor {
   glance(): boolean {
     const { index } = this.runner;
     const least = Math.max(this.first / (this.small ? 8 : 2), Math.abs(this.seen) / 4);
-    if (Math.abs(index - this.seen) < least) return false;
+    const isFirst = this.small && this.seen === 0 && this.runner.start.original;
+    if (Math.abs(index - this.seen) < (isFirst ? 1 : least)) return false;
     if (index !== this.checked) this.inspect();
     this.seen = index;
     return true;
@@ -168,7 +169,7 @@ export class Monitor {
     return (
       `${settings.scheme}: the step is too long to be accurate. In ${count} steps from ` +
       `t = ${runner.start.t + untried.index * dt}, half the step changes ${found.name} by ` +
-      `${figure(found.part)} of its size. ${adviceFor(dt)}`
+      `${figure(found.part)} of its motion. ${adviceFor(dt)}`
     );
   }
 
@@ -207,19 +208,24 @@ export class Monitor {
     };
   }
 
-  /** After a failed step: goes back to the last sane state, and words the blow-up, if it was one. */
-  retreatFromBlowUp(): Explanation | undefined {
+  /**
+   * After a failed step: goes back to the last sane state, and words the blow-up, if it was one.
+   * `symptom` is what the failed step itself showed.
+   */
+  retreatFromBlowUp(symptom: Explanation | undefined): Explanation | undefined {
     const { runner } = this;
     const now = runner.index === 0 ? undefined : this.quietly();
     const start = this.baseline;
     if (!start || this.idle || runner.index === 0) return undefined;
     const { name, part } = worstDrift(this.names, byStartingSize, start, now);
     if (part < BLOWN_UP) return undefined;
-    const end = `By t = ${runner.time}, ${describeDrift(name, start, now)}, and the next step fails`;
+    const end = `By t = ${runner.time}, ${describeDrift(name, start, now)}`;
     this.retreat((reading) => this.wildness(reading));
     return {
-      what: `the run begins to blow up. ${end}`,
-      advice: `Either the step is unstable or the solution is singular. ${adviceFor(runner.dt)}`,
+      what: `the run begins to blow up. ${end}${symptom ? `, and then ${symptom.what}` : ""}`,
+      advice:
+        symptom?.advice ??
+        `Either the step is unstable or the solution is singular. ${adviceFor(runner.dt)}`,
     };
   }
 

@@ -4,8 +4,6 @@ import type { PortedGraph } from "./ported-graph.js";
 
 /** Added to a length, it changes no bits unless the length is 0, and keeps its reciprocal finite. */
 const TINY = 1e-200;
-/** Past this a denominator has made the slopes of its quotient underflow. */
-const HUGE = 1e290;
 
 const GROWING = new Set(["exp", "expm1", "sinh", "cosh"]);
 
@@ -66,13 +64,14 @@ export class Limits {
     return g.mul(exponent, g.pow(g.add(base, tiny), g.sub(exponent, g.one)));
   }
 
-  /** Where a slope through `arg` counts: not once an exponential below a bar has overflowed. */
-  guard(node: Node, arg: Node): Node {
+  /** Where a slope through `arg` counts: not once a denominator, or its own `slope`, has overflowed. */
+  guard(node: Node, arg: Node, slope: Node = this.g.zero): Node {
     const { g } = this;
     const overflows = (x: Node): boolean =>
       anyTerm(x, ({ op }) => GROWING.has(op), this.overflows);
     const [above, below] = node.args;
     if (node.op !== "div" || arg !== below || !overflows(below) || overflows(above)) return g.yes;
-    return g.not(g.compare("lt", g.constant(HUGE), g.round("abs", below)));
+    const size = g.add(g.round("abs", below), g.round("abs", slope));
+    return g.not(g.compare("lt", g.constant(Number.MAX_VALUE), size));
   }
 }

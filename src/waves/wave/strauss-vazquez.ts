@@ -59,7 +59,9 @@ export function straussVazquez(
           });
           const improve = fields.sweep(`${where} iteration`, blocks, (g) => {
             const [a, b] = [g.field("next")(), g.field("old")()];
-            const excess = g.maths("(a - free + k * quotient) / (1 + k * rise)", {
+            // Where the equation folds back, as at a blow-up, any root is a stray one.
+            const excess = g.maths("k * rise > -1 ? (a - free + k * quotient) / (1 + k * rise) : none", {
+              none: NaN,
               a,
               free: g.field("free")(),
               k: g.mul(g.parameter("#dt2"), g.speedSquared),
