@@ -15,10 +15,11 @@ export const invalid = (
  */
 export function requireStable(where: string, dt: number, limit: number, why: string, largestDt = limit): void {
   if (dt <= limit * (1 + 1e-12)) return;
+  const edge = largestDt === limit ? "" : ` The limit is ${limit}, which leaves no margin.`;
   throw new PhaseflowError(
     "UNSTABLE_STEP",
-    `${where}: dt = ${dt} is unstable (${why}). The largest dt that works is ${largestDt}.`,
-    { dt, largestDt },
+    `${where}: dt = ${dt} is unstable (${why}).${edge} The largest dt that works is ${largestDt}.`,
+    { dt, limit, largestDt },
   );
 }
 

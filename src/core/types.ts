@@ -152,6 +152,11 @@ export interface Stepper<J extends Quantities = Nothing> {
    * of `warnings.ts`.
    */
   readonly warnings?: readonly string[];
+  /**
+   * Set where side steps of half the size, one after another, are no test of the accuracy: the
+   * scheme has a memory, or it is at its best near a Courant number of 1.
+   */
+  readonly noHalving?: true;
   /** What the problem conserves, but this scheme by its design does not, as in a heat bath. */
   readonly unconserved?: readonly string[];
   /** The scheme's own discrete invariants; they replace the problem's of the same name. */

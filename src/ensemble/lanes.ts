@@ -83,7 +83,6 @@ function* stepLanes(runs: readonly Run[]): Generator<number, Outcome[] | undefin
   // The monitor of a single run says at which steps to look.
   const timer = new Monitor(single, {
     ...{ scheme: scheme.type, model, maxDrift: undefined },
-    restart: () => single,
     warn: () => {},
   });
   const check = (): void => {

@@ -80,10 +80,12 @@ const centredMethod = (
     const courant = speeds.map((speed, k) => `abs(${speed}) / h${AXES[k]}`);
     // The correction overdamps the shortest wave once the Courant number passes √(2/3).
     const advection = corrected ? `sqrt(1.5) * ${courant[0]}` : courant.join(", ");
+    const squares = speeds.map((speed) => `(${speed})^2`).join(" + ");
+    const growth = nu > 0 && !corrected ? `(${squares}) / (2 * nu)` : "0";
     return explicitStepper(where, flow, memory, start, dt, {
       ...update,
       compact,
-      limit: { rate: `max(${diffusion}, ${advection})`, name: "the diffusion or Courant limit" },
+      limit: { rate: `max(${diffusion}, ${advection})`, name: "the diffusion or Courant limit", safeRate: `1.25 * max(${diffusion} + ${courant.join(" + ")}, ${advection}, ${growth})` },
       warnings: (stages) => [
         ...(corrected ? [] : growthWarnings(stages, speeds, dt, nu)),
         ...(nu === 0 && flow.equation.acceleration

@@ -18,7 +18,7 @@ import {
 } from "../fields/grid.js";
 import { copies, sequence, timeLoop, Timing } from "../fields/routines.js";
 import { evaluate, rowRoutine, type Term, type Terms } from "../fields/terms.js";
-import { argMax } from "../numerics/sums.js";
+import { argMax, maxNorm } from "../numerics/sums.js";
 import { flatTerms } from "./flow.js";
 import type { Flow, Rule } from "./types.js";
 
@@ -30,6 +30,8 @@ export interface Limit {
   readonly rate: string;
   /** Completes "dt is past". */
   readonly name: string;
+  /** A higher rate that gives a step to suggest, where one on the limit would not last. */
+  readonly safeRate?: string;
 }
 
 export const limitRule = ({ rate, name }: Limit, advice = "Try a smaller dt."): Rule => ({
@@ -144,7 +146,7 @@ export class ExplicitStep {
   }
 
   /** Refuses a step that is past a limit at the start. */
-  requireStable(where: string, dt: number, { rate, name }: Limit): void {
+  requireStable(where: string, dt: number, { rate, name, safeRate = rate }: Limit): void {
     const { grid, start } = this;
     const gaps = axisNames(grid).map((axis, k) => {
       const all = gapsOf(grid.axes[k], start.state[axis]);
@@ -167,6 +169,7 @@ export class ExplicitStep {
         dt,
         1 / rates[worst],
         `past ${name} at ${nodeName(grid, worst)}, t = ${start.t}`,
+        1 / maxNorm(this.atStart(safeRate, Object.fromEntries(gaps))),
       );
   }
 
@@ -184,6 +187,7 @@ export class ExplicitStep {
     const { memory, grid, conditions } = this;
     return {
       clock: { dt },
+      noHalving: true,
       advance: timeLoop(memory, { forward: sequence(memory, this.routines), timing: this.times }),
       output: this.state,
       callback: this.flow.driven?.program().callback,

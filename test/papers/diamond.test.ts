@@ -180,7 +180,7 @@ describe("structure", () => {
       const early = peak();
       sim.step(3000);
       expect(peak()).toBeLessThan(1.5 * early);
-      expectClose(expectError(() => start(1), "UNSTABLE_STEP").details.largestDt, 1, 1e-8);
+      expectClose(expectError(() => start(1), "UNSTABLE_STEP").details.limit, 1, 1e-8);
     }
   });
 

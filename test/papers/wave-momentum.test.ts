@@ -210,8 +210,8 @@ describe("edges", () => {
 
   test("Verlet's limit follows the grid", () => {
     const start = () => simulate(example({ beta: 0.4 }), verlet({ dt: 0.2 }));
-    const { largestDt } = expectError(start, "UNSTABLE_STEP").details;
-    expectRelative(largestDt, 2 / Math.sqrt(108.86 + 0.37), 0.001);
+    const { limit } = expectError(start, "UNSTABLE_STEP").details;
+    expectRelative(limit, 2 / Math.sqrt(108.86 + 0.37), 0.001);
   });
 
   test("the sign as printed blows up before t = 12", () => {

@@ -29,7 +29,7 @@ const PLACES = 32;
 /** The steps of a trial at half the step, and the parts of a field by which that may change it. */
 const WINDOW = 32;
 const COARSE = 0.1;
-const COARSE_IF_CONSERVING = 0.5;
+const COARSE_IF_CONSERVING = 0.25;
 /** A state of this many doubles is small: its checks cost less than its set-up. */
 const SMALL = 256;
 
@@ -156,15 +156,16 @@ export class Monitor {
   private tryHalving(): string | undefined {
     const { runner, untried, settings } = this;
     const { dt, stepper } = runner;
-    if (!untried || !dt || stepper.interpolation !== undefined || stepper.unconserved)
-      return undefined;
+    const conserving = this.kept.includes("energy");
+    const unfit = stepper.noHalving ?? stepper.interpolation ?? stepper.unconserved;
+    // The paths of many particles part at once, and only their energy is expected to be right.
+    if (!untried || !dt || unfit !== undefined || (conserving && !this.small)) return undefined;
     // It takes three times its steps, which must stay a small part of a large run.
     const passed = runner.index - untried.index;
     const count = Math.min(WINDOW, Math.floor(Math.abs(passed) / (this.small ? 1 : 256)));
     if (count < WINDOW / 8) return undefined;
     if (count === WINDOW || !this.small) this.untried = undefined;
     const found = this.visit(untried, () => halvingError(runner, Math.sign(passed), count));
-    const conserving = this.kept.includes("energy");
     if (!found || found.part <= (conserving ? COARSE_IF_CONSERVING : COARSE)) return undefined;
     return (
       `${settings.scheme}: the step is too long to be accurate. In ${count} steps from ` +
@@ -180,7 +181,8 @@ export class Monitor {
       (baseline &&
         driftWarning(settings.scheme, runner.dt, this.kept, [baseline, now], runner.time)) ??
       this.tryHalving();
-    if (message) settings.warn(message);
+    const finer = settings.model.nodes ? " If that does not help, use more points." : "";
+    if (message) settings.warn(message + finer);
     this.warned = message !== undefined;
   }
 

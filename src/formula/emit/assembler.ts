@@ -3,9 +3,10 @@
 import { PhaseflowError } from "../../core/errors.js";
 import { type Assembled, op } from "./encode.js";
 
-/** The most that engines take in one function is 7,654,321 bytes, and 50,000 locals. */
+/** Engines take 7,654,321 bytes in one function at most. */
 const MAX_CODE_BYTES = 7_600_000;
-const MAX_LOCALS = 16_000;
+const MAX_LOCALS = 20_000;
+const SPILL_FROM = 16_000;
 
 /** An instruction of a run, and the vector that it leaves, if any. */
 export interface Vector {
@@ -39,7 +40,7 @@ export class Assembler {
   /** Local 0 is the routine's argument, and `integers` more follow it. */
   constructor(
     private readonly integers: number,
-    private readonly spill: Spill,
+    private readonly spill?: Spill,
   ) {}
 
   value(code: readonly number[], operands: readonly Vector[] = []): Vector {
@@ -75,26 +76,26 @@ export class Assembler {
       code.push(...vector.before);
       for (const operand of vector.operands) {
         const { local } = operand;
-        code.push(...(local < 0 ? [...op.get(spill.base), ...op.load(~local)] : op.get(local)));
+        code.push(...(spill && local < 0 ? [...op.get(spill.base), ...op.load(~local)] : op.get(local)));
         if (--operand.uses === 0) (local < 0 ? freeSpills : free).push(local);
       }
       code.push(...vector.code);
       if (!vector.produces) continue;
-      if (free.length > 0 || this.vectors < MAX_LOCALS) {
+      if (!spill || free.length > 0 || this.vectors < SPILL_FROM) {
         vector.local = free.pop() ?? 1 + this.integers + this.vectors++;
         code.push(...op.set(vector.local));
         continue;
       }
       // A store wants its address below the value, which so passes through one last local.
-      const passage = 1 + this.integers + MAX_LOCALS;
-      this.vectors = MAX_LOCALS + 1;
+      const passage = 1 + this.integers + SPILL_FROM;
+      this.vectors = SPILL_FROM + 1;
       vector.local = freeSpills.pop() ?? ~spill.take();
       code.push(...op.set(passage), ...op.get(spill.base), ...op.get(passage));
       code.push(...op.store(~vector.local));
     }
     this.run = [];
     code.push(...parts.flat());
-    if (code.length > MAX_CODE_BYTES) {
+    if (code.length > MAX_CODE_BYTES || this.vectors + this.integers > MAX_LOCALS) {
       throw new PhaseflowError(
         "LIMIT_EXCEEDED",
         "This formula and its derivatives are too large to compile.",

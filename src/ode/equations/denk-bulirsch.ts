@@ -88,6 +88,7 @@ function stepper(
   kernels().prepareDenkBulirsch(advance.argument);
   return flow.stepper({
     clock: { dt },
+    noHalving: true,
     advance,
     explain: ({ code }) =>
       code === "NO_CONVERGENCE"

@@ -125,7 +125,7 @@ function requireLimit({ where, dx, start }: PeriodicLine, { dt, form }: Settings
   // The limit is that of the crest alone, so a step just past it does no harm.
   const limit = Math.min(1, 1.02 * courant) * crossing;
   const why = `dt max|u| / dx is above ${+courant.toPrecision(3)}`;
-  requireStable(where, dt, limit, why, courant * crossing);
+  requireStable(where, dt, limit, why, 0.5 * courant * crossing);
 }
 
 function eulerBoxStepper(line: PeriodicLine, settings: Settings): Stepper {

@@ -1,9 +1,8 @@
 // The wave equation as a first-order system in z = (u, u_t, u_x).
-import { requireStable } from "../../core/errors.js";
 import type { Start } from "../../core/types.js";
 import { isValues } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { constantSpeedSquared, requireAxes, requireFeatures } from "../wave/limits.js";
+import { constantSpeedSquared, requireAxes, requireFeatures, requireWaveStable } from "../wave/limits.js";
 import { fieldFormula, sampleSpeedSquared } from "../wave/sample.js";
 import { secondLevelWarnings } from "../wave/split.js";
 import type { WaveEquation } from "../wave/types.js";
@@ -29,7 +28,7 @@ export function waveSystem(equation: WaveEquation, start: Start, dt: number): Fi
   const [axis] = lattice.axes;
   const c2 = constantSpeedSquared(where, sampleSpeedSquared(equation, start.parameters));
   const largestDt = (LARGEST_COURANT * axis.spacing) / Math.sqrt(c2);
-  requireStable(where, dt, largestDt, "a wave must cross less than a cell in a step");
+  requireWaveStable(where, equation, dt, largestDt, "a wave must cross less than a cell in a step");
 
   const [u, ut] = (["u", "ut"] as const).map((name) => {
     const source = given[name];

@@ -49,7 +49,7 @@ export function zabuskyKruskal(options: Input<typeof zabuskyKruskalOptions>): Sc
       const line = new PeriodicLine("zabuskyKruskal", kdv, memory, start);
       const why = "the shortest waves turn by more than a radian a step";
       const limit = 1 / fastestFrequency(line);
-      requireStable(line.where, dt, limit, why, limit);
+      requireStable(line.where, dt, limit, why, 0.9 * limit);
       const [output, f] = [line.scratch("u"), line.scratch("flux")];
       const push = (to: Field, u: Field, h: number): Routine[] => [
         line.assign(f, "k * (A(flux(u)) + 4*flux(A(u)/2)) + d * A(Y(u))", {

@@ -1,7 +1,6 @@
 import type { Block } from "../../../bindings/block.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
-import { requireStable } from "../../core/errors.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import type { Reader } from "../../fields/field-program.js";
@@ -14,6 +13,7 @@ import {
   ON_LIMIT,
   requireAxes,
   requireFeatures,
+  requireWaveStable,
 } from "./limits.js";
 import { spaceWarnings } from "./split.js";
 import type { HasWaveEquation } from "./types.js";
@@ -182,6 +182,6 @@ function requireLimit(fields: WaveFields, c2: number, dt: number): void {
     return 1 + twelfth * least > 0 && extremeModes(courantSquares(fields, c2, step)).every(bounded);
   };
   const why = "the fastest mode of the grid would grow";
-  requireStable(where, dt, lastWhere(stable, 0, dt), why);
+  requireWaveStable(where, fields.equation, dt, lastWhere(stable, 0, dt), why);
   if (!stable(dt / ON_LIMIT)) fields.stillSawtooth();
 }

@@ -1,5 +1,7 @@
 // What a scheme asks of a wave: the options that it can honour, and a stable step.
 import { invalid, requireStable } from "../../core/errors.js";
+import { dependsOn } from "../../formula/graph/derivatives.js";
+import { Program } from "../../formula/program.js";
 import { tabulate } from "../../formula/sample.js";
 import { maxNorm } from "../../numerics/sums.js";
 import type { WaveEquation } from "./types.js";
@@ -7,6 +9,7 @@ import type { WaveFields } from "./wave-fields.js";
 
 /** From this share of the step limit on, a change in V'' may matter. */
 const NEAR_LIMIT = 0.9;
+const MARGIN = 0.8;
 
 /** From this share of it on, the shortest wave is not bounded. */
 export const ON_LIMIT = 1 - 1e-9;
@@ -76,6 +79,21 @@ export function curvatureRange(fields: WaveFields): { least: number; most: numbe
   return { least, most };
 }
 
+/** Refuses a step past a limit. That of a nonlinear wave moves with V'', so less is suggested. */
+export function requireWaveStable(
+  where: string,
+  { potential }: WaveEquation,
+  dt: number,
+  limit: number,
+  why: string,
+): void {
+  if (dt <= limit) return;
+  const g = new Program();
+  const u = g.input();
+  const nonlinear = dependsOn([potential.curvature(g, u)], [u]);
+  requireStable(where, dt, limit, why, nonlinear ? MARGIN * limit : limit);
+}
+
 export const stiffness = ({ differences }: WaveEquation): number =>
   differences.reduce((sum, axis) => sum + axis.stiffness(), 0);
 
@@ -118,7 +136,7 @@ export function requireTurn(
     Math.sqrt(topSpeedSquared(fields) * (stiffness(fields.equation) + bend));
   const fastest = frequency(curvature);
   const why = `the fastest mode of the grid has frequency ${fastest}, and dt times that may be ${+angle.toFixed(3)} at most`;
-  requireStable(where, dt, angle / fastest, why);
+  requireWaveStable(where, fields.equation, dt, angle / fastest, why);
   if (dt * fastest >= ON_LIMIT * angle) fields.stillSawtooth();
   const { absent, callback } = fields.equation.potential;
   // A control loop may `set` at every step, and must not pay for the search each time.

@@ -1,7 +1,7 @@
 import type { Block } from "../../../bindings/block.js";
 import type { Routine } from "../../../bindings/record.js";
 import { makeScheme } from "../../core/define.js";
-import { invalid, requireStable } from "../../core/errors.js";
+import { invalid } from "../../core/errors.js";
 import { once } from "../../core/once.js";
 import { choice, flag, type Input, optional, options, positive } from "../../core/options.js";
 import type { Quantities, Scheme, Stepper } from "../../core/types.js";
@@ -16,6 +16,7 @@ import {
   ON_LIMIT,
   requireAxes,
   requireFeatures,
+  requireWaveStable,
   stiffness,
   topSpeedSquared,
 } from "./limits.js";
@@ -125,8 +126,9 @@ function requireTriangles(fields: WaveFields, time: Denominator, dt: number): vo
   const limit = 2 / Math.sqrt(topSpeedSquared(fields) * (stiffness(equation) + curvature));
   if (time(dt) >= ON_LIMIT * limit) fields.stillSawtooth();
   const largestDt = lastWhere((step) => time(step) <= limit, 0, dt);
-  requireStable(
+  requireWaveStable(
     where,
+    equation,
     dt,
     largestDt,
     `its denominator is ${time(dt)}, and may be ${limit} at most`,
