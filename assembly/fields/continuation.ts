@@ -24,12 +24,11 @@ export function solveByContinuation(c: Continuation): Status {
   const h = load<f64>(c.step);
   let reached: f64 = 0;
   let stride: f64 = 1;
-  let status = Status.Ok;
   copy(c.saved, c.unknown, c.size);
   for (let k = 0; k < MAX_ATTEMPTS && stride > LEAST_STRIDE; k++) {
     const part = min(1, reached + stride);
     store<f64>(c.step, part * h);
-    status = c.solve.run();
+    const status = c.solve.run();
     if (!status && part == 1) return status;
     if (status) copy(c.unknown, c.saved, c.size);
     else copy(c.saved, c.unknown, c.size);

@@ -13,7 +13,13 @@ export const invalid = (
  * Refuses a step past a known stability limit, giving the largest that works: the limit, or
  * a step inside it where the limit itself is not safe.
  */
-export function requireStable(where: string, dt: number, limit: number, why: string, largestDt = limit): void {
+export function requireStable(
+  where: string,
+  dt: number,
+  limit: number,
+  why: string,
+  largestDt = limit,
+): void {
   if (dt <= limit * (1 + 1e-12)) return;
   const edge = largestDt === limit ? "" : ` The limit is ${limit}, which leaves no margin.`;
   throw new PhaseflowError(

@@ -100,7 +100,8 @@ export class Driver implements Simulation {
     if (grant.warning) this.#warnings.add(grant.warning);
     const fired = resumption?.blocks && resumption.saved.fired;
     ({ cursor: this.#cursor, monitor: this.#monitor } = this.#begin(start, fired));
-    if (start.original) this[internals].warnings?.(start).forEach((doubt) => this.#warnings.add(doubt));
+    if (start.original)
+      this[internals].warnings?.(start).forEach((doubt) => this.#warnings.add(doubt));
     if (resumption) this.#resume(resumption);
     if (settings.maxDrift !== undefined && this.#monitor.conserved.length === 0) {
       this.#warnings.add(
@@ -260,7 +261,7 @@ export class Driver implements Simulation {
       cursor.runner.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
     }
     this.#unchecked += Math.abs(runner.index - this.#monitor.checked);
-    if (this.#unchecked >= this.#monitor.first) {
+    if (this.#unchecked >= this.#monitor.schedule.first) {
       this.#monitor.inspect();
       this.#unchecked = 0;
     }

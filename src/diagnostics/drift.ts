@@ -86,6 +86,7 @@ export function invariantDrift<
     meter.add(readingNow(sim));
   meter.add(readingNow(sim));
   const { drifts } = meter;
-  for (const name in drifts) Object.defineProperty(drifts, name, { enumerable: drifts[name].conserved });
+  for (const name in drifts)
+    Object.defineProperty(drifts, name, { enumerable: drifts[name].conserved });
   return drifts as { [Name in keyof (I & J)]-?: Drift };
 }

@@ -1,7 +1,7 @@
 // Members that step together, across SIMD lanes, each to the bits and warnings of its own run.
 import { Workspace } from "../../bindings/workspace.js";
 import { driftWarning, type Reading, readingOf } from "../core/accuracy/drift.js";
-import { Monitor } from "../core/accuracy/monitor.js";
+import { Schedule } from "../core/accuracy/schedule.js";
 import { originalStart } from "../core/changes.js";
 import { PhaseflowError } from "../core/errors.js";
 import { Cursor } from "../core/stepping/cursor.js";
@@ -80,11 +80,8 @@ function* stepLanes(runs: readonly Run[]): Generator<number, Outcome[] | undefin
   const runner = new StepRunner(memory, stepper, origin);
   if (!Number.isSafeInteger(Math.round((until - t0) / runner.dt))) return undefined;
   const lanes = runs.map((run, k) => laneOf(run, k, runs.length));
-  // The monitor of a single run says at which steps to look.
-  const timer = new Monitor(single, {
-    ...{ scheme: scheme.type, model, maxDrift: undefined },
-    warn: () => {},
-  });
+  // The schedule of a single run says at which steps to look.
+  const timer = new Schedule(single, model.measuringCost);
   const check = (): void => {
     const state = look(runner, 0, runner.time, (fields) => fields);
     for (const lane of lanes) lane.inspect(state, runner);

@@ -68,7 +68,10 @@ export function rotationalEnergySize(
 ): (state: { readonly momentum: Float64Array }, values: { readonly energy: number }) => number {
   const { moments, axes } = principalAxesOf(parameters);
   return ({ momentum }, { energy }) => {
-    const kinetic = multiply(momentum, axes).reduce((sum, m, k) => sum + (m * m) / moments[k] / 2, 0);
+    const kinetic = multiply(momentum, axes).reduce(
+      (sum, m, k) => sum + (m * m) / moments[k] / 2,
+      0,
+    );
     return kinetic + Math.abs(energy - kinetic) / 3;
   };
 }

@@ -12,7 +12,13 @@ import { type Arguments, UserFormula } from "../formula/user-formula.js";
 import type { Splittable } from "../ode/splitting.js";
 import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
-import { BodyAlgebra, BodyFrame, principalAxesOf, readMomentum, rotationalEnergySize } from "./body-frame.js";
+import {
+  BodyAlgebra,
+  BodyFrame,
+  principalAxesOf,
+  readMomentum,
+  rotationalEnergySize,
+} from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
 import { shapesOf, signatureOf, withParameters } from "./parameters.js";
 import { type Rotating, stepTops, type Top } from "./split-rotation.js";
@@ -85,7 +91,9 @@ export function rigidBody(options: Input<typeof rigidBodyOptions>): RigidBodyPro
     const scalars = Object.fromEntries([...ENTRIES, "t"].map((name) => [name, "number" as const]));
     if (given.torquePotential !== undefined && given.torque === undefined)
       throw invalid(WHERE, "torquePotential needs a torque. By itself, give it as potential.");
-    const [potential, torque, torquePotential] = (["potential", "torque", "torquePotential"] as const).map((what) => {
+    const [potential, torque, torquePotential] = (
+      ["potential", "torque", "torquePotential"] as const
+    ).map((what) => {
       const source = given[what];
       if (source === undefined) return undefined;
       const results = what === "torque" ? 3 : undefined;

@@ -18,7 +18,13 @@ import { dot, length } from "../numerics/vectors.js";
 import type { Splittable } from "../ode/splitting.js";
 import type { HasVectorField } from "../ode/vector-field.js";
 import { attitudeOption, flatten, readAttitude } from "./attitude.js";
-import { type BodyAlgebra, BodyFrame, principalAxesOf, readMomentum, rotationalEnergySize } from "./body-frame.js";
+import {
+  type BodyAlgebra,
+  BodyFrame,
+  principalAxesOf,
+  readMomentum,
+  rotationalEnergySize,
+} from "./body-frame.js";
 import { inertiaOption } from "./inertia.js";
 import { type Orbiting, splitSatellite } from "./lie-poisson.js";
 import { shapesOf, signatureOf, withParameters } from "./parameters.js";

@@ -85,7 +85,11 @@ const centredMethod = (
     return explicitStepper(where, flow, memory, start, dt, {
       ...update,
       compact,
-      limit: { rate: `max(${diffusion}, ${advection})`, name: "the diffusion or Courant limit", safeRate: `1.25 * max(${diffusion} + ${courant.join(" + ")}, ${advection}, ${growth})` },
+      limit: {
+        rate: `max(${diffusion}, ${advection})`,
+        name: "the diffusion or Courant limit",
+        safeRate: `1.25 * max(${diffusion} + ${courant.join(" + ")}, ${advection}, ${growth})`,
+      },
       warnings: (stages) => [
         ...(corrected ? [] : growthWarnings(stages, speeds, dt, nu)),
         ...(nu === 0 && flow.equation.acceleration

@@ -231,7 +231,10 @@ export function evolutionProjection(
   options: Input<typeof evolutionProjectionOptions>,
 ): Scheme<Conducting> {
   return makeScheme(WHERE, evolutionProjectionOptions, options, (choices) => ({
-    order: choices.stepping === "leapfrog" && (choices.mesh === "fixed" || choices.projection === "none") ? 2 : 1,
+    order:
+      choices.stepping === "leapfrog" && (choices.mesh === "fixed" || choices.projection === "none")
+        ? 2
+        : 1,
     preserves: [
       "scaling symmetry",
       ...(choices.mesh !== "fixed" && !["linear", "quadratic"].includes(choices.projection)

@@ -129,7 +129,10 @@ function acceptState(where: string, { grid, equation }: Flow, state: Fields): Fi
   return { ...state, ...stopped };
 }
 
-function flowMeter({ grid, equation }: Pick<Flow, "grid" | "equation">, { parameters }: Pick<Start, "parameters">): Meter<Fields, Quantities> {
+function flowMeter(
+  { grid, equation }: Pick<Flow, "grid" | "equation">,
+  { parameters }: Pick<Start, "parameters">,
+): Meter<Fields, Quantities> {
   return (state: Fields, t: number): Quantities => {
     const weight = trapezoidWeights(grid, state);
     const terms = { ...flatTerms(grid), ...equation.coefficients(parameters), ...state, t, weight };
@@ -141,7 +144,11 @@ function flowMeter({ grid, equation }: Pick<Flow, "grid" | "equation">, { parame
 }
 
 /** The mass, unless it can flow through an end. The energy is lost in any shock. */
-function conservedByFlow({ grid, equation }: Flow, { parameters }: Start, conduction: boolean): Sizes {
+function conservedByFlow(
+  { grid, equation }: Flow,
+  { parameters }: Start,
+  conduction: boolean,
+): Sizes {
   const { mass } = equation.densities;
   // A level end stops conduction, but not a flow.
   const still = (kind: EndKind): boolean => kind === "neumann" && conduction;
@@ -218,6 +225,7 @@ export function flowModel(
       return acceptState("set", flow, start.state);
     },
     meter: (_, start) => flowMeter(flow, start),
+    measuringCost: 16,
     conserved: (_, start) => conservedByFlow(flow, start, conduction ?? false),
     abilities: { flow, scalarLaw, conservationLaw, conduction: (line && conduction) || undefined },
   };

@@ -43,7 +43,8 @@ describe("on the edge of stability", () => {
 
   test("the central difference suggests a step that is stable", () => {
     const problem = odes.harmonicOscillator({ frequency: 2, z: 1, velocity: 1 });
-    const start = (dt) => simulate(problem, odes.coherentDifference({ dt, coefficient: "central" }));
+    const start = (dt) =>
+      simulate(problem, odes.coherentDifference({ dt, coefficient: "central" }));
     const { largestDt } = expectError(() => start(1), "UNSTABLE_STEP").details;
     expect(largest(start(largestDt).step(1e5).state.z)).toBeLessThan(2);
   });
@@ -69,7 +70,13 @@ describe("what is claimed", () => {
   });
 
   test("KdV's energy is that of the scheme at work", () => {
-    const problem = waves.kdv({ domain: [0, 2], points: 128, eta: 1, delta: 0.022, u: "cos(pi*x)" });
+    const problem = waves.kdv({
+      domain: [0, 2],
+      points: 128,
+      eta: 1,
+      delta: 0.022,
+      u: "cos(pi*x)",
+    });
     const drift = (scheme) => invariantDrift(problem, scheme, { until: 1, every: 0.1 });
     expect(drift(waves.fourierMidpoint({ dt: 5e-4 })).energy.absolute).toBeLessThan(1e-6);
     expect(drift(waves.zabuskyKruskal({ dt: 5e-4 })).momentum.relative).toBeLessThan(1e-5);
@@ -79,7 +86,11 @@ describe("what is claimed", () => {
     const decay = ode({ y: 1, f: "-y" });
     const start = (basis, t0) => simulate(decay, odes.fittedRungeKutta({ basis, dt: 0.1 }), { t0 });
     expectError(() => start(["t", "2*t"], 0), "SINGULAR_MATRIX", /independent/);
-    expectError(() => start(["t", "exp(-50*t)"], 20).step(), "OUT_OF_DOMAIN", /underflow.*exponents/);
+    expectError(
+      () => start(["t", "exp(-50*t)"], 20).step(),
+      "OUT_OF_DOMAIN",
+      /underflow.*exponents/,
+    );
     expectClose(start(["t", "t^2", "t^3"], 1e4).step(10).state.y, Math.exp(-1), 1e-9);
   });
 });
@@ -108,21 +119,35 @@ describe("implicit solves", () => {
     const [plain, raised] = [0, 2].map((offset) => heat(n, offset, asCallback));
     for (const scheme of n > 100 ? schemes.slice(1) : schemes) {
       const [u, v] = [plain, raised].map((problem) => simulate(problem, scheme).step(10).state.y);
-      expectClose(u, v.map((x) => x - 2), 1e-6);
+      expectClose(
+        u,
+        v.map((x) => x - 2),
+        1e-6,
+      );
       expectClose(u[n / 4], Math.exp(-1), 0.02);
     }
   });
 
   test("Strauss and Vázquez's scheme takes a large amplitude", () => {
     const problem = wave({ potential: "u^4/4", domain: [0, 10], points: 20, u: "5*sin(pi*x/5)" });
-    const { energy } = invariantDrift(problem, waves.straussVazquez({ dt: 0.5 }), { until: 50, every: 5 });
+    const { energy } = invariantDrift(problem, waves.straussVazquez({ dt: 0.5 }), {
+      until: 50,
+      every: 5,
+    });
     expect(energy.relative).toBeLessThan(1e-12);
   });
 
   test("a stiff slab relaxes as a coarse one does", () => {
     const [fine, coarse] = [300, 100].map((points) => {
-      const slab = magneticSlab({ points, spin: ["cos(x)", "sin(x)", 0], exchange: 1, damping: 0.1 });
-      return simulate(slab, implicitLieEuler({ dt: 0.1 })).step(5).invariants().energy;
+      const slab = magneticSlab({
+        points,
+        spin: ["cos(x)", "sin(x)", 0],
+        exchange: 1,
+        damping: 0.1,
+      });
+      return simulate(slab, implicitLieEuler({ dt: 0.1 }))
+        .step(5)
+        .invariants().energy;
     });
     expectRelative(fine, coarse, 0.02);
   });
@@ -131,10 +156,15 @@ describe("implicit solves", () => {
     [9.1e-31, 1e15, 1e-10],
     [6e24, 2e-7, 1e11],
   ])("adaptive sqq follows an oscillator of mass %d", (m, w, size) => {
-    for (const [x, p] of [[size, 0], [0, m * w * size]]) {
+    for (const [x, p] of [
+      [size, 0],
+      [0, m * w * size],
+    ]) {
       const H = "p^2/(2*m) + m*w^2*x^2/2";
       const problem = hamiltonian({ H, q: { x }, p: { p }, parameters: { m, w } });
-      const { state } = simulate(problem, odes.sqq({ dt: 0.1 / w, adaptive: true })).advanceTo(20 / w);
+      const { state } = simulate(problem, odes.sqq({ dt: 0.1 / w, adaptive: true })).advanceTo(
+        20 / w,
+      );
       expectClose(state.q[0] / size, x ? Math.cos(20) : Math.sin(20), 1e-7);
     }
   });
@@ -178,7 +208,10 @@ test("a torque may come with its own potential", () => {
   const top = { inertia: [1, 2, 3], momentum: [1, -2, 3] };
   const own = rigidBody({ ...top, torque: "[R32, -R31, 0]", torquePotential: "R33" });
   const [a, b] = [own, rigidBody({ ...top, potential: "R33" })].map(
-    (problem) => simulate(problem, verlet({ dt: 0.01 })).step(300).invariants().energy,
+    (problem) =>
+      simulate(problem, verlet({ dt: 0.01 }))
+        .step(300)
+        .invariants().energy,
   );
   expectClose(a, b, 1e-12);
 });

@@ -90,7 +90,9 @@ describe("a warning", () => {
 
   test("is heard once, is there when read, and survives set", () => {
     const onWarning = vi.fn();
-    const sim = simulate(spring(), rungeKutta({ dt: 0.22, tableau: "euler" }), { onWarning }).step().step(2);
+    const sim = simulate(spring(), rungeKutta({ dt: 0.22, tableau: "euler" }), { onWarning })
+      .step()
+      .step(2);
     expect(onWarning).not.toHaveBeenCalled();
     expect(sim.warnings).toHaveLength(1);
     expect(sim.step(100).set({}).step(100).warnings).toHaveLength(1);

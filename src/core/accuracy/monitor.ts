@@ -17,6 +17,7 @@ import {
 } from "./drift.js";
 import { Gauge } from "./gauge.js";
 import { halvingError } from "./halving.js";
+import { Schedule } from "./schedule.js";
 
 /** A failure counts as a blow-up when a quantity has drifted by this many times its size. */
 const BLOWN_UP = 1e4;
@@ -30,8 +31,9 @@ const PLACES = 32;
 const WINDOW = 32;
 const COARSE = 0.1;
 const COARSE_IF_CONSERVING = 0.25;
-/** A state of this many doubles is small: its checks cost less than its set-up. */
-const SMALL = 256;
+/** A large state is inspected early when a sample of this many entries has grown by this factor. */
+const SAMPLE = 1024;
+const SWOLLEN = 30;
 
 interface Stored {
   readonly index: number;
@@ -62,9 +64,7 @@ export class Monitor {
   readonly gauge: Gauge;
   /** The grid point of the last check. */
   checked = 0;
-  /** Checks come after `first` steps, at four times the last count, and then every `interval`. */
-  readonly first: number;
-  private readonly interval: number;
+  readonly schedule: Schedule;
   private idle: boolean;
   private warned = false;
   private baseline: Reading | undefined;
@@ -75,9 +75,10 @@ export class Monitor {
   private readonly origin: Stored;
   private good: Stored;
   private untried: Stored | undefined;
-  private readonly small: boolean;
-  /** The grid point of the last glance. */
-  private seen = 0;
+  /** The grid point of the last trial. */
+  private tried = 0;
+  /** The largest entry of the state at the start, or when it was last found swollen. */
+  private usualSize: number | undefined;
 
   constructor(
     private readonly runner: StepRunner,
@@ -86,28 +87,18 @@ export class Monitor {
     const { model, maxDrift } = settings;
     this.gauge = new Gauge(model, runner);
     this.idle = !model.conserved;
-    // A check costs a few steps of a large system, and thousands of a small one.
-    const doubles = Math.max(1, runner.snapshots.bytes / 8);
-    const spacing = (model.measuringCost ?? 1) / (maxDrift === undefined ? 1 : 16);
-    this.small = doubles <= SMALL && !runner.memory.callsBack;
+    this.schedule = new Schedule(runner, model.measuringCost, maxDrift !== undefined);
     this.good = this.untried = this.origin = { index: 0, blocks: readBlocks(runner) };
-    this.first = Math.ceil(spacing * (this.small ? 64 : 1024));
-    this.interval = Math.ceil(spacing * Math.max(2048, 2 ** 22 / doubles));
   }
 
-  /** The steps that may be taken in this direction before the next check. */
   room(direction: number): number {
-    const index = direction * this.runner.index;
-    if (index >= this.interval) return this.interval - (index % this.interval);
-    let next = this.first;
-    while (next <= index) next *= 4;
-    return Math.min(next, this.interval) - index;
+    return this.schedule.room(direction);
   }
 
   /** Takes the present state, which has come from a checkpoint, as a good one. */
   trust(blocks: Quantities): void {
     this.good = { index: this.runner.index, blocks };
-    this.untried ??= this.good;
+    if (Math.abs(this.good.index) >= 4 * this.tried) this.untried ??= this.good;
   }
 
   /** The reading at the start of the grid, if there is anything to watch. */
@@ -141,14 +132,32 @@ export class Monitor {
     if (!this.warned && this.runner.index !== 0) this.review(this.quietly());
   }
 
-  /** At the end of a move: inspects, if the run has grown by a good part since the last look. */
+  /**
+   * At the end of a move: inspects a small state now and then, and a large one if it has grown out
+   * of all proportion. Tells whether a look was due.
+   */
   glance(): boolean {
-    const { index } = this.runner;
-    const least = Math.max(this.first / (this.small ? 8 : 2), Math.abs(this.seen) / 4);
-    const isFirst = this.small && this.seen === 0 && this.runner.start.original;
-    if (Math.abs(index - this.seen) < (isFirst ? 1 : least)) return false;
-    if (index !== this.checked) this.inspect();
-    this.seen = index;
+    const { runner, schedule } = this;
+    if (!schedule.takeGlance()) return false;
+    if (runner.index !== this.checked && (schedule.small || this.hasSwollen())) this.inspect();
+    return true;
+  }
+
+  private hasSwollen(): boolean {
+    const blocks = this.runner.memory.stateBlocks.filter(({ numeric }) => numeric);
+    // An instability spreads, so a sample of the entries shows it.
+    const largest = (values: Float64Array): number => {
+      const stride = 2 * Math.floor(values.length / SAMPLE) + 1;
+      let most = 0;
+      for (let i = 0; i < values.length; i += stride) most = Math.max(most, Math.abs(values[i]));
+      return most;
+    };
+    const first = ({ name }: { name: string }): number =>
+      largest(this.origin.blocks[name] as Float64Array);
+    this.usualSize ??= Math.max(...blocks.map(first));
+    const size = Math.max(...blocks.map(({ block }) => largest(block.view())));
+    if (size <= SWOLLEN * this.usualSize) return false;
+    this.usualSize = size;
     return true;
   }
 
@@ -159,12 +168,14 @@ export class Monitor {
     const conserving = this.kept.includes("energy");
     const unfit = stepper.noHalving ?? stepper.interpolation ?? stepper.unconserved;
     // The paths of many particles part at once, and only their energy is expected to be right.
-    if (!untried || !dt || unfit !== undefined || (conserving && !this.small)) return undefined;
+    if (!untried || !dt || unfit !== undefined || (conserving && !this.schedule.small))
+      return undefined;
     // It takes three times its steps, which must stay a small part of a large run.
     const passed = runner.index - untried.index;
-    const count = Math.min(WINDOW, Math.floor(Math.abs(passed) / (this.small ? 1 : 256)));
+    const count = Math.min(WINDOW, Math.floor(Math.abs(passed) / (this.schedule.small ? 1 : 256)));
     if (count < WINDOW / 8) return undefined;
-    if (count === WINDOW || !this.small) this.untried = undefined;
+    if (count === WINDOW || !this.schedule.small) this.untried = undefined;
+    this.tried = Math.abs(untried.index);
     const found = this.visit(untried, () => halvingError(runner, Math.sign(passed), count));
     if (!found || found.part <= (conserving ? COARSE_IF_CONSERVING : COARSE)) return undefined;
     return (

@@ -76,7 +76,9 @@ export class Assembler {
       code.push(...vector.before);
       for (const operand of vector.operands) {
         const { local } = operand;
-        code.push(...(spill && local < 0 ? [...op.get(spill.base), ...op.load(~local)] : op.get(local)));
+        code.push(
+          ...(spill && local < 0 ? [...op.get(spill.base), ...op.load(~local)] : op.get(local)),
+        );
         if (--operand.uses === 0) (local < 0 ? freeSpills : free).push(local);
       }
       code.push(...vector.code);

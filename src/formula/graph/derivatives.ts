@@ -92,7 +92,9 @@ export function tangent(
     if (slopes.has(node)) continue;
     const choice = operationOf(node)?.branches?.(g, node);
     const terms = (): Node[] =>
-      slopesOf(g, node, live, leaves, limits).map(([arg, by]) => g.select(limits.guard(node, arg, slope(arg)), g.mul(by, slope(arg)), g.zero));
+      slopesOf(g, node, live, leaves, limits).map(([arg, by]) =>
+        g.select(limits.guard(node, arg, slope(arg)), g.mul(by, slope(arg)), g.zero),
+      );
     slopes.set(
       node,
       choice ? g.select(choice[0], slope(choice[1]), slope(choice[2])) : g.sum(terms()),

@@ -67,8 +67,7 @@ export class Limits {
   /** Where a slope through `arg` counts: not once a denominator, or its own `slope`, has overflowed. */
   guard(node: Node, arg: Node, slope: Node = this.g.zero): Node {
     const { g } = this;
-    const overflows = (x: Node): boolean =>
-      anyTerm(x, ({ op }) => GROWING.has(op), this.overflows);
+    const overflows = (x: Node): boolean => anyTerm(x, ({ op }) => GROWING.has(op), this.overflows);
     const [above, below] = node.args;
     if (node.op !== "div" || arg !== below || !overflows(below) || overflows(above)) return g.yes;
     const size = g.add(g.round("abs", below), g.round("abs", slope));

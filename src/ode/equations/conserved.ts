@@ -3,7 +3,7 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import { once } from "../../core/once.js";
 import type { Fields, Sizes, Start } from "../../core/types.js";
 import { gradient } from "../../formula/graph/derivatives.js";
-import type { Node } from "../../formula/graph/node.js";
+import { type Node, reachable } from "../../formula/graph/node.js";
 import { Program } from "../../formula/program.js";
 import { maxNorm } from "../../numerics/sums.js";
 
@@ -28,9 +28,8 @@ export function conservedInvariants(
     const total = (terms: readonly Node[]): Node => g.sum(terms.map((x) => g.round("abs", x)));
     const names: string[] = [];
     const outputs = Object.entries(invariants).flatMap(([name, trace]) => {
-      const callbacks = g.callbacks.length;
       const [value] = trace(g, y, t);
-      if (g.callbacks.length > callbacks) return [];
+      if (reachable([value]).some(({ op }) => op === "callback")) return [];
       names.push(name);
       const slopes = gradient(g, value, [...y, t]);
       const terms = slopes.map((slope, i) => g.mul(slope, f[i]));
@@ -60,7 +59,8 @@ export function conservedInvariants(
     );
     const kept = names.flatMap((name, k) => {
       if (trials.some((x) => Math.abs(x[3 * k]) > CANCELLED * x[3 * k + 1])) return [];
-      const sizeAt = (state: Fields, _: unknown, t: number): number => at(state.y, t)[3 * k + 2] / 2;
+      const sizeAt = (state: Fields, _: unknown, t: number): number =>
+        at(state.y, t)[3 * k + 2] / 2;
       return [[name, sizeAt] as const];
     });
     return Object.fromEntries(kept);

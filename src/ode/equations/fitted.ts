@@ -174,7 +174,9 @@ class Fitting {
           routine.call();
           return values.read();
         });
-        return areIndependent(Array.from(limit.b, (_, k) => Float64Array.from(rows, (row) => row[s + k])));
+        return areIndependent(
+          Array.from(limit.b, (_, k) => Float64Array.from(rows, (row) => row[s + k])),
+        );
       };
       for (let k = 0, span = given.dt; k < SPANS; k++, span *= 4)
         if (over(t, span) || over(0, span)) return true;

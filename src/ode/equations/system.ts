@@ -175,9 +175,14 @@ export class System {
       initial: () => ({ y: this.initial }),
       parameters: this.given.parameters,
       coordinates: this.coordinates,
-      conserved: names.length > 0
-        ? conservedInvariants(this.size, rate, byName(names, (_, i) => this.invariants[i]))
-        : undefined,
+      conserved:
+        names.length > 0
+          ? conservedInvariants(
+              this.size,
+              rate,
+              byName(names, (_, i) => this.invariants[i]),
+            )
+          : undefined,
       meter: (memory, { parameters }) => {
         if (names.length === 0) return () => ({});
         const [y, time, values] = [this.size, 1, names.length].map((n) => memory.block(n));

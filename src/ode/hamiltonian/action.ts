@@ -138,7 +138,8 @@ function massProgram(system: HamiltonianSystem): { program: Program; constant: b
 function frequencyProgram(system: HamiltonianSystem): Program {
   const { program: g, point } = system.program();
   const { q: slope, p: velocity } = system.slopes(g, point);
-  const dot = (a: readonly Node[], b: readonly Node[]): Node => g.sum(a.map((x, i) => g.mul(x, b[i])));
+  const dot = (a: readonly Node[], b: readonly Node[]): Node =>
+    g.sum(a.map((x, i) => g.mul(x, b[i])));
   const [pull, drift] = [slope, point.p].map((momentum) => {
     const direction = tangent(g, velocity, point.p, momentum);
     return [dot(direction, tangent(g, slope, point.q, direction)), dot(direction, momentum)];
@@ -181,7 +182,9 @@ export function hamiltonianAction(system: HamiltonianSystem): HasAction {
         .call();
       const inverseMass = diagonal.read();
       if (transformation && !transformation.literal && isArcLength(transformation.law)) {
-        frequency().link(memory, "point", [...point, diagonal], parameters).call();
+        frequency()
+          .link(memory, "point", [...point, diagonal], parameters)
+          .call();
         transformation.forceWeight.set(0, forceWeight(diagonal.get(0)));
       }
       const isRegular = inverseMass.every((value) => value !== 0 && Number.isFinite(value));

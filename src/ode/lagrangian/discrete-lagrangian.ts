@@ -104,7 +104,10 @@ export function discreteLagrangian(
         const read = measure(memory, { ...first.parameters, dt });
         const { sizes, broken } = read(first.state, first.t);
         const kept = Object.keys(sizes).filter((name) => !broken.includes(name));
-        return byName(kept, (name) => (state: Fields, _: Quantities, t: number) => read(state, t).sizes[name]);
+        return byName(
+          kept,
+          (name) => (state: Fields, _: Quantities, t: number) => read(state, t).sizes[name],
+        );
       },
       abilities: {
         discreteAction: { action, noether: measure, dt, mesh: meshVariable?.index ?? -1 },

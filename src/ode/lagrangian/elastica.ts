@@ -116,7 +116,8 @@ export function elastica(options: Input<typeof elasticaOptions>): ElasticaProble
           momentum: force,
           angularMomentum: (state, values) =>
             force(state, values) * (Math.abs(state.x[0]) + Math.abs(state.u[0])) +
-            Math.sqrt(force(state, values)) + Math.abs(values.angularMomentum),
+            Math.sqrt(force(state, values)) +
+            Math.abs(values.angularMomentum),
         };
       },
       abilities: { elastic: true },

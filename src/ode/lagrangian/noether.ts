@@ -64,9 +64,14 @@ export function noether(action: Action, symmetries: Symmetries): Noether {
   });
 
   return (memory, parameters) => {
-    const ports = [2 * span * size, 1, generators.length, generators.length, 1, generators.length].map((length) =>
-      memory.block(length),
-    );
+    const ports = [
+      2 * span * size,
+      1,
+      generators.length,
+      generators.length,
+      1,
+      generators.length,
+    ].map((length) => memory.block(length));
     const [window, time, values, changes, value, terms] = ports;
     const measure = measures().link(memory, "point", ports, parameters);
     return (state, t) => {

@@ -103,7 +103,8 @@ export function fieldModel(
       const size = field.conservedEnergy?.(parameters);
       return {
         normDefect: () => 1,
-        energy: size === undefined ? undefined : (_, { energy }) => Math.max(size, Math.abs(energy)),
+        energy:
+          size === undefined ? undefined : (_, { energy }) => Math.max(size, Math.abs(energy)),
       };
     },
     abilities: { spins: field, vectorField },

@@ -166,7 +166,9 @@ export function shallowWaterMhd(
         acceptState("set", layer, reconcile(h, start.state, changed), start.parameters),
       meter: () => () => ({ mass }),
       conserved: (_, start) => {
-        const driven = (start.parameters.endVelocities as Float64Array).some((speed) => speed !== 0);
+        const driven = (start.parameters.endVelocities as Float64Array).some(
+          (speed) => speed !== 0,
+        );
         const g = start.parameters.gravity as number;
         const energy = ({ u: speed, depth: height }: ColumnState): number =>
           (h * (innerProduct(speed, speed) + g * sum(height))) / 2;

@@ -74,7 +74,8 @@ export function camassaHolm(options: Input<typeof camassaHolmOptions>): CamassaH
         // The energy bounds u², and so gives the others their sizes, even as two peaks cancel.
         const height = (energy: number): number => Math.sqrt(energy / Math.min(2, axis.length));
         return {
-          mass: ({ u }, { energy }) => Math.max(axis.spacing * sumOfSizes(u), energy / height(energy)),
+          mass: ({ u }, { energy }) =>
+            Math.max(axis.spacing * sumOfSizes(u), energy / height(energy)),
           energy: (_, { energy }) => energy,
           hamiltonian2: (_, { energy }) => energy * height(energy),
           hamiltonian3: (_, { energy }) => energy * height(energy) * height(energy),

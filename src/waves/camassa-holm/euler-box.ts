@@ -88,7 +88,10 @@ function leapOneSided(
       span: 2 * dt,
     }),
     line.solve(change, right, {
-      factors: [{ direction: -side, a1: 1 / (1 + dx), a2: 0 }, { direction: side, a1: 1 - dx, a2: 0 }],
+      factors: [
+        { direction: -side, a1: 1 / (1 + dx), a2: 0 },
+        { direction: side, a1: 1 - dx, a2: 0 },
+      ],
       shift: side,
       ofConstant: 1,
     }),

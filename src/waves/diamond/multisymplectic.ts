@@ -135,7 +135,10 @@ export function multisymplectic<Name extends string>(
       },
       conserved: () => {
         const termsOf = (state: Fields, matrix: Float64Array): number =>
-          skewSize(fields.map((name) => state[name]), matrix);
+          skewSize(
+            fields.map((name) => state[name]),
+            matrix,
+          );
         return {
           momentum: (state) => termsOf(state, K),
           energy: (state, { energy = 0 }) => Math.max(Math.abs(energy), termsOf(state, L)),

@@ -2,7 +2,12 @@
 import type { Start } from "../../core/types.js";
 import { isValues } from "../../formula/options.js";
 import { UserFormula } from "../../formula/user-formula.js";
-import { constantSpeedSquared, requireAxes, requireFeatures, requireWaveStable } from "../wave/limits.js";
+import {
+  constantSpeedSquared,
+  requireAxes,
+  requireFeatures,
+  requireWaveStable,
+} from "../wave/limits.js";
 import { fieldFormula, sampleSpeedSquared } from "../wave/sample.js";
 import { secondLevelWarnings } from "../wave/split.js";
 import type { WaveEquation } from "../wave/types.js";

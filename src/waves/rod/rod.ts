@@ -154,7 +154,10 @@ export function rod(options: Input<typeof rodOptions>): RodProblem {
         const parts = energiesOf(start.state, material, axis.spacing);
         const energy = parts.kinetic + parts.elastic + parts.rheological;
         const momentum = Math.sqrt(2 * material.density * axis.length) * Math.sqrt(energy);
-        return { energy: () => energy, momentum: ends.includes("fixed") ? undefined : () => momentum };
+        return {
+          energy: () => energy,
+          momentum: ends.includes("fixed") ? undefined : () => momentum,
+        };
       },
       abilities: { rod: { axis, ...endsOf(given, parameters) } },
     };

@@ -17,14 +17,17 @@ export function conservedByWave(
   const { given, lattice, differences } = equation;
   if (given.boundaryValues || given.forceShift > 0) return {};
   const c2 = sampleSpeedSquared(equation, start.parameters);
+  const [{ points, spacing }] = lattice.axes;
+  const inertia = typeof c2 === "number" ? weights : weights.map((weight, i) => weight / c2[i]);
   const energy = ({ u, ut }: WaveState, values: WaveInvariants): number => {
-    let [kinetic, bending] = [0, 0];
-    const [{ points, spacing }] = lattice.axes;
-    for (let i = 0; i < u.length; i++) {
-      const slope = (i + 1) % points ? (u[i + 1] - u[i]) / spacing : 0;
-      kinetic += (weights[i] * ut[i] * ut[i]) / (2 * (typeof c2 === "number" ? c2 : c2[i]));
-      bending += (weights[i] * slope * slope) / 2;
-    }
+    let kinetic = 0;
+    let bending = 0;
+    for (let i = 0; i < u.length; i++) kinetic += inertia[i] * ut[i] * ut[i];
+    for (let row = 0; row < u.length; row += points)
+      for (let i = row + 1; i < row + points; i++)
+        bending += weights[i] * (u[i] - u[i - 1]) * (u[i] - u[i - 1]);
+    kinetic /= 2 * (typeof c2 === "number" ? c2 : 1);
+    bending /= 2 * spacing * spacing;
     return kinetic + bending + AT_REST * Math.abs(values.energy - kinetic - bending);
   };
   const uniform = typeof c2 === "number" && !differences[0].uneven;

@@ -9,9 +9,15 @@ import type { WaveFields } from "./wave-fields.js";
 
 /** The length, area or volume that each node stands for. */
 export function nodeWeights({ lattice, differences }: WaveEquation): Float64Array {
-  return differences
-    .map(({ widths }, a) => lattice.spread(a, widths()))
-    .reduce((product, widths) => product.map((x, i) => x * widths[i]));
+  const weights = new Float64Array(lattice.count);
+  weights[0] = 1;
+  let filled = 1;
+  for (const along of differences.map(({ widths }) => widths())) {
+    for (let k = along.length - 1; k >= 0; k--)
+      for (let i = 0; i < filled; i++) weights[k * filled + i] = weights[i] * along[k];
+    filled *= along.length;
+  }
+  return weights;
 }
 
 /** A shorter line takes its momentum from a transform, which then costs little. */

@@ -60,14 +60,17 @@ export function straussVazquez(
           const improve = fields.sweep(`${where} iteration`, blocks, (g) => {
             const [a, b] = [g.field("next")(), g.field("old")()];
             // Where the equation folds back, as at a blow-up, any root is a stray one.
-            const excess = g.maths("k * rise > -1 ? (a - free + k * quotient) / (1 + k * rise) : none", {
-              none: NaN,
-              a,
-              free: g.field("free")(),
-              k: g.mul(g.parameter("#dt2"), g.speedSquared),
-              quotient: dividedDifference(g, potential, a, b),
-              rise: quotientSlope(g, potential, a, b),
-            });
+            const excess = g.maths(
+              "k * rise > -1 ? (a - free + k * quotient) / (1 + k * rise) : none",
+              {
+                none: NaN,
+                a,
+                free: g.field("free")(),
+                k: g.mul(g.parameter("#dt2"), g.speedSquared),
+                quotient: dividedDifference(g, potential, a, b),
+                rise: quotientSlope(g, potential, a, b),
+              },
+            );
             g.correct("next", excess);
           });
           return fields.sequence(
