@@ -162,7 +162,9 @@ test("a minified bundle runs on a page with no charset", async () => {
     write: false,
   }).outputFiles;
   const page = { TextEncoder, TextDecoder, performance };
-  runInNewContext(Buffer.from((await minify(text)).code).toString("latin1"), page);
+  // Such a page is read as Windows-1252, in which byte 128 is the euro sign.
+  const bytes = Buffer.from((await minify(text)).code);
+  runInNewContext(bytes.toString("latin1").replaceAll("\x80", "\u20ac"), page);
   expect([...page.answer]).toEqual(["wasm", 6]);
   const dist = join(app, "node_modules/phaseflow/dist");
   for (const file of readdirSync(dist).filter((name) => /\.c?js$/.test(name)))

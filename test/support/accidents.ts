@@ -55,14 +55,17 @@ export async function survive({ scenario, args, victims }, whole, accidents) {
     const limit = `ulimit -f ${Math.ceil(bytes / 512) + 1}`;
     const { child, ended } = kind === "full" ? startAfter(limit, ...command) : start(...command);
     const isRunning = () => child.exitCode === null && child.signalCode === null;
-    while (kind && isRunning() && size(name) <= bytes) await sleep(2);
+    const owns = () => {
+      try {
+        return String(read(`.${name}.phaseflow-lock`)).includes(`"pid":${child.pid},`);
+      } catch {
+        return false;
+      }
+    };
+    while (kind && isRunning() && !(size(name) > bytes && owns())) await sleep(2);
     const endings = [ended];
     // The command is held still, so that the accident comes before its end.
-    const inTime =
-      kind &&
-      kind !== "full" &&
-      child.kill("SIGSTOP") &&
-      files().some((file) => file.endsWith("-lock"));
+    const inTime = kind && kind !== "full" && child.kill("SIGSTOP") && owns();
     if (inTime && kind.startsWith("SIG")) child.kill(kind);
     if (inTime && kind === "twice") endings.push(Promise.resolve(await start(...command).ended));
     if (inTime && (kind === "replace" || kind === "delete")) rmSync(path(name), { force: true });
