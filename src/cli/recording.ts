@@ -7,7 +7,7 @@ import { ignoreWarnings, kindOf } from "../core/warnings.js";
 import { type Drift, DriftMeter, readingNow } from "../diagnostics/drift.js";
 import { namesOf } from "../io/columns.js";
 import { checksumOf, isStream, requireWritable, writeAtomically } from "../io/files.js";
-import { concernsBodies, eventFormat, type Format, formatFor } from "../io/formats.js";
+import { eventFormat, type Format, formatFor } from "../io/formats.js";
 import { isNpy, writeNames } from "../io/npy.js";
 import { type Header, type Mark, OutputFile } from "../io/output-file.js";
 import { plotSvg, type Trace, traceSample } from "../io/plot.js";
@@ -94,7 +94,7 @@ export class Recording {
     if (paths.out && format)
       this.output = { file: open(paths.out, format, saved?.out?.mark, this.rows), format };
     if (paths.events) {
-      const rows = eventFormat(selection, sim.state, concernsBodies(scenario));
+      const rows = eventFormat(selection, sim.state, built.events);
       this.events = { file: open(paths.events, rows, saved?.events?.mark), format: rows };
     }
     if (paths.archive) {

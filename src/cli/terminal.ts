@@ -1,4 +1,4 @@
-import { fstatSync, readFileSync } from "node:fs";
+import { closeSync, fstatSync, readFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
 import { PhaseflowError } from "../core/errors.js";
 import { blocksOf, fileError, type Pieces, readBytes, withFile, writeAll } from "../io/files.js";
@@ -17,7 +17,8 @@ export const warn = (text: string): void =>
 /** Writes a result to standard output, and returns when all of it is there. */
 export async function print(pieces: Pieces): Promise<void> {
   const name = "standard output";
-  const isFile = fstatSync(1).isFile();
+  const stats = fstatSync(1);
+  const isFile = stats.isFile() || (stats.isCharacterDevice() && !process.stdout.isTTY);
   for (const block of blocksOf(pieces)) {
     if (isFile) withFile("write", name, () => writeAll(1, block));
     const error = isFile
@@ -68,6 +69,8 @@ export function interruption(): AbortSignal {
     };
     process.on(name, listener);
   }
+  // At its exit Node restores the terminal, and aborts if that has gone.
+  process.once("SIGHUP", () => process.once("exit", () => [0, 1, 2].forEach(closeSync)));
   return controller.signal;
 }
 

@@ -3,8 +3,8 @@ import { extname } from "node:path";
 import { bytesOf } from "../core/checkpoint/checksum.js";
 import type { EventRecord } from "../core/api.js";
 import { invalid } from "../core/errors.js";
-import type { Fields } from "../core/types.js";
-import type { Scenario } from "../scenario/format.js";
+import type { Event } from "../core/events/event.js";
+import { type Fields, internals } from "../core/types.js";
 import { bodyNames, csvCells, csvHeader, csvText, namesOf, widthOf } from "./columns.js";
 import { isStream, type Pieces } from "./files.js";
 import { isNpy, npyHeader } from "./npy.js";
@@ -68,17 +68,15 @@ export function formatFor(path: string, selection: Selection, first: Observed): 
   return format(selection, first);
 }
 
-/** Whether the records of a scenario's events may name bodies. */
-export const concernsBodies = ({ events = [] }: Scenario): boolean =>
-  events.some(({ type }) => type === "collision" || type === "escape");
-
-/** The name, the time and the state, whose cells are empty if it was not kept; then the bodies. */
+/** The name and the time; the state, if any of the events keeps one; and then any bodies. */
 export function eventFormat(
   selection: Selection,
   like: Fields,
-  withBodies: boolean,
+  events: readonly Event[],
 ): Format<EventRecord> {
-  const columns = selection.stateSpans(like);
+  const withState = events.some((event) => event[internals].condition.keepState !== false);
+  const withBodies = events.some(({ type }) => type === "collision" || type === "escape");
+  const columns = withState ? selection.stateSpans(like) : [];
   const width = widthOf(columns);
   const names = bodyNames(selection.problem);
   const last = withBodies ? ["body", "other body", "body name", "other body name"] : [];

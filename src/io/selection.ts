@@ -80,7 +80,7 @@ export class Selection {
     return this.fields.map((name) => {
       const [values, nameOf] = [state[name], this.namers[name]];
       const width = values.length / bodyCount;
-      if (!bodies || !Number.isInteger(width)) return { values, nameOf };
+      if (!bodies || name === "cell" || !Number.isInteger(width)) return { values, nameOf };
       const place = (i: number): number => width * bodies[Math.floor(i / width)] + (i % width);
       return {
         values: Float64Array.from({ length: width * bodies.length }, (_, i) => values[place(i)]),

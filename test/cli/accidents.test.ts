@@ -28,7 +28,7 @@ test("runs of one name have their own checkpoints, and an output has one owner",
     mkdirSync(path(folder));
     write(`${folder}/s.json`, planets(1e13, { description: folder }));
     runs.push(start("run", `${folder}/s.json`, "-o", `${folder}.npy`));
-    await waitFor(() => size(checkpoint) > 0 && size(`${folder}.npy`) > 128);
+    await waitFor(() => size(checkpoint) > 0 && /'shape': \(1, /.test(read(`${folder}.npy`)));
     runs.at(-1).child.kill("SIGSTOP");
   }
   const second = await run("run", "a/s.json", "-o", "a.npy", "--force");
@@ -46,7 +46,6 @@ test("runs of one name have their own checkpoints, and an output has one owner",
     (name) => unpackRun(read(name)).scenario.description,
   );
   expect(owners).toEqual(["a", "b"]);
-  expect(read("a.npy").toString("latin1", 0, 128)).toMatch(/'shape': \(1, /);
 });
 
 test("a lock lapses with its process, or after a while if that is on another machine", () => {
@@ -96,13 +95,13 @@ test("a full disk leaves whole rows, and a checkpoint that has the rest", async 
   expect(times).toEqual(Array.from({ length: 4001 }, (_, k) => 100 * k));
 });
 
-test("a sweep has one owner, names its endless member, and replaces no file that appears", async () => {
-  const { start, run, write, read, path } = workshop();
+test("a sweep has one owner, saves all but its endless member, and replaces no file that appears", async () => {
+  const { start, run, write, read, path, size } = workshop();
   const list = Array.from({ length: 8 }, (_, k) => ({ until: k === 7 ? 1e13 : 1e3 }));
   write("a.json", planets(1, { sweep: { list } }));
   const args = ["sweep", "a.json", "-o", "a.jsonl", "--workers", "0"];
   const first = start(...args);
-  await waitFor(() => /Member 7 \(until = 1/.test(first.output.stderr));
+  await waitFor(() => size("a.jsonl.partial") && /"index":6.*\n/.test(read("a.jsonl.partial")));
   first.child.kill("SIGINT");
   expect(await first.ended).toMatchObject({
     code: 130,

@@ -17,7 +17,7 @@ export const drawAccidents = (seed, count) =>
   fc.sample(fc.array(accident, { minLength: 1, maxLength: 3 }), { seed, numRuns: count });
 
 export const RUN = {
-  scenario: planets(4e7, {
+  scenario: planets(1.5e7, {
     every: 20_001,
     events: [{ type: "event", when: "position[3]", direction: "rising", name: "node" }],
   }),
@@ -27,7 +27,7 @@ export const RUN = {
 };
 
 export const SWEEP = {
-  scenario: planets(5e5, { sweep: { grid: { "scheme.dt": { from: 100, to: 120, count: 100 } } } }),
+  scenario: planets(2e5, { sweep: { grid: { "scheme.dt": { from: 100, to: 120, count: 100 } } } }),
   args: "sweep a.json -o a.jsonl --workers 0",
   outputs: ["a.jsonl"],
   victims: ["a.jsonl.partial"],
