@@ -159,15 +159,27 @@ test("JSON comes in pieces of a bounded size", () => {
 
 test("events and the results of a sweep name the bodies that merge", async () => {
   const { run, write, read } = workshop();
-  const ball = (name, mass, x) => ({ name, mass, radius: 0.1, position: [x, 0, 0], velocity: [0, 0, 0] });
+  const ball = (name, mass, x) => ({
+    name,
+    mass,
+    radius: 0.1,
+    position: [x, 0, 0],
+    velocity: [0, 0, 0],
+  });
   const scenario = {
-    problem: { type: "nbody", G: 1, bodies: [ball("far", 1e-9, 50), ball("=big", 2, 0), ball("small", 1, 1)] },
+    problem: {
+      type: "nbody",
+      G: 1,
+      bodies: [ball("far", 1e-9, 50), ball("=big", 2, 0), ball("small", 1, 1)],
+    },
     scheme: { type: "verlet", dt: 1e-3 },
     events: [{ type: "collision", action: "merge" }],
     until: 1,
   };
   write("a.json", scenario);
-  expect((await run("run", "a.json", "--events", "e.csv")).stdout).toMatch(/Events: 1\.\nnot conserved/);
+  expect((await run("run", "a.json", "--events", "e.csv")).stdout).toMatch(
+    /Events: 1\.\nnot conserved/,
+  );
   expect(rowsOf(read("e.csv"))).toEqual([
     ["event", "t", "body", "other body", "body name", "other body name"],
     ["collision", expect.stringMatching(/^0\.6/), "1", "2", "'=big", "small"],
@@ -180,11 +192,14 @@ test("a member is named when it is much slower than the others, and then ever mo
   const told = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   const slow = new SlowMembers(planSweep(planets(9, { sweep: { grid: { "scheme.dt": [1, 2] } } })));
   slow.noteEnd(0);
-  for (let seconds = 1; seconds < 20; seconds++) slow.noteRunning({ indices: [1], t: 4, until: 9, seconds });
+  for (let seconds = 1; seconds < 20; seconds++)
+    slow.noteRunning({ indices: [1], t: 4, until: 9, seconds });
   const lines = told.mock.calls.map(([line]) => line);
   told.mockRestore();
   expect(lines).toEqual([
-    expect.stringMatching(/Member 1 \(scheme.dt = 2\) has run for 3 s, and is at t = 4 of 9. --member-timeout/),
+    expect.stringMatching(
+      /Member 1 \(scheme.dt = 2\) has run for 3 s, and is at t = 4 of 9. --member-timeout/,
+    ),
     expect.stringContaining("12 s"),
   ]);
 });
@@ -199,5 +214,8 @@ test("without a terminal, progress is a line now and then", () => {
   }
   const lines = told.mock.calls.map(([line]) => line);
   vi.restoreAllMocks();
-  expect(lines).toEqual(["10% done: here, about 45 s left.\n", "30% done: here, about 35 s left.\n"]);
+  expect(lines).toEqual([
+    "10% done: here, about 45 s left.\n",
+    "30% done: here, about 35 s left.\n",
+  ]);
 });
