@@ -82,6 +82,12 @@ function belt(count: number): Spec {
 
 export const rows: SelfTimedRow[] = [
   threadRow("direct gravity, N = 3000", 10, () => cloud(3000), { type: "verlet", dt: 1e-3 }),
+  threadRow(
+    "tree gravity, N = 100,000",
+    1,
+    () => ({ ...cloud(100_000), softening: 0.005, tree: true }),
+    { type: "verlet", dt: 1e-3 },
+  ),
   threadRow("10,000 test particles", 400, () => belt(10_000), { type: "wisdomHolman", dt: 2 }),
   threadRow(
     "sine-Gordon, 1000 x 1000",

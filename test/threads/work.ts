@@ -33,6 +33,10 @@ export const work = {
     },
     scheme: { type: "verlet", dt: 0.01 },
   },
+  "tree gravity": {
+    problem: { type: "nbody", G: 1, softening: 0.05, tree: true, bodies: cloud(5001, 2e-4) },
+    scheme: { type: "verlet", dt: 0.01 },
+  },
   "test particles": { problem: planets, scheme: { type: "wisdomHolman", dt: 0.2, corrector: 3 } },
   "a wave on a plane": {
     problem: {
