@@ -5,7 +5,9 @@ import {
   check,
   type Checked,
   either,
+  finite,
   type Input,
+  integer,
   named,
   nonNegative,
   numbers,
@@ -20,15 +22,17 @@ import { kineticEnergy } from "../numerics/particles.js";
 import { sum } from "../numerics/sums.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
-import { isOpen, makeCell, tiled } from "./cell.js";
+import { stretchOf } from "./barostat.js";
+import { type Cell, isOpen, isSameCell, makeCell, tiled } from "./cell.js";
 import { conservedByParticles } from "./conserved.js";
 import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
 import { batheAtoms, layOutMotion } from "./motion.js";
 import { ofSpecies } from "./potentials/design.js";
-import { makePotential, potentialOptions } from "./potentials/potential.js";
+import { makePotential, potentialOptions, type Term } from "./potentials/potential.js";
 import {
   type Atomistic,
+  type HasParticles,
   kineticEnergies,
   orbitalMomentum,
   type System,
@@ -53,7 +57,18 @@ export const atomsOptions = options({
   /** Draws velocities at this temperature, with no total momentum. They replace any given. */
   temperature: optional(nonNegative()),
   seed: seedOption,
+  /** One term, or a list of terms to be summed. */
   potential: potentialOptions,
+  /** For the Coulomb term, in elementary charges: one for all, by species or by atom. */
+  charge: optional(
+    either("a number, an array of them, or an object of them by species", [
+      finite(),
+      numbers(),
+      named(finite()),
+    ]),
+  ),
+  /** The indices of the atoms that do not move, in the whole supercell. */
+  fixed: optional(numbers()),
   /** Numbers that the potential's formulas use by name. */
   parameters: optional(parameterValues()),
   units: unitsOption,
@@ -62,7 +77,12 @@ export const atomsOptions = options({
 });
 
 export type AtomsOptions = Input<typeof atomsOptions>;
-export type AtomsState = { readonly position: Float64Array; readonly velocity: Float64Array };
+export type AtomsState = {
+  readonly position: Float64Array;
+  readonly velocity: Float64Array;
+  /** Three vectors. Present once the cell is not the problem's, by a pressure or by `set`. */
+  readonly cell?: Float64Array;
+};
 export type AtomsInvariants = {
   readonly energy: number;
   readonly momentum: Float64Array;
@@ -73,7 +93,7 @@ export type AtomsInvariants = {
 export type AtomsProblem = Problem<
   AtomsState,
   AtomsInvariants,
-  Atomistic & Splittable & HasThermostat & HasFrame
+  Atomistic & Splittable & HasThermostat & HasFrame & HasParticles
 >;
 
 type Given = Checked<typeof atomsOptions>;
@@ -83,57 +103,118 @@ export function requirePositiveMasses(where: string, mass: Float64Array): void {
   if (bad >= 0) throw invalid(where, `mass[${bad}] must be above 0; got ${mass[bad]}.`);
 }
 
-function massesOf({ mass, units }: Given, names: readonly string[]): Float64Array {
+/** The mass that an embedded-atom table gives a species. */
+function tabulatedMass(terms: readonly Term[], name: string): number | undefined {
+  const masses = terms.map((term) =>
+    term.type === "eam" ? term.masses?.[term.elements.indexOf(name)] : 0,
+  );
+  return masses.find((mass = 0) => mass > 0);
+}
+
+function massesOf({ mass, units, potential }: Given, names: readonly string[]): Float64Array {
   if (mass instanceof Float64Array) {
     requirePositiveMasses("atoms", check("atoms", numbers(names.length), mass, "mass"));
     return mass;
   }
   return Float64Array.from(names, (name) => {
     if (mass !== undefined) return typeof mass === "number" ? mass : ofSpecies("mass", mass, name);
-    const weight = units === "consistent" ? undefined : atomicWeight(name);
+    const weight =
+      units === "consistent"
+        ? undefined
+        : (atomicWeight(name) ?? tabulatedMass([potential].flat(), name));
     if (weight) return weight;
     const why = units === "consistent" ? "has no weight in these units" : "is not a known element";
     throw invalid("atoms", `the species ${show(name)} ${why}. Give its mass.`);
   });
 }
 
-function makeSystem(given: Given): System {
+function chargesOf(
+  { charge }: Given,
+  names: readonly string[],
+  count: number,
+): Float64Array | undefined {
+  if (charge === undefined) return undefined;
+  const given =
+    charge instanceof Float64Array
+      ? charge
+      : Float64Array.from(names, (name) =>
+          typeof charge === "number" ? charge : ofSpecies("charge", charge, name),
+        );
+  return tiled("atoms", "charge", given, names.length, count);
+}
+
+function mobilityOf({ fixed }: Given, count: number): Float64Array | undefined {
+  if (!fixed?.length) return undefined;
+  const mobile = new Float64Array(count).fill(1);
+  fixed.forEach(
+    (atom, k) => (mobile[check("atoms", integer(0, count - 1), atom, `fixed[${k}]`)] = 0),
+  );
+  return mobile;
+}
+
+const atRest = (velocity: Float64Array, mobile?: Float64Array): Float64Array =>
+  mobile ? velocity.map((v, i) => (mobile[Math.floor(i / 3)] ? v : 0)) : velocity;
+
+const IDLE_CHARGE =
+  'The option charge has no effect, because the potential has no term { type: "coulomb" }.';
+
+/** The system in any cell. Its own is the default. */
+function makeSystem(given: Given): (cell?: Cell) => System {
   const { parameters = {}, temperature } = given;
-  const { names, distinct, cell, position, kinds } = arrange("atoms", given, MAX_ATOMS, [
-    "mass",
-    "cell",
-  ]);
+  const {
+    names,
+    distinct,
+    cell: first,
+    position,
+    kinds,
+  } = arrange("atoms", given, MAX_ATOMS, ["mass", "cell"]);
   const [basis, count] = [names.length, kinds.length];
-  const potential = makePotential(given.potential, distinct, parameters);
   const units = UNITS[given.units];
+  const charge = chargesOf(given, names, count);
+  const shared = { names: distinct, parameters, units, position };
+  const potentialIn = makePotential([given.potential].flat(), {
+    ...shared,
+    where: "atoms",
+    charge,
+  });
   const weights = massesOf(given, names);
   const mass = new Float64Array(count).map((_, i) => weights[i % basis]);
+  const mobile = mobilityOf(given, count);
   const velocity =
     temperature === undefined
-      ? given.velocity && tiled("atoms", "velocity", given.velocity, 3 * basis, 3 * count)
-      : thermalVelocities(mass, (units.boltzmann * temperature) / units.kinetic, given.seed);
-  return {
-    cell,
-    position,
-    potential,
-    parameters,
-    names: distinct,
-    kinds,
-    mass,
-    velocity,
-    skin: given.skin ?? potential.cutoff / 10,
-    units,
+      ? given.velocity &&
+        atRest(tiled("atoms", "velocity", given.velocity, 3 * basis, 3 * count), mobile)
+      : thermalVelocities(
+          mass,
+          (units.boltzmann * temperature) / units.kinetic,
+          given.seed,
+          mobile,
+        );
+  return (cell = first) => {
+    const potential = potentialIn(cell);
+    return {
+      ...shared,
+      cell,
+      potential,
+      kinds,
+      mass,
+      velocity,
+      mobile,
+      skin: given.skin ?? potential.cutoff / 10,
+      hasOwnCell: !isSameCell(cell, first),
+      warnings: potential.coulomb?.warnings ?? (charge ? [IDLE_CHARGE] : []),
+    };
   };
 }
 
 /**
- * Atoms under a potential of short range, in a periodic, partly periodic or open cell of any
+ * Atoms under a potential, in a periodic, partly periodic or open cell of any
  * shape and size. By default in eV, Å, fs, amu and K.
  *
  * The state is `position` and `velocity`, x, y, z by atom; positions are never wrapped into
  * the cell. The parameters are `mass`, `cell` and those of the formulas. The diagnostics of a
- * run are `potentialEnergy`, `kineticEnergy`, `temperature`, `heatFlux`, and with a volume
- * `stress` and `pressure`, which have no kinetic part.
+ * run are `potentialEnergy`, `kineticEnergy`, `temperature` and, without charges, `heatFlux`. A
+ * cell adds its `volume`, the `stress` and `pressure` of the forces, and the `totalPressure`.
  *
  * @example
  * atoms({
@@ -147,16 +228,17 @@ function makeSystem(given: Given): System {
  */
 export function atoms(options: AtomsOptions): AtomsProblem {
   return makeProblem("atoms", atomsOptions, options, (given) => {
-    const base = makeSystem(given);
+    const systemIn = makeSystem(given);
+    const base = systemIn();
     const { position, velocity = new Float64Array(position.length), cell, units } = base;
     const systemAt: Atomistic["atoms"] = (start) =>
       start
         ? {
-            ...base,
-            ...start.state,
+            ...systemIn(makeCell("set", start.parameters.cell as Float64Array, cell.periodic)),
+            position: start.state.position as Float64Array,
+            velocity: start.state.velocity as Float64Array,
             parameters: start.parameters,
             mass: start.parameters.mass as Float64Array,
-            cell: makeCell("set", start.parameters.cell as Float64Array, cell.periodic),
           }
         : base;
     const split: Splittable["split"] = (table, dt, memory, start) => {
@@ -177,18 +259,26 @@ export function atoms(options: AtomsOptions): AtomsProblem {
     return {
       initial: (): AtomsState => ({ position, velocity }),
       parameters: { ...base.parameters, mass: base.mass, cell: cell.vectors },
-      accept: (start) => (requirePositiveMasses("set", systemAt(start).mass), start.state),
+      movable: ["cell"],
+      accept: (start) => {
+        requirePositiveMasses("set", systemAt(start).mass);
+        return { ...start.state, velocity: atRest(start.state.velocity, base.mobile) };
+      },
       bracket: (start) => {
         const { mass } = systemAt(start);
-        const weight = (i: number): number => 1 / (units.kinetic * mass[Math.floor(i / 3)]);
+        const weight = (i: number): number => {
+          const atom = Math.floor(i / 3);
+          return (base.mobile?.[atom] ?? 1) / (units.kinetic * mass[atom]);
+        };
         return canonicalBracket("position", "velocity", position.length, weight);
       },
       meter: (memory, start) => {
         const system = { ...systemAt(start), skin: 0 };
         const { mass } = system;
         const field = new ForceField("invariants", memory, system);
-        return ({ position: x, velocity: v }) => {
+        return ({ position: x, velocity: v, cell: vectors }) => {
           field.position.write(x);
+          field.list.stretch.set(0, stretchOf(system.cell, vectors));
           return {
             energy: field.measure().energy + sum(kineticEnergies(mass, v, units.kinetic)),
             momentum: weightedSum(mass, v),
@@ -201,9 +291,10 @@ export function atoms(options: AtomsOptions): AtomsProblem {
         const { mass } = systemAt(start);
         const kineticOf = (now: AtomsState): number =>
           units.kinetic * kineticEnergy(mass, now.velocity);
-        return conservedByParticles(mass, units.kinetic, kineticOf, start.state);
+        const all = conservedByParticles(mass, units.kinetic, kineticOf, start.state);
+        return base.mobile ? { energy: all.energy, mass: all.mass } : all;
       },
-      abilities: { atoms: systemAt, split, thermostat, toFrame },
+      abilities: { atoms: systemAt, split, thermostat, toFrame, particles: base },
     };
   });
 }

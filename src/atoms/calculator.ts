@@ -1,11 +1,12 @@
 import { Workspace } from "../../bindings/workspace.js";
 import { requireFinite, requireNumbers } from "../core/arrays.js";
 import { invalid, show } from "../core/errors.js";
-import { once } from "../core/once.js";
 import { check, choice, flag, isArrayLike, optional, options } from "../core/options.js";
+import { internals, type Quantities } from "../core/types.js";
+import { warn } from "../core/warnings.js";
 import { type AtomsProblem, systemOf } from "./atoms.js";
-import { requireVolume } from "./cell.js";
-import { ForceField, type Reading } from "./force-field.js";
+import { cellEntries, requireVolume } from "./cell.js";
+import { ForceField, type Reading, requireShortRange } from "./force-field.js";
 import { type HeatFlux, heatFluxOf, minimumImageFlux, unfoldedFlux } from "./heat-flux.js";
 import { atomicVirials, type Edges, edgesOf, stressForms, voigt } from "./stress.js";
 import type { System } from "./system.js";
@@ -14,7 +15,12 @@ import type { System } from "./system.js";
 export interface Configuration {
   readonly position: ArrayLike<number>;
   readonly velocity?: ArrayLike<number>;
+  /** Three edges or three vectors, in place of the problem's. A state has them once they have changed. */
+  readonly cell?: ArrayLike<number>;
 }
+
+/** A configuration; or a simulation, whose present masses and parameters then count too. */
+type Place = Configuration | { readonly state: Configuration; readonly parameters?: Quantities };
 
 export type StressForm = keyof typeof stressForms;
 
@@ -32,7 +38,7 @@ export interface Evaluation {
   readonly forces: Float64Array;
   /** xx, yy, zz, yz, xz, xy, with no kinetic part; present if the cell has a volume. */
   readonly stress?: Float64Array;
-  /** Present if there are velocities. */
+  /** Present if there are velocities, and no Coulomb term. */
   readonly heatFlux?: HeatFlux;
 }
 
@@ -43,16 +49,16 @@ export interface PairForces extends Pick<Edges, "from" | "to" | "vectors"> {
 
 /** Without a configuration, each method takes that of the problem. */
 export interface Calculator {
-  /** Of the cell, if it has one. */
+  /** Of the problem's cell, if it has one. */
   readonly volume: number | undefined;
-  evaluate(at?: Configuration): Evaluation;
+  evaluate(at?: Place): Evaluation;
   /** The stress by one of several routes, which agree to round-off. */
-  stress(at?: Configuration, options?: { readonly form?: StressForm }): Float64Array;
+  stress(at?: Place, options?: { readonly form?: StressForm }): Float64Array;
   /** Six components by atom. They add up to the stress. */
-  atomicStress(at?: Configuration): Float64Array;
-  heatFlux(at?: Configuration, options?: FluxOptions): HeatFlux;
+  atomicStress(at?: Place): Float64Array;
+  heatFlux(at?: Place, options?: FluxOptions): HeatFlux;
   /** Every directed edge within the cut-off, periodic images included. */
-  pairForces(at?: Configuration): PairForces;
+  pairForces(at?: Place): PairForces;
 }
 
 const stressOptions = options({ form: optional(choice(Object.keys(stressForms) as StressForm[])) });
@@ -62,12 +68,14 @@ const fluxOptions = options({
 });
 
 /** The system at a user's configuration. */
-export function placed(where: string, system: System, at: Configuration | undefined): System {
-  if (at === undefined) return system;
-  if (typeof at !== "object" || at === null || isArrayLike(at)) {
-    throw invalid(where, `give a configuration as { position, velocity }; got ${show(at)}.`);
+function placed(where: string, problem: AtomsProblem, place: Place | undefined): System {
+  const system = systemOf(where, problem);
+  if (place === undefined) return system;
+  if (typeof place !== "object" || place === null || isArrayLike(place)) {
+    throw invalid(where, `give a configuration as { position, velocity }; got ${show(place)}.`);
   }
-  const read = (name: keyof Configuration): Float64Array => {
+  const [at, changed] = "state" in place ? [place.state, place.parameters] : [place];
+  const read = (name: "position" | "velocity"): Float64Array => {
     const given = at[name];
     requireNumbers(where, name, given, system.position.length);
     const values = given instanceof Float64Array ? given : Float64Array.from(given);
@@ -76,8 +84,19 @@ export function placed(where: string, system: System, at: Configuration | undefi
     if (poison !== 0) requireFinite(where, { [name]: values });
     return values;
   };
-  return { ...system, position: read("position"), velocity: at.velocity && read("velocity") };
+  const state = { position: read("position"), velocity: at.velocity && read("velocity") };
+  const cell = check(where, cellEntries.cell, at.cell, "cell");
+  if (!cell && !changed) return { ...system, ...state };
+  const { model, abilities } = problem[internals];
+  const parameters = { ...model.parameters, ...changed, ...(cell && { cell }) };
+  return { ...abilities.atoms({ state: {}, parameters }), ...state };
 }
+
+const keyOf = ({ cell, parameters }: System): string =>
+  JSON.stringify({ ...parameters, mass: undefined, cell: cell.vectors });
+
+const haveSameForces = (a: System, b: System): boolean =>
+  (a.cell === b.cell && a.parameters === b.parameters) || keyOf(a) === keyOf(b);
 
 function requireForm({ potential: { depth, cutoff }, cell }: System, form?: string): void {
   const advice = 'Use the form "unfolded", or pass unchecked: true.';
@@ -126,17 +145,23 @@ function pairForcesOf({ from, to, vectors, offsets, slopes }: Edges): PairForces
  */
 export function calculator(problem: AtomsProblem): Calculator {
   const base = systemOf("calculator", problem);
-  const { volume } = base.cell;
-  const field = once(() => new ForceField("calculator", new Workspace(), base));
-  const measure = ({ position, velocity }: System): Reading => {
-    field().position.write(position);
-    return field().measure(velocity);
+  for (const message of base.warnings) warn(message);
+  let kept: { field: ForceField; system: System } | undefined;
+  const measure = (system: System): Reading => {
+    if (!kept || !haveSameForces(kept.system, system)) {
+      kept?.field.memory.release();
+      kept = undefined;
+      kept = { field: new ForceField("calculator", new Workspace(), system), system };
+    }
+    kept.field.position.write(system.position);
+    return kept.field.measure(system.velocity);
   };
   return {
-    volume,
+    volume: base.cell.volume,
     evaluate(at) {
-      const system = placed("evaluate", base, at);
-      const { velocity } = system;
+      const system = placed("evaluate", problem, at);
+      const { volume } = system.cell;
+      const velocity = system.potential.coulomb ? undefined : system.velocity;
       const reading = measure(system);
       const { energy, energies, forces, virial } = reading;
       return {
@@ -149,20 +174,22 @@ export function calculator(problem: AtomsProblem): Calculator {
     },
     stress(at, input = {}) {
       const { form } = check("stress", stressOptions, input);
-      const size = requireVolume("stress", base.cell);
-      const system = placed("stress", base, at);
+      const system = placed("stress", problem, at);
+      const size = requireVolume("stress", system.cell);
       const virial = form ? stressForms[form]("stress", system) : voigt(measure(system).virial);
       return Float64Array.from(virial, (x) => x / size);
     },
     atomicStress(at) {
-      const size = requireVolume("atomicStress", base.cell);
-      const columns = atomicVirials("atomicStress", placed("atomicStress", base, at));
+      const system = placed("atomicStress", problem, at);
+      const size = requireVolume("atomicStress", system.cell);
+      const columns = atomicVirials("atomicStress", system);
       const stresses = new Float64Array(6 * base.kinds.length);
       return stresses.map((_, i) => columns[i % 6][Math.floor(i / 6)] / size);
     },
     heatFlux(at, input = {}) {
       const { form, unchecked } = check("heatFlux", fluxOptions, input);
-      const { velocity, ...rest } = placed("heatFlux", base, at);
+      const { velocity, ...rest } = placed("heatFlux", problem, at);
+      requireShortRange("heatFlux", rest);
       if (!velocity) throw invalid("heatFlux", "a heat flux needs the velocity of the atoms.");
       const system = { ...rest, velocity };
       if (!unchecked) requireForm(system, form);
@@ -174,6 +201,6 @@ export function calculator(problem: AtomsProblem): Calculator {
       };
       return heatFluxOf("heatFlux", system, reading, form && forms[form]("heatFlux", system));
     },
-    pairForces: (at) => pairForcesOf(edgesOf("pairForces", placed("pairForces", base, at))),
+    pairForces: (at) => pairForcesOf(edgesOf("pairForces", placed("pairForces", problem, at))),
   };
 }

@@ -79,6 +79,9 @@ export function makeCell(
   return { vectors, dual, periodic, widths, volume: volume && Math.abs(volume) };
 }
 
+export const isSameCell = (a: Cell, b: Cell): boolean =>
+  a.vectors.every((x, k) => x === b.vectors[k]);
+
 export const isOpen = ({ periodic }: Cell): boolean => !periodic.includes(true);
 
 export function requireVolume(where: string, { volume }: Cell): number {

@@ -1,8 +1,8 @@
 // The heat flux of Langer, Frank and Knoop (2023), equations 17 to 22. It is not divided by the volume.
 import { dot } from "../numerics/vectors.js";
 import { AXES, latticeVector, nearestImage, vectorAt } from "./cell.js";
-import { type Reading, withLayers, withUnfolded } from "./force-field.js";
-import { kineticEnergies, type System, weightedSum } from "./system.js";
+import { measureOnce, type Reading, withLayers, withUnfolded } from "./force-field.js";
+import { kineticEnergies, type System, weightedSum, withoutTables } from "./system.js";
 
 export type MovingSystem = System & { readonly velocity: Float64Array };
 
@@ -45,12 +45,20 @@ export const minimumImageFlux = (where: string, system: MovingSystem): Float64Ar
     return flux;
   });
 
+/** Tables are of depth 1, so theirs is what the edge form has beyond that of the formulas. */
+function deepFlux(where: string, system: MovingSystem, edgeForm: Float64Array): Float64Array {
+  if (system.potential.tabulated.length === 0) return unfoldedFlux(where, system);
+  const formulas = withoutTables(system);
+  const { flux } = measureOnce(where, formulas);
+  return unfoldedFlux(where, formulas).map((x, k) => x + edgeForm[k] - flux[k]);
+}
+
 /** The whole flux at a reading. Its potential part is by default the cheapest that is right. */
 export function heatFluxOf(
   where: string,
   system: MovingSystem,
   { energies, flux }: Reading,
-  potential = system.potential.depth > 1 ? unfoldedFlux(where, system) : flux,
+  potential = system.potential.depth > 1 ? deepFlux(where, system, flux) : flux,
 ): HeatFlux {
   const { mass, velocity, units } = system;
   const carried = kineticEnergies(mass, velocity, units.kinetic);

@@ -1,7 +1,13 @@
 export { thermalConductivity } from "./analysis/conductivity.js";
 export { densityOfStates } from "./analysis/density-of-states.js";
+export {
+  type Diffusion,
+  type MeanSquaredDisplacement,
+  meanSquaredDisplacement,
+} from "./analysis/displacement.js";
 export { type Conductivity, greenKubo } from "./analysis/green-kubo.js";
 export { type Phonons, phonons } from "./analysis/phonons.js";
+export { type RadialDistribution, radialDistribution } from "./analysis/radial-distribution.js";
 export { relax, type Relaxed } from "./analysis/relax.js";
 export { equationOfState, fitVinet, type VinetFit } from "./analysis/vinet.js";
 export {
@@ -12,8 +18,11 @@ export {
   type AtomsState,
 } from "./atoms.js";
 export { type Calculator, calculator, type Configuration, type StressForm } from "./calculator.js";
+export { withoutDrift } from "./drift.js";
+export { type EamPotential, readEam } from "./eam/read.js";
 export type { HeatFlux } from "./heat-flux.js";
 export { langevin } from "./langevin.js";
+export { type MolecularStructure, moleculesOf } from "./molecules/from-atoms.js";
 export type { MoleculeModel } from "./molecules/model.js";
 export {
   molecules,

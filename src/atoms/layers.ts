@@ -3,8 +3,9 @@ import { EdgeSweep, kernels, ROW } from "../../bindings/generated/atoms-forces.j
 import type { Pointer, Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Program } from "../formula/program.js";
+import { layOutSweep } from "./neighbour-list.js";
 import { varying } from "./potentials/programs.js";
-import type { System } from "./system.js";
+import type { Forced } from "./system.js";
 
 type Arrays = readonly Block[];
 
@@ -25,6 +26,8 @@ export class Layers {
   readonly weights: Block;
   /** The rate of strain of every edge, row by row, in a tangent pass. */
   readonly strain: Block;
+  /** The records of the reverse passes over edges. */
+  private readonly adjoints: number[] = [];
   private readonly tables: Arrays;
   /** Those that enter each layer, and last the energies. */
   private readonly features: Arrays[];
@@ -32,7 +35,7 @@ export class Layers {
 
   constructor(
     private readonly memory: Workspace,
-    private readonly system: System,
+    private readonly system: Forced,
     private readonly field: Block,
   ) {
     const { potential, kinds, names } = system;
@@ -102,9 +105,7 @@ export class Layers {
 
   /** Has `reverse` add the slope of each entry of the list to this block. */
   keepEdgeSlopes(edgeSlopes: Pointer): void {
-    for (const { run, argument } of this.reverse) {
-      if (run === kernels().sweepEdges) this.memory.update(argument, EdgeSweep, { edgeSlopes });
-    }
+    for (const record of this.adjoints) this.memory.update(record, EdgeSweep, { edgeSlopes });
   }
 
   private arrays(length: number): Arrays {
@@ -121,7 +122,18 @@ export class Layers {
     return program.linkRows(memory, ports, system.kinds.length, system.parameters);
   }
 
+  /** Images of one atom may lie in any tile, so a pass that adds to neighbours by atom is not shared. */
   private overEdges(program: Program, traffic: Traffic): Routine {
+    const forThread = (): Routine => {
+      const routine = this.overRows(program, traffic);
+      if (traffic.mode === "reverse") this.adjoints.push(routine.argument);
+      return routine;
+    };
+    const { memory, field, system } = this;
+    return layOutSweep(memory, field, system.kinds.length, forThread, !traffic.scattered?.length);
+  }
+
+  private overRows(program: Program, traffic: Traffic): Routine {
     const { memory, system } = this;
     const { own, gathered, summed, scattered = [], mode } = traffic;
     const addresses = (arrays: Arrays): Block =>
@@ -130,6 +142,8 @@ export class Layers {
     const rows = memory.block((program.portCount - 2) * ROW);
     const ports = Array.from({ length: program.portCount - 2 }, (_, k) => rows.part(k * ROW, ROW));
     return memory.routine(kernels().sweepEdges, EdgeSweep, {
+      from: 0,
+      to: 0,
       field: this.field,
       cutoff: system.potential.cutoff,
       formula: program.link(memory, "rows", [uniform, this.strain, ...ports], system.parameters),

@@ -1,22 +1,38 @@
 import type { Block } from "../../bindings/block.js";
 import {
   kernels,
+  Bins,
+  MAX_EDGES,
+  MERGE_SPARE,
+  MERGED,
   NeighbourList as Layout,
   Site,
   SITE_BYTES,
+  SiteDetail,
+  Sweep,
 } from "../../bindings/generated/atoms-forces.js";
 import type { Routine } from "../../bindings/record.js";
 import { type Failure, lastFailure, Status } from "../../bindings/status.js";
+import { parallel } from "../../bindings/threads/parallel.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import { PhaseflowError } from "../core/errors.js";
 import type { Explanation } from "../core/types.js";
 import type { Cell } from "./cell.js";
 
-/** Atoms with their periodic images, and entries of one list. */
+/** Atoms with their periodic images. */
 export const MAX_SITES = 4_000_000;
-export const MAX_EDGES = 150_000_000;
 
-export interface ListOptions {
+/** Fewer atoms are not worth sharing among threads. */
+const FEWEST_SHARED = 1000;
+const MOST_PARTS = 32;
+
+/** The cell of a run at constant pressure: one double each, its stretch now and at `reference`. */
+export interface Stretching {
+  readonly stretch?: Block;
+  readonly referenceStretch?: Block;
+}
+
+export interface ListOptions extends Stretching {
   readonly where: string;
   readonly cell: Cell;
   readonly kinds: ArrayLike<number>;
@@ -59,11 +75,38 @@ export function runOrThrow(
   throw new PhaseflowError(failure.code, `${where}: ${what}.`, { index: failure.index });
 }
 
+export const threadsFor = (memory: Workspace, count: number): number =>
+  count >= FEWEST_SHARED ? memory.threads : 1;
+
+/**
+ * A pass over the rows of the `count` atoms of a `Field`. `forThread` makes a routine with scratch
+ * of its own, whose record starts with the range of rows.
+ */
+export function layOutSweep(
+  memory: Workspace,
+  field: Block,
+  count: number,
+  forThread: () => Routine,
+  shared = true,
+): Routine {
+  const threads = shared ? threadsFor(memory, count) : 1;
+  return memory.routine(kernels().sweepRows, Sweep, {
+    field,
+    routines: memory.integers(Array.from({ length: threads }, () => memory.link(forThread()))),
+    loop: threads > 1 ? parallel(memory, kernels().sweepTile, true) : undefined,
+    firstTile: 0,
+  });
+}
+
+const FIELDS = { x: Site.fields.x, slopeX: Site.fields.slopeX, ...SiteDetail.fields };
+
 /** A neighbour list in a workspace. It takes more memory when it needs it. */
 export class NeighbourList {
   readonly record: Block;
   readonly refresh: Routine;
-  private readonly starts: Block;
+  /** One double, the factor on the cell. */
+  readonly stretch: Block;
+  private readonly rows: Block;
 
   constructor(
     private readonly memory: Workspace,
@@ -74,12 +117,18 @@ export class NeighbourList {
     const margin = cell.widths.map((width, k) => (cell.periodic[k] ? reach / width : 0));
     const expected = margin.reduce((sites, m) => sites * (1 + 2 * m), kinds.length);
     requireWithin(where, expected, MAX_SITES, "atoms and images");
-    this.starts = memory.integers(kinds.length + 1);
+    const parts = Math.min(MOST_PARTS, Math.ceil(kinds.length / 128));
+    const shared = threadsFor(memory, kinds.length) > 1;
+    this.rows = memory.integers(2 * kinds.length);
+    this.stretch = options.stretch ?? memory.block([1]);
     this.record = memory.record(Layout, {
       count: kinds.length,
       position,
       reference: options.reference ?? memory.block(position.read()),
-      built: memory.block(position.length).write([NaN]),
+      built: memory.block(position.length),
+      stretch: this.stretch,
+      referenceStretch: options.referenceStretch ?? memory.block([1]),
+      builtStretch: NaN,
       kinds: memory.integers(kinds),
       cell: memory.block(cell.vectors),
       dual: memory.block(cell.dual),
@@ -88,14 +137,24 @@ export class NeighbourList {
       slack: skin / 2,
       half: edges === "half",
       sites: undefined,
+      toDetail: 0,
       siteCount: 0,
       siteCapacity: 0,
       work: undefined,
-      starts: this.starts,
+      bins: memory.block(Math.ceil(Bins.bytes / 8)),
+      merged: undefined,
+      mergeCount: 0,
+      mergeCapacity: 0,
+      rows: this.rows,
       neighbours: undefined,
+      room: memory.integers(parts),
+      needed: memory.integers(parts),
       edgeCount: 0,
       edgeCapacity: 0,
       grow: memory.callback(() => this.grow()),
+      parts,
+      placing: parallel(memory, kernels().placePart, shared && kinds.length >= 8 * FEWEST_SHARED),
+      searching: parallel(memory, kernels().searchPart, shared),
     });
     this.refresh = { run: kernels().refresh, argument: this.record.address };
   }
@@ -104,8 +163,9 @@ export class NeighbourList {
     return this.field("siteCount");
   }
 
-  get edgeCount(): number {
-    return this.field("edgeCount");
+  /** The entries that the list has room for. */
+  get edgeCapacity(): number {
+    return this.field("edgeCapacity");
   }
 
   /** The atom that each site belongs to. */
@@ -128,18 +188,31 @@ export class NeighbourList {
     values.forEach((value, i) => (f64[at(i)] = value));
   }
 
-  /** For each entry of the list, the atom that it leaves and the site that it reaches. */
-  edges(): { from: Int32Array; to: Int32Array } {
-    const [first, sites] = [this.field("neighbours") / 4, this.field("sites")];
-    const addresses = this.memory.enter().i32.subarray(first, first + this.edgeCount);
-    const from = new Int32Array(addresses.length);
-    const starts = this.starts.integers();
-    for (let i = 0; i < this.options.kinds.length; i++) from.fill(i, starts[i], starts[i + 1]);
-    return { from, to: addresses.map((address) => (address - sites) / SITE_BYTES) };
+  /** For each edge, in the order of the atoms: the sites at its ends, and its entry in the list. */
+  edges(): Record<"from" | "to" | "entries", Int32Array> {
+    const [first, sites] = [this.field("neighbours"), this.field("sites")];
+    const rowOf = new Int32Array(this.options.kinds.length);
+    this.owners()
+      .subarray(0, rowOf.length)
+      .forEach((atom, row) => (rowOf[atom] = row));
+    const rows = this.rows.integers();
+    const count = rowOf.reduce((total, row) => total + (rows[2 * row + 1] - rows[2 * row]) / 4, 0);
+    const [from, to, entries] = [0, 1, 2].map(() => new Int32Array(count));
+    const { i32 } = this.memory.enter();
+    let edge = 0;
+    for (const row of rowOf) {
+      for (let at = rows[2 * row]; at < rows[2 * row + 1]; at += 4, edge++) {
+        from[edge] = row;
+        to[edge] = (i32[at / 4] - sites) / SITE_BYTES;
+        entries[edge] = (at - first) / 4;
+      }
+    }
+    return { from, to, entries };
   }
 
-  private indexer(name: keyof typeof Site.fields): (i: number) => number {
-    const first = (this.field("sites") + Site.fields[name][1]) / 8;
+  private indexer(name: keyof typeof FIELDS): (i: number) => number {
+    const array = this.field("sites") + (name in SiteDetail.fields ? this.field("toDetail") : 0);
+    const first = (array + FIELDS[name][1]) / 8;
     return (i) => first + (Math.floor(i / 3) * SITE_BYTES) / 8 + (i % 3);
   }
 
@@ -148,20 +221,29 @@ export class NeighbourList {
   }
 
   private grow(): number {
-    const { memory, record, siteCount, edgeCount } = this;
+    const { memory, record, siteCount } = this;
     const { where } = this.options;
     if (siteCount > this.field("siteCapacity")) {
       requireWithin(where, siteCount, MAX_SITES, "atoms and images");
-      const siteCapacity = Math.ceil(1.25 * siteCount) + 16;
+      const siteCapacity = Math.ceil(1.15 * siteCount) + 16;
+      const { address } = memory.block(((2 * siteCapacity + 1) * SITE_BYTES) / 8);
       memory.update(record, Layout, {
-        sites: memory.block((siteCapacity * SITE_BYTES) / 8),
-        work: memory.block(8 * siteCapacity + 128),
+        sites: SITE_BYTES * Math.ceil(address / SITE_BYTES),
+        toDetail: siteCapacity * SITE_BYTES,
+        work: memory.block(12 * siteCapacity + 1024),
         siteCapacity,
       });
     }
-    if (edgeCount > this.field("edgeCapacity")) {
+    if (this.field("mergeCount") > this.field("mergeCapacity")) {
+      const mergeCapacity = 2 * Math.ceil(0.7 * this.field("mergeCount"));
+      const threads = threadsFor(memory, this.options.kinds.length);
+      const merged = memory.block(threads * (MERGED * mergeCapacity + MERGE_SPARE));
+      memory.update(record, Layout, { merged, mergeCapacity });
+    }
+    const edgeCount = this.field("edgeCount");
+    if (1.1 * edgeCount > this.edgeCapacity) {
       requireWithin(where, edgeCount, MAX_EDGES, "pairs of neighbours");
-      const edgeCapacity = Math.ceil(1.25 * edgeCount) + 1024;
+      const edgeCapacity = Math.ceil(1.3 * edgeCount) + 1024;
       memory.update(record, Layout, { neighbours: memory.integers(edgeCapacity), edgeCapacity });
     }
     return Status.Ok;

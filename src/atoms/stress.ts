@@ -2,8 +2,9 @@
 // Knoop (2023), equations 10 to 15. Components are in Voigt's order: xx, yy, zz, yz, xz, xy.
 import { sum } from "../numerics/sums.js";
 import { AXES, latticeVector, nearestImage, transformed, vectorAt } from "./cell.js";
+import { embeddedSlopes } from "./eam/passes.js";
 import { measureOnce, withLayers, withUnfolded } from "./force-field.js";
-import { deformed, type System } from "./system.js";
+import { deformed, type System, withoutTables } from "./system.js";
 
 const ROWS = [0, 1, 2, 1, 0, 0];
 const COLUMNS = [0, 1, 2, 2, 2, 1];
@@ -43,37 +44,55 @@ export interface Edges {
   readonly slopes: Float64Array;
 }
 
-/** The graph of a system, with the derivative of the energy by each edge. */
-export const edgesOf = (where: string, system: System): Edges =>
-  withLayers(where, system, (field, layers) => {
+/** The graph of a system, with the derivative of its formulas by each edge. */
+const edgesOfFormulas = (where: string, system: System): Edges =>
+  withLayers(where, withoutTables(system), (field, layers) => {
     const { list, memory } = field;
     field.measure();
-    const slopes = memory.block(3 * list.edgeCount);
-    layers.keepEdgeSlopes(slopes);
+    const kept = memory.block(3 * list.edgeCapacity);
+    layers.keepEdgeSlopes(kept);
     field.measure();
-    const { from, to } = list.edges();
+    const { from, to, entries } = list.edges();
+    const byEdge = (value: (edge: number, k: number) => number): Float64Array =>
+      new Float64Array(3 * from.length).map((_, i) => value(Math.floor(i / 3), i % 3));
     const across = (values: Float64Array): Float64Array =>
-      new Float64Array(slopes.length).map((_, i) => {
-        const edge = Math.floor(i / 3);
-        return values[3 * to[edge] + (i % 3)] - values[3 * from[edge] + (i % 3)];
-      });
-    const owners = list.owners();
+      byEdge((edge, k) => values[3 * to[edge] + k] - values[3 * from[edge] + k]);
+    const [owners, slopes] = [list.owners(), kept.read()];
     return {
-      from,
+      from: from.map((site) => owners[site]),
       to: to.map((site) => owners[site]),
       vectors: across(list.read("x")),
       offsets: across(transformed(system.cell.dual, list.read("shiftX")).map(Math.round)),
-      slopes: slopes.read(),
+      slopes: byEdge((edge, k) => slopes[3 * entries[edge] + k]),
     };
   });
 
+/** The graph of a system, with the derivative of the energy by each edge. */
+export function edgesOf(where: string, system: System): Edges {
+  const edges = edgesOfFormulas(where, system);
+  for (const cubics of system.potential.tabulated) {
+    embeddedSlopes(cubics, system.kinds, edges).forEach((x, i) => (edges.slopes[i] += x));
+  }
+  return edges;
+}
+
 /** For each component, the derivatives of the atoms' energies: six passes in forward mode. */
-export const atomicVirials = (where: string, system: System): Float64Array[] =>
-  withLayers(where, system, (field, layers) => {
+export function atomicVirials(where: string, system: System): Float64Array[] {
+  const virials = withLayers(where, withoutTables(system), (field, layers) => {
     const rates = layers.tangent();
     field.measure();
     return byStrain((strain) => (layers.strain.write(strain), rates()));
   });
+  for (const cubics of system.potential.tabulated) {
+    const edges = edgesOfFormulas(where, system);
+    const slopes = embeddedSlopes(cubics, system.kinds, edges);
+    edges.from.forEach((atom, edge) => {
+      const at = 3 * edge;
+      ROWS.forEach((i, k) => (virials[k][atom] += edges.vectors[at + i] * slopes[at + COLUMNS[k]]));
+    });
+  }
+  return virials;
+}
 
 type Form = (where: string, system: System) => ArrayLike<number>;
 
@@ -101,8 +120,10 @@ export const stressForms = {
   unfoldedStrain: (where, system) =>
     withUnfolded(where, system, ({ position }, _, layers, list) => {
       const rates = layers.tangent();
+      const owners = list.owners();
+      const places = position.map((_, i) => position[3 * owners[Math.floor(i / 3)] + (i % 3)]);
       return byStrain((strain) => {
-        list.setVelocities(transformed(strain, position));
+        list.setVelocities(transformed(strain, places));
         return sum(rates().subarray(0, system.kinds.length));
       });
     }),

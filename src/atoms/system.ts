@@ -1,7 +1,7 @@
 import type { Quantities } from "../core/types.js";
 import { sum } from "../numerics/sums.js";
 import { type Cell, makeCell, transformed } from "./cell.js";
-import type { Potential } from "./potentials/programs.js";
+import type { Potential } from "./potentials/potential.js";
 import type { Units } from "./units.js";
 
 /** All that the energy and the motion of some atoms depend on. */
@@ -18,6 +18,19 @@ export interface System {
   readonly velocity?: Float64Array;
   readonly skin: number;
   readonly units: Units;
+  /** By atom, 0 if it is fixed and 1 if not. Left out where none is fixed. */
+  readonly mobile?: Float64Array;
+  /** Whether the cell is no longer that of the problem, so that a state must carry it. */
+  readonly hasOwnCell?: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** What the forces depend on. */
+export type Forced = Omit<System, "mass" | "units" | "warnings">;
+
+/** The ability of a problem that is made of atoms or of molecules, which it describes as they were given. */
+export interface HasParticles {
+  readonly particles: Pick<System, "names" | "kinds" | "mass" | "cell" | "mobile">;
 }
 
 /** The ability of a problem that is made of atoms. */
@@ -32,6 +45,25 @@ export const deformed = (where: string, system: System, matrix: ArrayLike<number
   position: transformed(matrix, system.position),
   cell: makeCell(where, transformed(matrix, system.cell.vectors), system.cell.periodic),
 });
+
+/** The system under those terms of its potential that are not tables. */
+export const withoutTables = <S extends System>(system: S): S => ({
+  ...system,
+  potential: { ...system.potential, tabulated: [] },
+});
+
+/** The system in its cell times a factor. */
+export const atStretch = (system: System, stretch: number): System =>
+  stretch === 1
+    ? system
+    : {
+        ...system,
+        cell: makeCell(
+          "atoms",
+          system.cell.vectors.map((x) => stretch * x),
+          system.cell.periodic,
+        ),
+      };
 
 /** The sum of x, y, z by atom, each times its weight. */
 export function weightedSum(weights: Float64Array, vectors: Float64Array): Float64Array {
@@ -67,7 +99,7 @@ export function orbitalMomentum(
 }
 
 /** The velocities in the frame of the centre of mass. */
-export function withoutDrift(mass: Float64Array, velocity: Float64Array): Float64Array {
+export function aboutCentreOfMass(mass: Float64Array, velocity: Float64Array): Float64Array {
   const [momentum, total] = [weightedSum(mass, velocity), sum(mass)];
   return velocity.map((v, i) => v - momentum[i % 3] / total);
 }

@@ -4,7 +4,7 @@ import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import { integer, optional } from "../core/options.js";
 import type { Start, Stepper } from "../core/types.js";
 import { sum } from "../numerics/sums.js";
-import { kineticEnergies, withoutDrift } from "./system.js";
+import { aboutCentreOfMass, kineticEnergies } from "./system.js";
 
 export const seedOption = optional(integer(0, 2 ** 32 - 1), 1);
 
@@ -15,6 +15,9 @@ export interface HeatBath {
   readonly temperature: number;
   readonly friction: number;
   readonly seed: number;
+  /** Left out at constant volume. */
+  readonly pressure?: number;
+  readonly pressureTime?: number;
 }
 
 /** The ability of a problem that can be put in a heat bath. */
@@ -36,15 +39,23 @@ export const normals = (count: number, seed: number, stream: number): Float64Arr
     return block.part(0, count).read();
   });
 
-/** Degrees of freedom of translation, less those of the centre of mass. */
-export const freedoms = (count: number): number => 3 * Math.max(1, count - 1);
-
-/** Maxwell's velocities with no total momentum, scaled to exactly `kT` (mass times velocity²). */
-export function thermalVelocities(mass: Float64Array, kT: number, seed: number): Float64Array {
-  const drawn = normals(3 * mass.length, seed, Stream.velocities).map(
-    (x, i) => x / Math.sqrt(mass[Math.floor(i / 3)]),
-  );
-  const velocity = mass.length > 1 ? withoutDrift(mass, drawn) : drawn;
-  const scale = Math.sqrt((freedoms(mass.length) * kT) / sum(kineticEnergies(mass, velocity, 2)));
+/**
+ * Maxwell's velocities, scaled to exactly `kT` (mass times velocity²). They have no total momentum,
+ * unless some atoms are fixed by a 0 in `mobile`.
+ */
+export function thermalVelocities(
+  mass: Float64Array,
+  kT: number,
+  seed: number,
+  mobile?: Float64Array,
+): Float64Array {
+  const drawn = normals(3 * mass.length, seed, Stream.velocities).map((x, i) => {
+    const atom = Math.floor(i / 3);
+    return mobile?.[atom] === 0 ? 0 : x / Math.sqrt(mass[atom]);
+  });
+  const isolated = !mobile && mass.length > 1;
+  const velocity = isolated ? aboutCentreOfMass(mass, drawn) : drawn;
+  const freedoms = 3 * (mobile ? sum(mobile) : mass.length - Number(isolated));
+  const scale = freedoms && Math.sqrt((freedoms * kT) / sum(kineticEnergies(mass, velocity, 2)));
   return velocity.map((v) => scale * v);
 }

@@ -49,12 +49,19 @@ const like = (length: number | undefined): Schema =>
 const given = (values: object = {}): Quantities =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
 
+/** Those of some values that are movable parameters, or with `false` those that are not. */
+export const movableIn = ({ movable }: Model, values: Quantities, wanted = true): Fields =>
+  Object.fromEntries(
+    Object.entries(values).filter(([name]) => (movable?.includes(name) ?? false) === wanted),
+  ) as Fields;
+
 function changeOptions(
-  { coordinates = {} }: Model,
+  model: Model,
   { state, parameters }: Start,
 ): Schema<unknown, Record<string, object>> {
+  const { coordinates = {} } = model;
   const entries = new Map<string, Schema>();
-  for (const [name, { length }] of Object.entries(state))
+  for (const [name, { length }] of Object.entries({ ...state, ...movableIn(model, parameters) }))
     entries.set(name, length % 3 === 0 ? vectors(length) : numbers(length));
   for (const [name, { length }] of Object.entries(coordinates)) {
     const field = entries.get(name);
@@ -120,10 +127,12 @@ export function applyChanges(model: Model, present: Start, changes: unknown): St
   const schema = schemas.get(model) ?? changeOptions(model, present);
   schemas.set(model, schema);
   const { parameters, ...fields } = check("set", schema, changes);
-  const changed = changedFields(model, present.state, given(fields));
+  const before = { ...movableIn(model, present.parameters), ...present.state };
+  const changed = changedFields(model, before, given(fields));
+  const state = { ...before, ...changed };
   const start = {
-    state: { ...present.state, ...changed },
-    parameters: { ...present.parameters, ...given(parameters) },
+    state: movableIn(model, state, false),
+    parameters: { ...present.parameters, ...movableIn(model, state), ...given(parameters) },
     t: present.t,
     original: false,
     ledger: present.ledger,

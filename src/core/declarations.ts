@@ -155,7 +155,11 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
   verlet: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
   composition: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
   symplecticEuler: { needs: ["split"], revision: 1, blocks: ["qCarry", "pCarry"] },
-  langevin: { needs: ["thermostat"], revision: 1, blocks: ["generator"] },
+  langevin: {
+    needs: ["thermostat"],
+    revision: 1,
+    blocks: ["generator", "piston", "cell", "listStretch", "chargeListStretch"],
+  },
   sqq: {
     needs: ["action"],
     revision: 1,
@@ -221,7 +225,15 @@ export const PROBLEMS: Readonly<Record<string, SavedState>> = {
   atoms: { revision: 1, blocks: ["position", "velocity", "acceleration", "listPosition"] },
   molecules: {
     revision: 1,
-    blocks: ["position", "bodies", "force", "torque", "listPosition", "velocity"],
+    blocks: [
+      "position",
+      "bodies",
+      "force",
+      "torque",
+      "listPosition",
+      "velocity",
+      "chargeListPosition",
+    ],
   },
   wave: { revision: 1, blocks: ["u", "ut", "acceleration", "phase"] },
   multisymplectic: { revision: 1, blocks: [] },

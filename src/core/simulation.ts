@@ -11,7 +11,7 @@ import type {
   Simulation,
   State,
 } from "./api.js";
-import { applyChanges, valueOf } from "./changes.js";
+import { applyChanges, movableIn, valueOf } from "./changes.js";
 import { writeCheckpoint } from "./checkpoint/contents.js";
 import { fingerprint } from "./checkpoint/fingerprint.js";
 import { readBlocks, type Resumption, writeBlocks } from "./checkpoint/resume.js";
@@ -133,7 +133,9 @@ export class Driver implements Simulation {
   }
 
   get parameters(): Quantities {
-    return copyOf(this.#cursor.runner.start.parameters);
+    const { parameters, state } = this.#cursor.runner.start;
+    const moves = Object.keys(movableIn(this[internals], state)).length > 0;
+    return copyOf({ ...parameters, ...(moves && movableIn(this[internals], this.state)) });
   }
 
   get backend(): string {
@@ -343,7 +345,14 @@ export class Driver implements Simulation {
     if (warning) this.#warnings.add(warning);
     this.#stepsBefore = saved.stepsBefore + (blocks ? 0 : saved.index);
     this.#stopped = saved.stopped;
-    this.#records = unpackEvents(saved.eventNames, saved.events, runner.start.state);
+    const { state, parameters } = runner.start;
+    const movable = movableIn(this[internals], parameters);
+    this.#records = unpackEvents(
+      saved.eventNames,
+      saved.events,
+      movableIn(this[internals], state, false),
+      movable,
+    );
   }
 
   #runnerAt(start: Start): StepRunner {
@@ -352,7 +361,11 @@ export class Driver implements Simulation {
     const begin = (of: unknown, from: Start): Stepper<Quantities> =>
       this.#scheme[internals].method.start(of, memory, from);
     const stepper = model.narrow?.(memory, start, begin) ?? begin(abilities, start);
-    return new StepRunner(memory, stepper, start);
+    const moving = Object.entries(movableIn(model, start.parameters)).filter(
+      ([name]) => name in stepper.output,
+    );
+    const state = { ...start.state, ...Object.fromEntries(moving) };
+    return new StepRunner(memory, stepper, { ...start, state });
   }
 
   #begin(start: Start, fired: readonly Fired[] = []): Leg {

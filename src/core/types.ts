@@ -43,6 +43,11 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   initial(t: number): S;
   /** What `set({ parameters })` may change. */
   readonly parameters: Quantities;
+  /**
+   * Parameters that a stepper may put in its `output`, because the run moves them. The state then
+   * has them as further fields, and `set` takes them either way.
+   */
+  readonly movable?: readonly string[];
   /** Schemes that it has the ability for, but that refuse it. No message suggests them. */
   readonly unsuited?: readonly string[];
   /** Doubts about the initial data, whatever the scheme. */

@@ -52,10 +52,13 @@ export function resolveScenario(value: unknown, read: ReadFile = noFiles): Scena
   const scenario = checkScenario(value);
   const { from, ...own } = scenario.problem;
   if (from === undefined) return scenario;
-  const { type, ...rest } = check("scenario", spec("source"), from, "problem.from");
-  const { schema, load } = lookUp("problem.from", sources, type);
-  const supplied = at("problem.from", type, () => load(check(type, schema, rest) as never, read));
-  return { ...scenario, problem: { ...supplied, ...own } };
+  const supplied = [from].flat().flatMap((source: unknown, k) => {
+    const path = Array.isArray(from) ? `problem.from[${k}]` : "problem.from";
+    const { type, ...rest } = check("scenario", spec("source"), source, path);
+    const { schema, load } = lookUp(path, sources, type);
+    return Object.entries(at(path, type, () => load(check(type, schema, rest) as never, read)));
+  });
+  return { ...scenario, problem: { ...Object.fromEntries(supplied), ...own } };
 }
 
 /** Whether a sweep's path changes what `from` supplies. */

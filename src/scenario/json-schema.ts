@@ -51,7 +51,8 @@ export function jsonSchemaOf(schema: Schema): JsonSchema {
 function tagged(schemas: Readonly<Record<string, Schema>>, takesFrom = false): JsonSchema {
   const cases = Object.entries(schemas).map(([type, schema]) => {
     const { properties, required, ...rest } = jsonSchemaOf(schema);
-    const from = takesFrom && { from: { $ref: "#/definitions/source" } };
+    const source = { $ref: "#/definitions/source" };
+    const from = takesFrom && { from: { anyOf: [source, { type: "array", items: source }] } };
     const needs = takesFrom ? { anyOf: [{ required }, { required: ["from"] }] } : { required };
     return {
       if: { properties: { type: { const: type } } },

@@ -1,4 +1,6 @@
 // What a problem's `from` can name: a ready system or files, which supply some of its options.
+import { eamSourceOptions, loadEam } from "../atoms/eam/source.js";
+import { loadMolecules, moleculesSourceOptions } from "../atoms/molecules/source.js";
 import { loadXyz, xyzSourceOptions } from "../atoms/xyz/source.js";
 import {
   type Checked,
@@ -60,5 +62,7 @@ export const sources: Readonly<Record<string, Source>> = {
         jd,
       }),
   ),
+  eam: source(eamSourceOptions, loadEam),
   xyz: source(xyzSourceOptions, loadXyz),
+  xyzMolecules: source(moleculesSourceOptions, loadMolecules),
 };

@@ -51,3 +51,11 @@ export function crystal(n, d, potential) {
 /** The sum of each of `width` interleaved columns. */
 export const columnSums = (values, width) =>
   values.reduce((sums, x, i) => ((sums[i % width] += x), sums), new Array(width).fill(0));
+
+/** The cubic cell of rock salt, with neighbours at the distance d. */
+export const rockSalt = (d) => ({
+  species: ["Na", "Na", "Na", "Na", "Cl", "Cl", "Cl", "Cl"],
+  cell: cubic(2 * d).cell,
+  position: [...cubic(2 * d).position, ...cubic(2 * d).position.map((x) => x + d)],
+  charge: { Na: 1, Cl: -1 },
+});

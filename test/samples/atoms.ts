@@ -42,6 +42,36 @@ const water = {
   field: [0, 0, 0.01],
 };
 
+const salt = {
+  type: "atoms",
+  species: ["Na", "Cl"],
+  position: [0, 0, 0, 2.8, 0, 0],
+  cell: [0, 2.8, 2.8, 2.8, 0, 2.8, 2.8, 2.8, 0],
+  repeat: [2, 1, 1],
+  charge: { Na: 1, Cl: -1 },
+  temperature: 600,
+  skin: 0.05,
+  potential: [
+    { type: "pair", energy: "1000 * exp(-r / 0.33)", onset: 5, cutoff: 6 },
+    { type: "coulomb", tolerance: 1e-3, method: "mesh" },
+  ],
+};
+
+const spce = {
+  ...water,
+  species: "spce",
+  repeat: [2, 2, 1],
+  potential: { type: "coulomb", tolerance: 1e-3 },
+};
+
+const AT_PRESSURE = {
+  type: "langevin",
+  temperature: 300,
+  friction: 0.01,
+  pressure: 1e-3,
+  pressureTime: 500,
+};
+
 export const pairs = [
   { problem: argon, scheme: { type: "verlet", dt: 8 } },
   { problem: argon, scheme: { type: "langevin", dt: 8, temperature: 70, friction: 1e-3 } },
@@ -53,4 +83,6 @@ export const pairs = [
     { type: "exactRotation", dt: 1 },
     { type: "langevin", dt: 1, temperature: 297, friction: 0.01 },
   ].map((scheme) => ({ problem: water, scheme })),
+  { problem: salt, scheme: { ...AT_PRESSURE, dt: 4 } },
+  { problem: spce, scheme: { ...AT_PRESSURE, dt: 1 } },
 ];

@@ -1,4 +1,6 @@
 // One case for each kind of work that threads share, as scenarios.
+import { readEam } from "phaseflow/atoms";
+import { setfl } from "../atoms/tables.js";
 import { random } from "../support/index.js";
 
 const next = random(5);
@@ -23,7 +25,44 @@ const planets = {
 };
 const sineGordon = { type: "wave", potential: "1 - cos(u)" };
 
+const crystal = (d, repeat) => ({
+  type: "atoms",
+  species: ["Cu", "Ag"],
+  position: [0, 0, 0, d, 0, 0],
+  cell: [0, d, d, d, 0, d, d, d, 0],
+  repeat,
+  temperature: 900,
+  skin: 0.05,
+});
+const plain = { type: "lennardJones", sigma: 2.3, epsilon: 0.1, cutoff: 4 };
+const copper = { ...plain, type: "suttonChen", sigma: undefined, a: 3, n: 9, m: 6, c: 2, onset: 3 };
+
 export const work = {
+  "atoms in pairs": {
+    problem: { ...crystal(2.6, [17, 16, 15]), potential: plain },
+    scheme: { type: "verlet", dt: 4 },
+  },
+  "atoms with layers, tables and charges": {
+    problem: {
+      ...crystal(2.6, [9, 8, 7]),
+      charge: { Cu: 0.3, Ag: -0.3 },
+      potential: [copper, readEam(setfl(true, 20)), { type: "coulomb", tolerance: 1e-2 }],
+    },
+    scheme: { type: "verlet", dt: 2 },
+  },
+  molecules: {
+    problem: {
+      type: "molecules",
+      species: "spce",
+      position: [0, 0, 0],
+      cell: [3.1, 3.1, 3.1],
+      repeat: [11, 10, 10],
+      attitude: "random",
+      cutoff: 4,
+      skin: 0.05,
+    },
+    scheme: { type: "verlet", dt: 1 },
+  },
   "direct gravity": {
     problem: {
       type: "nbody",

@@ -8,11 +8,13 @@
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { bytes, get, getInt, load2, put, putInt, splat, sumLanes } from "../../math/lanes";
-import { Site } from "../sites";
-import { Field, gatherTables, ROW } from "./field";
+import { Site } from "../list/sites";
+import { Field, ROW } from "./field";
 
 @unmanaged
 export class EdgeSweep {
+  from: i32;
+  to: i32;
   field: Field;
   cutoff: f64;
   formula: Routine;
@@ -49,14 +51,14 @@ function nearSite(sweep: EdgeSweep, n: i32): Site {
   return changetype<Site>(getInt(sweep.near, n));
 }
 
-/** Keeps the edges `from` to `to` that are within the cut-off, and returns how many they are. */
-function select(sweep: EdgeSweep, centre: Site, from: i32, to: i32): i32 {
-  const list = sweep.field.list;
+/** Keeps the entries `from` to `to` that are within the cut-off, and returns how many they are. */
+function select(sweep: EdgeSweep, centre: Site, from: usize, to: usize): i32 {
+  const first = sweep.field.list.neighbours;
   const rows = sweep.rows;
   const limit = sweep.cutoff * sweep.cutoff;
   let count = 0;
-  for (let edge = from; edge < to; edge++) {
-    const site = list.neighbour(edge);
+  for (let edge = from; edge < to; edge += 4) {
+    const site = load<Site>(edge);
     const dx = site.x - centre.x;
     const dy = site.y - centre.y;
     const dz = site.z - centre.z;
@@ -64,22 +66,33 @@ function select(sweep: EdgeSweep, centre: Site, from: i32, to: i32): i32 {
     put(rows, ROW + count, dy);
     put(rows, 2 * ROW + count, dz);
     putInt(sweep.near, count, changetype<i32>(site));
-    putInt(sweep.places, count, edge);
+    putInt(sweep.places, count, i32((edge - first) >> 2));
     count += i32(dx * dx + dy * dy + dz * dz < limit);
   }
   return count;
 }
 
+/** Fills a row of scratch for each table, for edges from an atom of species `kind`. */
+function gatherTables(sweep: EdgeSweep, kind: i32, count: i32, rows: usize): void {
+  const field = sweep.field;
+  for (let k = 0; k < field.tableCount; k++) {
+    const table = field.tables + bytes((k * field.species + kind) * field.species);
+    for (let n = 0; n < count; n++) put(rows, k * ROW + n, get(table, nearSite(sweep, n).kind));
+  }
+}
+
 /** Fills the formula's other inputs, and returns the row after them. */
 function gather(sweep: EdgeSweep, centre: Site, count: i32): usize {
+  const list = sweep.field.list;
+  const own = list.detail(centre);
   for (let n = 0; sweep.moving && n < count; n++) {
-    const site = nearSite(sweep, n);
-    put(sweep.rows, 3 * ROW + n, site.vx - centre.vx);
-    put(sweep.rows, 4 * ROW + n, site.vy - centre.vy);
-    put(sweep.rows, 5 * ROW + n, site.vz - centre.vz);
+    const site = list.detail(nearSite(sweep, n));
+    put(sweep.rows, 3 * ROW + n, site.vx - own.vx);
+    put(sweep.rows, 4 * ROW + n, site.vy - own.vy);
+    put(sweep.rows, 5 * ROW + n, site.vz - own.vz);
   }
   let row = sweep.rows + bytes(6 * ROW);
-  gatherTables(sweep.field, centre.kind, sweep.near, count, row);
+  gatherTables(sweep, centre.kind, count, row);
   row += bytes(sweep.field.tableCount * ROW);
   for (let k = 0; k < lengthOf(sweep.gathered); k++, row += bytes(ROW)) {
     const array = arrayOf(sweep.gathered, k);
@@ -111,7 +124,8 @@ function scatterSlopes(sweep: EdgeSweep, centre: Site, count: i32, row: usize): 
     site.slopeY += gy;
     site.slopeZ += gz;
     if (!field.velocity) continue;
-    const power = gx * site.vx + gy * site.vy + gz * site.vz;
+    const motion = field.list.detail(site);
+    const power = gx * motion.vx + gy * motion.vy + gz * motion.vz;
     for (let k = 0; k < 3; k++) {
       add(field.flux, k, -power * get(sweep.rows, k * ROW + n));
       if (sweep.edgeSlopes) {
@@ -137,17 +151,18 @@ function scatter(sweep: EdgeSweep, centre: Site, count: i32, row: usize): void {
 
 export function sweepEdges(sweep: EdgeSweep): Status {
   const list = sweep.field.list;
-  for (let atom = 0; atom < list.count; atom++) {
-    const centre = list.site(atom);
+  for (let row = sweep.from; row < sweep.to; row++) {
+    const centre = list.site(row);
+    const atom = centre.atom;
     for (let k = 0; k < lengthOf(sweep.own); k++) {
       put(sweep.uniform, k, get(arrayOf(sweep.own, k), atom));
     }
     for (let k = 0; !sweep.reverse && k < lengthOf(sweep.summed); k++) {
       put(arrayOf(sweep.summed, k), atom, 0);
     }
-    const last = getInt(list.starts, atom + 1);
-    for (let edge = getInt(list.starts, atom); edge < last; edge += ROW) {
-      const count = select(sweep, centre, edge, min(edge + ROW, last));
+    const last = list.rowEnd(row);
+    for (let edge = list.rowStart(row); edge < last; edge += 4 * ROW) {
+      const count = select(sweep, centre, edge, min<usize>(edge + 4 * ROW, last));
       if (count == 0) continue;
       const results = gather(sweep, centre, count);
       const status = sweep.formula.runRows(count);

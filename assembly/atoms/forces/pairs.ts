@@ -1,5 +1,5 @@
-// Any sum of pair energies u(r), on a half list. For each atom, three short loops: one gathers
-// the edges d, the compiled potential turns r^2 into u / 2 and u' / r, and one scatters d u' / r.
+// Any sum of pair energies u(r). For each atom, three short loops: one gathers the edges d, the
+// compiled potential turns r^2 into u / 2 and u' / r, and one scatters d u' / r.
 //
 // Lanes: two neighbours, a and b. The x and y of one edge stay together, as they lie in a site.
 import { Routine } from "../../core/routine";
@@ -9,7 +9,6 @@ import {
   bytes,
   firsts,
   get,
-  getInt,
   load2,
   loadSplat,
   put,
@@ -18,10 +17,10 @@ import {
   store2,
   sumLanes,
 } from "../../math/lanes";
-import { MOTION, MOTION_Z, SLOPE, SLOPE_Z } from "../sites";
-import { Field, gatherTables, ROW } from "./field";
+import { MOTION, MOTION_Z, Site, SLOPE, SLOPE_Z } from "../list/sites";
+import { Field, ROW } from "./field";
 
-/** Rows of scratch. The potential reads `Square` and the tables, and writes the two between. */
+/** Rows of scratch. The potential reads `Square` and from `Charge` on, and writes the two between. */
 export enum PairRow {
   EdgeA,
   EdgeB,
@@ -29,20 +28,33 @@ export enum PairRow {
   Square,
   Energy,
   Factor,
+  Charge,
   Tables,
 }
 
-const EDGE_B: usize = PairRow.EdgeB * ROW * 8;
-const EDGE_Z: usize = PairRow.EdgeZ * ROW * 8;
-const SQUARE: usize = PairRow.Square * ROW * 8;
-const ENERGY: usize = PairRow.Energy * ROW * 8;
-const FACTOR: usize = PairRow.Factor * ROW * 8;
+/** Bytes from one row to the next: over `ROW` doubles, as a power of two would crowd the cache. */
+export const PAIR_STRIDE: usize = 2368;
+
+const EDGE_B: usize = usize(PairRow.EdgeB) * PAIR_STRIDE;
+const EDGE_Z: usize = usize(PairRow.EdgeZ) * PAIR_STRIDE;
+const SQUARE: usize = usize(PairRow.Square) * PAIR_STRIDE;
+const ENERGY: usize = usize(PairRow.Energy) * PAIR_STRIDE;
+const FACTOR: usize = usize(PairRow.Factor) * PAIR_STRIDE;
+const CHARGE: usize = usize(PairRow.Charge) * PAIR_STRIDE;
+const TABLES: usize = usize(PairRow.Tables) * PAIR_STRIDE;
 
 @unmanaged
 export class PairSweep {
+  from: i32;
+  to: i32;
   field: Field;
   rows: usize;
   potential: Routine;
+}
+
+/** The doubles at two addresses. @inline */
+export function gatherTwo(a: usize, b: usize): v128 {
+  return v128.load64_lane(b, v128.load64_zero(a), 1);
 }
 
 /** @inline */
@@ -64,23 +76,37 @@ function gather(centre: usize, sites: usize, rows: usize, end: usize): void {
   }
 }
 
-/** With `flux`, also sums d (d . (v_i + v_j)) u' / r. @inline */
-function scatter(centre: usize, sites: usize, rows: usize, end: usize, flux: usize): void {
-  const ownPlane = v128.load(centre, MOTION);
-  const ownHeight = loadSplat(centre + MOTION_Z);
+/** Fills the rows of the products of charges, and of the coefficients of the species. */
+function gatherTraits(field: Field, centre: Site, sites: usize, rows: usize, end: usize): void {
+  const charges = field.charges;
+  const charge = splat(charges ? get(charges, centre.atom) : 0);
+  const size = bytes(field.species * field.species);
+  const first = field.tables + bytes(centre.kind * field.species);
+  const last = first + usize(field.tableCount) * size;
+  for (let at = rows; at < end; at += 16, sites += 8) {
+    const a = load<Site>(sites);
+    const b = load<Site>(sites, 4);
+    if (charges) {
+      v128.store(at, charge * gatherTwo(charges + bytes(a.atom), charges + bytes(b.atom)), CHARGE);
+    }
+    const kindA = bytes(a.kind);
+    const kindB = bytes(b.kind);
+    for (let table = first, to = at; table < last; table += size, to += PAIR_STRIDE) {
+      v128.store(to, gatherTwo(table + kindA, table + kindB), TABLES);
+    }
+  }
+}
+
+/** @inline */
+function scatter(centre: usize, sites: usize, rows: usize, end: usize): void {
   let plane = splat(0);
   let rest = splat(0);
-  let fluxPlane = splat(0);
-  let fluxHeight = splat(0);
   for (let at = rows; at < end; at += 16, sites += 8) {
     const a = load<usize>(sites);
     const b = load<usize>(sites, 4);
-    const da = load2(at);
-    const db = v128.load(at, EDGE_B);
-    const dz = v128.load(at, EDGE_Z);
-    const ga = da * v128.load64_splat(at, FACTOR);
-    const gb = db * v128.load64_splat(at, FACTOR + 8);
-    const gz = dz * v128.load(at, FACTOR);
+    const ga = load2(at) * v128.load64_splat(at, FACTOR);
+    const gb = v128.load(at, EDGE_B) * v128.load64_splat(at, FACTOR + 8);
+    const gz = v128.load(at, EDGE_Z) * v128.load(at, FACTOR);
     const energy = v128.load(at, ENERGY);
     const restA = firsts(gz, energy);
     const restB = seconds(gz, energy);
@@ -90,43 +116,54 @@ function scatter(centre: usize, sites: usize, rows: usize, end: usize, flux: usi
     v128.store(b, v128.load(b, SLOPE_Z) + restB, SLOPE_Z);
     plane += ga + gb;
     rest += restA + restB;
-    if (!flux) continue;
-    const wa = ga * (v128.load(a, MOTION) + ownPlane);
-    const wb = gb * (v128.load(b, MOTION) + ownPlane);
-    const wz = gz * (firsts(v128.load(a, MOTION_Z), v128.load(b, MOTION_Z)) + ownHeight);
-    const power = firsts(wa, wb) + seconds(wa, wb) + wz;
-    fluxPlane += da * firsts(power, power) + db * seconds(power, power);
-    fluxHeight += dz * power;
   }
   accumulate(centre + SLOPE, -plane);
   accumulate(centre + SLOPE_Z, rest * f64x2(-1, 1));
-  if (!flux) return;
-  accumulate(flux, splat(-0.5) * fluxPlane);
-  put(flux, 2, get(flux, 2) - 0.5 * sumLanes(fluxHeight));
+}
+
+/** Takes d (d . (v_i + v_j)) u' / 2r from the heat flux. */
+function addFlux(field: Field, centre: usize, sites: usize, rows: usize, end: usize): void {
+  const toDetail = field.list.toDetail;
+  const ownPlane = v128.load(centre + toDetail, MOTION);
+  const ownHeight = loadSplat(centre + toDetail + MOTION_Z);
+  let plane = splat(0);
+  let height = splat(0);
+  for (let at = rows; at < end; at += 16, sites += 8) {
+    const a = load<usize>(sites) + toDetail;
+    const b = load<usize>(sites, 4) + toDetail;
+    const da = load2(at);
+    const db = v128.load(at, EDGE_B);
+    const dz = v128.load(at, EDGE_Z);
+    const wa = da * (v128.load(a, MOTION) + ownPlane);
+    const wb = db * (v128.load(b, MOTION) + ownPlane);
+    const wz = dz * (firsts(v128.load(a, MOTION_Z), v128.load(b, MOTION_Z)) + ownHeight);
+    const power = (firsts(wa, wb) + seconds(wa, wb) + wz) * v128.load(at, FACTOR);
+    plane += da * firsts(power, power) + db * seconds(power, power);
+    height += dz * power;
+  }
+  accumulate(field.flux, splat(-0.5) * plane);
+  put(field.flux, 2, get(field.flux, 2) - 0.5 * sumLanes(height));
 }
 
 export function sweepPairs(sweep: PairSweep): Status {
   const field = sweep.field;
   const list = field.list;
   const rows = sweep.rows;
-  for (let atom = 0; atom < list.count; atom++) {
-    const centre = changetype<usize>(list.site(atom));
-    const last = getInt(list.starts, atom + 1);
-    for (let edge = getInt(list.starts, atom); edge < last; edge += ROW) {
-      const count = min(ROW, last - edge);
-      const sites = list.neighbours + (usize(edge) << 2);
+  for (let row = sweep.from; row < sweep.to; row++) {
+    const centre = changetype<usize>(list.site(row));
+    const last = list.rowEnd(row);
+    for (let sites = list.rowStart(row); sites < last; sites += 4 * ROW) {
+      const count = min(ROW, i32((last - sites) >> 2));
       const end = rows + bytes(count);
       gather(centre, sites, rows, end);
-      if (field.tableCount) {
-        gatherTables(field, list.site(atom).kind, sites, count, rows + bytes(PairRow.Tables * ROW));
-      }
-      // An odd row ends in a neighbour of the next atom, which must count for nothing.
+      if (field.tableCount || field.charges) gatherTraits(field, list.site(row), sites, rows, end);
+      // An odd row ends in its own site, which must count for nothing.
       store<f64>(end, 0, ENERGY);
       store<f64>(end, 0, FACTOR);
       const status = sweep.potential.runRows(count);
       if (status) return status;
-      if (field.velocity) scatter(centre, sites, rows, end, field.flux);
-      else scatter(centre, sites, rows, end, 0);
+      scatter(centre, sites, rows, end);
+      if (field.velocity) addFlux(field, centre, sites, rows, end);
     }
   }
   return Status.Ok;

@@ -24,7 +24,7 @@ import {
   sumLanes,
 } from "../../math/lanes";
 import { Field } from "../forces/field";
-import { Site, SLOPE } from "../sites";
+import { MOTION, Site, SLOPE } from "../list/sites";
 
 /** Neighbours in a batch, and bytes in the head of a slot and in each of its sites. */
 export const BATCH: i32 = 64;
@@ -42,14 +42,14 @@ export class Term {
 
 @unmanaged
 export class Contacts {
+  from: i32;
+  to: i32;
   field: Field;
   /** By species. */
   siteCounts: usize;
   /** x, y, z by site, from the centre in space, with room for `mostSites` in each molecule. */
   arms: usize;
   mostSites: i32;
-  /** x, y, z by molecule, in space. It is added to. */
-  torque: usize;
   /** For each ordered pair of species and one more, the address of its first `Term`. */
   terms: usize;
   cutoff: f64;
@@ -155,7 +155,8 @@ function deal(a: usize, b: usize, x: v128, y: v128, z: v128): void {
 /** Site forces act along the line of their sites, so one moment gives both torques. @inline */
 function scatter(c: Contacts, centre: Site, stride: usize, end: usize): void {
   const ownSlope = changetype<usize>(centre) + SLOPE;
-  const ownTorque = c.torque + bytes(3 * centre.atom);
+  const toTorque = c.field.list.toDetail + MOTION;
+  const ownTorque = changetype<usize>(centre) + toTorque;
   for (let slot = c.slots, near = c.near; slot < end; slot += stride, near += 8) {
     let gx = splat(0);
     let gy = splat(0);
@@ -182,8 +183,8 @@ function scatter(c: Contacts, centre: Site, stride: usize, end: usize): void {
     const a = load<usize>(near);
     const b = load<usize>(near, 4);
     deal(
-      c.torque + bytes(3 * changetype<Site>(a).atom),
-      c.torque + bytes(3 * changetype<Site>(b).atom),
+      a + toTorque,
+      b + toTorque,
       fade * (dy * gz - dz * gy - mx),
       fade * (dz * gx - dx * gz - my),
       fade * (dx * gy - dy * gx - mz),
@@ -217,19 +218,19 @@ function interact(c: Contacts, centre: Site, kind: i32, count: i32): void {
   scatter(c, centre, stride, end);
 }
 
-/** A pass of an `Evaluation`: leaves slopes and energies on the centres, and adds to the torques. */
+/** Adds slopes, energies and torques to the sites of the centres. */
 export function sweepContacts(c: Contacts): Status {
   const list = c.field.list;
   const limit = c.cutoff * c.cutoff;
   const near = c.near;
-  for (let molecule = 0; molecule < list.count; molecule++) {
-    const centre = list.site(molecule);
-    const last = getInt(list.starts, molecule + 1);
+  for (let row = c.from; row < c.to; row++) {
+    const centre = list.site(row);
+    const last = list.rowEnd(row);
     for (let kind = 0; kind < c.field.species; kind++) {
-      for (let edge = getInt(list.starts, molecule); edge < last;) {
+      for (let edge = list.rowStart(row); edge < last;) {
         let count = 0;
-        for (; edge < last && count < BATCH; edge++) {
-          const other = list.neighbour(edge);
+        for (; edge < last && count < BATCH; edge += 4) {
+          const other = load<Site>(edge);
           const dx = other.x - centre.x;
           const dy = other.y - centre.y;
           const dz = other.z - centre.z;

@@ -5,6 +5,8 @@ import { Status } from "../../core/status";
 import { fill } from "../../math/arrays";
 import { bytes, get, getInt, put } from "../../math/lanes";
 import { BODY_ATTITUDE, BODY_PAIR_BYTES } from "../../rigid/free-step";
+import { MOTION } from "../list/sites";
+import { addCharges, Charges } from "./charges";
 import { Contacts } from "./contacts";
 
 /** Doubles that the outside potential reads of each molecule, after its attitude and position. */
@@ -19,6 +21,9 @@ export class Loads {
   /** Runs the contacts, and fills `force` and the field's energies. */
   evaluation: Routine;
   force: usize;
+  torque: usize;
+  /** Null unless the charges have a sum of their own. */
+  charges: Charges;
   /**
    * Null, or a formula in lanes. Its ports are the attitude, the traits, `place`, the time, and
    * `result`: the energy, the force and the torque.
@@ -72,20 +77,36 @@ function addOutside(loads: Loads): Status {
     if (status) return status;
     for (let lane = 0; lane < lanes; lane++) {
       const result = loads.result + bytes(lane);
-      add(field.pairEnergy, first + lane, get(result, 0));
+      add(field.energies, first + lane, get(result, 0));
       for (let k = 0; k < 3; k++) {
         add(loads.force, 3 * (first + lane) + k, get(result, 2 + 2 * k));
-        add(loads.contacts.torque, 3 * (first + lane) + k, get(result, 8 + 2 * k));
+        add(loads.torque, 3 * (first + lane) + k, get(result, 8 + 2 * k));
       }
     }
   }
   return Status.Ok;
 }
 
+/** Adds up the torques on each molecule's images, and clears them for the next sweep. */
+function foldTorques(loads: Loads): void {
+  const list = loads.contacts.field.list;
+  fill(loads.torque, 0, 3 * list.count);
+  for (let index = 0; index < list.siteCount; index++) {
+    const site = list.site(index);
+    const torque = changetype<usize>(list.detail(site)) + MOTION;
+    for (let k = 0; k < 3; k++) {
+      add(loads.torque, 3 * site.atom + k, get(torque, k));
+      put(torque, k, 0);
+    }
+  }
+}
+
 export function loadMolecules(loads: Loads): Status {
   placeArms(loads);
-  fill(loads.contacts.torque, 0, 3 * loads.contacts.field.list.count);
   let status = loads.evaluation.run();
+  if (status) return status;
+  foldTorques(loads);
+  if (loads.charges) status = addCharges(loads.charges, loads.contacts, loads.force, loads.torque);
   if (!status && loads.outside) status = addOutside(loads);
   if (!status && loads.callback) status = loads.callback.run();
   return status;

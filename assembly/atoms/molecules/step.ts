@@ -7,6 +7,7 @@ import { addScaled } from "../../math/arrays";
 import { expm1 } from "../../math/exp";
 import { accumulate, bytes, first, get, load2, pair, put, splat } from "../../math/lanes";
 import { BODY_ATTITUDE, BODY_MOMENTUM, FreeStep, freeStep } from "../../rigid/free-step";
+import { kickPiston, movePiston, Piston, shakePiston } from "../piston";
 import { drawNormals } from "../random";
 import { laneOf } from "./loads";
 
@@ -45,10 +46,13 @@ export class Molecules {
   drifts: usize;
   /** Null, or a bath that acts in the middle of each drift. */
   bath: Bath;
+  /** Null, or beside a bath, a piston that acts on the centres. */
+  piston: Piston;
 }
 
 function kick(s: Molecules, h: f64): void {
   const impulse = h / s.unit;
+  if (s.piston) kickPiston(s.piston, h);
   for (let i = 0; i < s.count; i++) {
     const rate = impulse / get(s.mass, i);
     for (let k = 3 * i; k < 3 * i + 3; k++) {
@@ -68,9 +72,11 @@ function kick(s: Molecules, h: f64): void {
   }
 }
 
-function drift(s: Molecules, h: f64): Status {
-  addScaled(s.position, s.position, h, s.velocity, 3 * s.count);
-  return freeStep(s.rotation, s.bodies, (s.count + 1) >> 1, h);
+function drift(s: Molecules, h: f64, opening: bool): Status {
+  let status = Status.Ok;
+  if (s.piston) status = movePiston(s.piston, h, opening);
+  else addScaled(s.position, s.position, h, s.velocity, 3 * s.count);
+  return status || freeStep(s.rotation, s.bodies, (s.count + 1) >> 1, h);
 }
 
 /** The exact Ornstein-Uhlenbeck flow. */
@@ -103,15 +109,18 @@ export function advanceMolecules(s: Molecules): Status {
       kick(s, h * get(s.kicks, stage));
       let span = h * get(s.drifts, stage);
       if (s.bath) {
-        drift(s, span / 2);
+        const status = drift(s, span / 2, true);
+        if (status) return status;
         bathe(s, span);
+        if (s.piston) shakePiston(s.piston, span, s.bath.generator);
         span /= 2;
       }
       reached += get(s.drifts, stage);
       const isLast = stage + 1 == s.stages;
       store<f64>(s.time, isLast ? c.timeAfter(step + 1) : c.timeAfter(step) + reached * h);
-      const status = drift(s, span) || s.load.run();
+      const status = drift(s, span, false) || s.load.run();
       if (status) return status;
+      if (s.piston) s.piston.takeVirial();
     }
     kick(s, h * get(s.kicks, s.stages));
   }

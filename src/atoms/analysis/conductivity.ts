@@ -13,8 +13,9 @@ import { simulate } from "../../core/simulate.js";
 import { verlet } from "../../ode/verlet.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
 import { requireVolume } from "../cell.js";
+import { requireShortRange } from "../force-field.js";
 import { langevin } from "../langevin.js";
-import { withoutDrift } from "../system.js";
+import { aboutCentreOfMass } from "../system.js";
 import { seedOption } from "../thermal.js";
 import {
   type Conductivity,
@@ -58,7 +59,9 @@ export function thermalConductivity(
 ): Conductivity {
   const given = check(WHERE, protocolOptions, input);
   const { dt, temperature, friction, seed, runs, smoothing, every = 4 * dt } = given;
-  const { cell, mass, units } = systemOf(WHERE, problem);
+  const system = systemOf(WHERE, problem);
+  const { cell, mass, mobile, units } = system;
+  requireShortRange(WHERE, system);
   const stride = Math.round(every / dt);
   if (!(Math.abs(stride * dt - every) <= 1e-9 * every)) {
     throw invalid(WHERE, `every must be a whole number of steps of ${dt}; got ${every}.`);
@@ -71,7 +74,7 @@ export function thermalConductivity(
   const fluxes = Array.from({ length: runs }, () => {
     const { position, velocity } = bath.step(Math.round(given.equilibration / dt)).state;
     const run = simulate(problem, verlet({ dt }));
-    run.set({ position, velocity: withoutDrift(mass, velocity) });
+    run.set({ position, velocity: mobile ? velocity : aboutCentreOfMass(mass, velocity) });
     const flux = new Float64Array(3 * count);
     for (let n = 0; n < count; n++) {
       flux.set(run.step(n > 0 ? stride : 0).diagnostics().heatFlux as Float64Array, 3 * n);

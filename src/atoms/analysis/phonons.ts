@@ -1,4 +1,5 @@
 import { withWorkspace } from "../../../bindings/workspace.js";
+import { invalid } from "../../core/errors.js";
 import {
   check,
   type Input,
@@ -14,7 +15,7 @@ import { dot } from "../../numerics/vectors.js";
 import { MAX_ATOMS } from "../arrangement.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
 import { AXES, copyOffset, nearestImage, repeated } from "../cell.js";
-import { ForceField } from "../force-field.js";
+import { ForceField, requireShortRange } from "../force-field.js";
 import type { System } from "../system.js";
 
 const WHERE = "phonons";
@@ -43,7 +44,8 @@ interface Coupling {
 function couplingsOf(system: System, displacement: number): Coupling[] {
   const { potential, cell, kinds, mass } = system;
   const [basis, order] = [kinds.length, system.position.length];
-  const range = potential.cutoff * (potential.pair ? 1 : 2 * potential.depth) + displacement;
+  const isPairwise = potential.pair && potential.tabulated.length === 0;
+  const range = potential.cutoff * (isPairwise ? 1 : 2 * potential.depth) + displacement;
   const counts = cell.widths.map((width) => Math.floor((2 * range) / width) + 1);
   const count = basis * counts[0] * counts[1] * counts[2];
   check(WHERE, size(1, MAX_ATOMS), count, "the number of atoms in the supercell");
@@ -109,6 +111,8 @@ function hermitianValues(a: Float64Array, b: Float64Array, n: number): Float64Ar
  */
 export function phonons(problem: AtomsProblem, input: Input<typeof phononOptions> = {}): Phonons {
   const system = systemOf(WHERE, problem);
+  requireShortRange(WHERE, system);
+  if (system.mobile) throw invalid(WHERE, "every atom vibrates, so none can be fixed.");
   const { displacement = 1e-5 * system.potential.cutoff } = check(WHERE, phononOptions, input);
   check(WHERE, size(1, MAX_BASIS), system.kinds.length, "the number of atoms in the cell");
   const couplings = couplingsOf(system, displacement);

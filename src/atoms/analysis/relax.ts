@@ -1,5 +1,5 @@
 import { Workspace } from "../../../bindings/workspace.js";
-import { PhaseflowError } from "../../core/errors.js";
+import { invalid, PhaseflowError } from "../../core/errors.js";
 import {
   check,
   type Checked,
@@ -50,6 +50,10 @@ interface Landscape {
   readonly slopeAt: (x: Float64Array) => Slope;
 }
 
+/** The forces that can move an atom. */
+const onMobile = ({ mobile }: System, forces: Float64Array): Float64Array =>
+  mobile ? forces.map((f, i) => f * mobile[Math.floor(i / 3)]) : forces;
+
 function inFixedCell(where: string, system: System): Landscape {
   const field = new ForceField(where, new Workspace(), system);
   return {
@@ -58,7 +62,7 @@ function inFixedCell(where: string, system: System): Landscape {
     slopeAt: (position) => {
       field.position.write(position);
       const { energy, forces } = field.measure();
-      return { value: energy, gradient: forces.map((f) => -f) };
+      return { value: energy, gradient: onMobile(system, forces).map((f) => -f) };
     },
   };
 }
@@ -69,6 +73,8 @@ function inFixedCell(where: string, system: System): Landscape {
  */
 function inFreeCell(where: string, system: System, pressure: number): Landscape {
   const volume = requireVolume(where, system.cell);
+  if (system.mobile)
+    throw invalid(where, "a pressure moves every atom with the cell, so none can be fixed.");
   const size = system.position.length;
   const length = (Math.sqrt(size) * system.potential.cutoff) / 4;
   const unit = identity();

@@ -19,10 +19,12 @@ import { Status } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { requireNumbers } from "../../core/arrays.js";
 import { invalid, PhaseflowError, show } from "../../core/errors.js";
-import { multiply } from "../../numerics/matrices.js";
+import { multiply, transform } from "../../numerics/matrices.js";
 import { sum } from "../../numerics/sums.js";
+import type { Barostat } from "../barostat.js";
 import { vectorAt } from "../cell.js";
-import { NeighbourList, runOrThrow } from "../neighbour-list.js";
+import { layOutSweep, NeighbourList, runOrThrow, type Stretching } from "../neighbour-list.js";
+import { type ChargedSites, layOutCharges } from "./charges.js";
 import type { Shape } from "./model.js";
 import { traitsOf } from "./outside.js";
 import { attitudeAt, type Molecular, type MoleculeForce, type MoleculesState } from "./system.js";
@@ -66,19 +68,22 @@ export class MoleculeField {
   readonly attitude: Block;
   readonly momentum: Block;
   private readonly energies: Block;
-  private readonly virial: Block;
+  readonly virial: Block;
   private readonly field: Block;
+  private readonly stretch: Block;
+  /** The virial, where every evaluation is to find it. */
+  private readonly resting: Block | undefined;
 
   constructor(
     private readonly memory: Workspace,
     private readonly system: Molecular,
     state: MoleculesState,
-    running: boolean,
+    run?: { readonly barostat?: Barostat },
   ) {
-    const { shapes, kinds, cell, cutoff, skin, units, outside, callback } = system;
+    const { shapes, kinds, cell, cutoff, skin, units, outside, callback, charges } = system;
     const count = kinds.length;
     const keep = (name: string, contents: number | Float64Array): Block =>
-      running ? memory.state(name, contents) : memory.block(contents);
+      run ? memory.state(name, contents) : memory.block(contents);
     const position = (this.position = keep("position", state.position));
     const bodies = (this.bodies = keep("bodies", this.bodiesOf(state)));
     [this.force, this.torque] = ["force", "torque"].map((name) => keep(name, 3 * count));
@@ -100,10 +105,19 @@ export class MoleculeField {
         new Float64Array(9 * count).map((_, i) => shapes[kinds[Math.floor(i / 9)]].axes[i % 9]),
       ),
     });
-    const terms = shapes.flatMap((a) => shapes.map((b) => termsBetween(a, b, units.coulomb)));
+    const terms = shapes.flatMap((a) =>
+      shapes.map((b) => termsBetween(a, b, charges ? 0 : units.coulomb)),
+    );
     const edges = terms.some(({ length }) => length > 0) ? "half" : "none";
     const reference = keep("listPosition", state.position);
+    const stretch = (this.stretch = run?.barostat?.stretch ?? memory.block([1]));
+    const stretching = (name: string): Stretching => ({
+      stretch,
+      referenceStretch: run?.barostat && memory.state(name, [1]),
+    });
+    this.resting = run?.barostat && this.virial;
     const listing = {
+      ...stretching("listStretch"),
       where: "molecules",
       cell,
       kinds,
@@ -118,30 +132,45 @@ export class MoleculeField {
       species: shapes.length,
       tables: undefined,
       tableCount: 0,
+      charges: undefined,
       velocity: undefined,
-      flux: memory.block(3),
-      virial: this.virial,
-      pairEnergy: this.energies,
+      flux: undefined,
+      virial: this.resting,
+      energies: this.energies,
     });
     const mostSites = Math.max(...shapes.map(({ sites }) => sites.length));
-    const contacts = this.contacts(terms, mostSites);
+    const forThread = this.contacts(terms, mostSites);
+    const passes = edges === "half" ? [layOutSweep(memory, this.field, count, forThread)] : [];
     const [place, result, arms] = [6, 14, 3 * mostSites * shapes.length].map((length) =>
       memory.block(length),
     );
     shapes.forEach((shape, kind) => arms.write(shape.arms, 3 * mostSites * kind));
     const traits = shapes.map(traitsOf);
     this.load = memory.routine(kernels().loadMolecules, Loads, {
-      contacts: contacts.argument,
+      contacts: forThread().argument,
       bodies,
       shapes: arms,
       evaluation: memory.routine(forceKernels().evaluate, Evaluation, {
         field: this.field,
-        passes: memory.integers([memory.link(contacts)]),
-        passCount: 1,
+        passes: memory.integers(passes.map((pass) => memory.link(pass))),
+        passCount: passes.length,
+        reciprocal: undefined,
         scale: memory.block(new Float64Array(count).fill(1)),
         result: this.force,
       }),
       force: this.force,
+      torque: this.torque,
+      charges:
+        charges &&
+        layOutCharges(
+          memory,
+          charges,
+          { cell, skin: system.chargeSkin },
+          {
+            ...stretching("chargeListStretch"),
+            reference: keep("chargeListPosition", this.placesOf(charges, state)),
+          },
+        ),
       outside: outside?.link(memory, "lanes", [0, 0, place, this.time, result], system.parameters),
       traits: outside && memory.block(inLanes(count, TRAITS, (i) => traits[kinds[i]])),
       place,
@@ -150,7 +179,8 @@ export class MoleculeField {
     });
   }
 
-  write(state: MoleculesState): this {
+  write(state: MoleculesState, stretch: number): this {
+    this.stretch.set(0, stretch);
     this.position.write(state.position);
     this.bodies.write(this.bodiesOf(state));
     return this;
@@ -160,12 +190,11 @@ export class MoleculeField {
   measure(t: number): { energy: number; virial: Float64Array } {
     const { memory, field } = this;
     this.time.set(0, t);
-    // Any array will do: only a field with velocities sums its virial.
-    memory.update(field, Field, { velocity: this.position });
+    memory.update(field, Field, { virial: this.virial });
     try {
       runOrThrow("molecules", memory, this.load, "molecules");
     } finally {
-      memory.update(field, Field, { velocity: undefined });
+      memory.update(field, Field, { virial: this.resting });
     }
     const [energies, force, torque] = [this.energies, this.force, this.torque].map((b) => b.read());
     const index = energies.findIndex(
@@ -191,7 +220,24 @@ export class MoleculeField {
     });
   }
 
-  private contacts(terms: readonly Values<typeof Term>[][], mostSites: number): Routine {
+  private placesOf(
+    { molecules, sites }: ChargedSites,
+    { position, attitude }: MoleculesState,
+  ): Float64Array {
+    const { shapes, kinds } = this.system;
+    const places = new Float64Array(3 * sites.length);
+    molecules.forEach((i, n) => {
+      const arm = transform(attitudeAt(attitude, i), vectorAt(shapes[kinds[i]].offsets, sites[n]));
+      places.set(
+        arm.map((x, k) => x + position[3 * i + k]),
+        3 * n,
+      );
+    });
+    return places;
+  }
+
+  /** Each call of the result gives the sweep of the contacts with scratch of its own. */
+  private contacts(terms: readonly Values<typeof Term>[][], mostSites: number): () => Routine {
     const { memory } = this;
     const { shapes, kinds, onset, cutoff } = this.system;
     const all = terms.flat();
@@ -200,19 +246,24 @@ export class MoleculeField {
     const starts = [address];
     terms.forEach(({ length }, k) => starts.push(starts[k] + length * Term.bytes));
     const switched = Number.isFinite(cutoff);
-    return memory.routine(kernels().sweepContacts, Contacts, {
+    const shared = {
+      from: 0,
+      to: 0,
       field: this.field,
       siteCounts: memory.integers(shapes.map(({ sites }) => sites.length)),
       arms: memory.block(3 * mostSites * kinds.length),
       mostSites,
-      torque: this.torque,
       terms: memory.integers(starts),
       cutoff,
       onset: switched ? onset : 0,
       steepness: switched ? 1 / (cutoff - onset) : 0,
-      slots: memory.block((BATCH * (mostSites + 1) * PART_BYTES) / 16),
-      near: memory.integers(BATCH + 1),
-    });
+    };
+    return () =>
+      memory.routine(kernels().sweepContacts, Contacts, {
+        ...shared,
+        slots: memory.block((BATCH * (mostSites + 1) * PART_BYTES) / 16),
+        near: memory.integers(BATCH + 1),
+      });
   }
 
   private callBack(callback: MoleculeForce): number {

@@ -1,5 +1,5 @@
 import { makeProblem } from "../../core/define.js";
-import { invalid, show, suggest } from "../../core/errors.js";
+import { invalid } from "../../core/errors.js";
 import {
   callable,
   check,
@@ -17,7 +17,7 @@ import {
   vectors,
 } from "../../core/options.js";
 import type { Bracket, Problem, Start } from "../../core/types.js";
-import { formula, parameterValues } from "../../formula/options.js";
+import { parameterValues } from "../../formula/options.js";
 import { multiply, transform, transpose } from "../../numerics/matrices.js";
 import { cross } from "../../numerics/vectors.js";
 import { sum } from "../../numerics/sums.js";
@@ -25,16 +25,19 @@ import { splittingTables } from "../../ode/coefficients.js";
 import type { Splittable } from "../../ode/splitting.js";
 import type { HasRotationSplitting } from "../../rigid/split-rotation.js";
 import { arrange, arrangementEntries } from "../arrangement.js";
-import { AXES, isOpen, makeCell, vectorAt } from "../cell.js";
+import { stretchOf } from "../barostat.js";
+import { AXES, isOpen, isSameCell, makeCell, vectorAt } from "../cell.js";
 import { conservedByParticles } from "../conserved.js";
-import { weightedSum } from "../system.js";
+import { type HasParticles, weightedSum } from "../system.js";
 import { type HasThermostat, seedOption } from "../thermal.js";
 import { UNITS, unitsOption } from "../units.js";
 import type { HasFrame } from "../xyz/frame-of.js";
+import { chargedSites } from "./charges.js";
 import { MoleculeField } from "./field.js";
-import { makeShape, modelOptions, tip4p } from "./model.js";
+import { modelOptions, shapeOf } from "./model.js";
 import { stepMolecules } from "./motion.js";
 import { isDriven, outsideProgram } from "./outside.js";
+import { moleculePotentialOptions, readTerms } from "./potential.js";
 import { firstState, readAttitudes } from "./start.js";
 import {
   angularMomentumOf,
@@ -52,20 +55,9 @@ const MAX_WITHOUT_CUTOFF = 10_000;
 const MAX_MODEL_SITES = 1024;
 const MAX_SITES = 10_000_000;
 
-type Named = Readonly<Record<string, number & Float64Array>>;
-/** `(x, y, z, R, t) => ...`, or `({ z, R33, weight }) => ...`. */
-type OfPlace = [
-  x: number & Named,
-  y: number,
-  z: number,
-  R: Float64Array,
-  t: number,
-  parameters: Named,
-];
-
 export const moleculesOptions = options({
   ...arrangementEntries,
-  /** The model of each species. `"tip4p"` needs none. */
+  /** The model of each species. `"tip4p"` and `"spce"` need none. */
   models: optional(named(modelOptions), {}),
   /** From body to space, by molecule: a row-major matrix, or a quaternion x, y, z, w. */
   attitude: optional(either('an array of numbers, or "random"', [numbers(), choice(["random"])])),
@@ -83,8 +75,11 @@ export const moleculesOptions = options({
   skin: optional(nonNegative()),
   /** A uniform electric field: in V/Å, with the default units. */
   field: optional(vectors(3)),
-  /** An energy of each molecule: of its centre `x`, `y`, `z`, its attitude `R` and the time `t`. */
-  potential: optional(formula<OfPlace>()),
+  /**
+   * An energy of each molecule: of its centre `x`, `y`, `z`, its attitude `R` and the time `t`. Or
+   * `{ type: "coulomb" }`, which sums the charges in full, with no cut-off. Or a list of both.
+   */
+  potential: optional(moleculePotentialOptions),
   parameters: optional(parameterValues()),
   /** Any other forces and torques, as JavaScript. */
   force: optional(callable<MoleculeForce>()),
@@ -102,7 +97,7 @@ export type MoleculesInvariants = {
 export type MoleculesProblem = Problem<
   MoleculesState,
   MoleculesInvariants,
-  Splittable & HasRotationSplitting & HasThermostat & HasFrame
+  Splittable & HasRotationSplitting & HasThermostat & HasFrame & HasParticles
 >;
 
 function makeSystem(given: Checked<typeof moleculesOptions>): [Molecular, Float64Array] {
@@ -125,16 +120,15 @@ function makeSystem(given: Checked<typeof moleculesOptions>): [Molecular, Float6
     throw invalid(WHERE, `onset must be below the cutoff, ${cutoff}; got ${onset}.`);
   }
   const units = UNITS[given.units];
-  const shapes = distinct.map((name) => {
-    if (Object.hasOwn(models, name)) return makeShape(name, models[name], units);
-    if (name === "tip4p") return makeShape(name, tip4p(units), units);
-    const hint = suggest(name, [...Object.keys(models), "tip4p"]);
-    throw invalid(WHERE, `the species ${show(name)} has no entry in models. ${hint}`);
-  });
+  const shapes = distinct.map((name) => shapeOf(name, models, units));
+  const { formula, coulomb } = readTerms(given.potential);
   const counts = Float64Array.from(shapes, ({ sites }) => sites.length);
   check(WHERE, size(1, MAX_MODEL_SITES), sum(counts), "the number of sites in all models");
   check(WHERE, size(1, MAX_SITES), Math.max(...counts) * kinds.length, "the number of sites");
+  const charges = coulomb && chargedSites(coulomb, shapes, kinds, units);
+  charges?.potentialIn(cell);
   const system = {
+    names: distinct,
     shapes,
     kinds,
     mass: Float64Array.from(kinds, (kind) => shapes[kind].mass),
@@ -144,7 +138,10 @@ function makeSystem(given: Checked<typeof moleculesOptions>): [Molecular, Float6
     cutoff,
     skin: given.cutoff === undefined ? Infinity : (given.skin ?? cutoff / 10),
     parameters: { ...given.parameters, ...(field && { field }), cell: cell.vectors },
-    outside: outsideProgram(given.potential, field !== undefined, given.parameters ?? {}),
+    charges,
+    chargeSkin: given.skin,
+    isForced: formula !== undefined || given.force !== undefined,
+    outside: outsideProgram(formula, field !== undefined, given.parameters ?? {}),
     callback: given.force,
   };
   return [system, position];
@@ -203,11 +200,11 @@ function sitesOf(
 
 /**
  * Rigid molecules, whose sites carry charges and Lennard-Jones terms, in open space or a periodic
- * cell. TIP4P water is ready to use. By default in eV, Å, fs, amu, K and elementary charges.
+ * cell. TIP4P and SPC/E water are ready to use. By default in eV, Å, fs, amu, K and elementary charges.
  *
  * The state is `position`, `velocity`, `attitude` and `momentum`. Under `verlet` and `composition`
  * each molecule turns exactly between kicks: `verlet` is SIER2, and the coefficients `"omelyan4"`
- * give SIER4. Charges are cut off smoothly, with no Ewald sum. The diagnostics of a run are those
+ * give SIER4. Charges are cut off smoothly, unless the `potential` is `{ type: "coulomb" }`. The diagnostics of a run are those
  * of {@link atoms}, but for the heat flux.
  *
  * @example
@@ -227,14 +224,14 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
   return makeProblem(WHERE, moleculesOptions, options, (given) => {
     const [base, position] = makeSystem(given);
     const state = firstState(given, base, position);
-    const systemAt = ({ parameters }: Pick<Start, "parameters">): Molecular => ({
-      ...base,
-      parameters,
-      cell: makeCell("set", parameters.cell as Float64Array, base.cell.periodic),
-    });
+    const systemAt = ({ parameters }: Pick<Start, "parameters">): Molecular => {
+      const cell = makeCell("set", parameters.cell as Float64Array, base.cell.periodic);
+      return { ...base, parameters, cell, hasOwnCell: !isSameCell(cell, base.cell) };
+    };
     const splitRotation: HasRotationSplitting["splitRotation"] = (splitting, memory, start) =>
       stepMolecules(systemAt(start), splitting, memory, start);
-    const abilities: Splittable & HasRotationSplitting & HasThermostat & HasFrame = {
+    const abilities: Splittable & HasRotationSplitting & HasThermostat & HasFrame & HasParticles = {
+      particles: base,
       splitRotation,
       split: (table, dt, ...rest) => splitRotation({ table, dt, freeStep: "exact" }, ...rest),
       thermostat: (bath, dt, memory, start) =>
@@ -253,6 +250,7 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
     return {
       initial: () => state,
       parameters: base.parameters,
+      movable: ["cell"],
       accept: (start, changed) => {
         const { length } = systemAt(start).kinds;
         if (!changed.includes("attitude")) return start.state;
@@ -260,10 +258,12 @@ export function molecules(options: MoleculesOptions): MoleculesProblem {
       },
       bracket: (start) => bracketOf(base, start.state),
       meter: (memory, start) => {
-        const system = { ...systemAt(start), skin: 0 };
-        const field = new MoleculeField(memory, system, start.state, false);
+        const system = { ...systemAt(start), skin: 0, chargeSkin: 0 };
+        const field = new MoleculeField(memory, system, start.state);
         return (now, t) => ({
-          energy: field.write(now).measure(t).energy + kineticEnergyOf(system, now),
+          energy:
+            field.write(now, stretchOf(system.cell, now.cell)).measure(t).energy +
+            kineticEnergyOf(system, now),
           momentum: weightedSum(system.mass, now.velocity),
           ...(isOpen(system.cell) && { angularMomentum: angularMomentumOf(system, now) }),
           mass: sum(system.mass),

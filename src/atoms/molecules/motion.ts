@@ -1,13 +1,36 @@
 import { Bath, kernels, Molecules } from "../../../bindings/generated/atoms-molecules.js";
 import type { Workspace } from "../../../bindings/workspace.js";
+import { invalid } from "../../core/errors.js";
 import type { Start, Stepper } from "../../core/types.js";
 import { explainFreeStep, layOutFreeStep } from "../../rigid/free-step.js";
 import type { RotationSplitting } from "../../rigid/split-rotation.js";
-import { mechanicalFigures } from "../motion.js";
+import { Barostat, explainPiston, stretchOf } from "../barostat.js";
+import { isOpen } from "../cell.js";
+import { mechanicalFigures } from "../figures.js";
 import { explainOverlap } from "../neighbour-list.js";
-import { freedoms, type HeatBath, layOutGenerator } from "../thermal.js";
+import { type HeatBath, layOutGenerator } from "../thermal.js";
+import { hasIons } from "./charges.js";
 import { MoleculeField } from "./field.js";
 import { kineticEnergyOf, type Molecular, type MoleculesState } from "./system.js";
+
+const CUT_IONS =
+  "Ions in a periodic cell need the Coulomb sum: with a plain cut-off, their energy does not " +
+  'converge as the cut-off grows. Give molecules the option potential: { type: "coulomb" }.';
+
+function warningsOf({ charges, cell, shapes }: Molecular): readonly string[] {
+  if (charges) return charges.potentialIn(cell).coulomb?.warnings ?? [];
+  return !isOpen(cell) && hasIons(shapes) ? [CUT_IONS] : [];
+}
+
+function barostatOf(memory: Workspace, system: Molecular): Barostat {
+  if (system.isForced) {
+    throw invalid(
+      "langevin",
+      "a pressure cannot be kept beside a formula or a function that acts from outside.",
+    );
+  }
+  return new Barostat(memory, { ...system, hasEwaldSum: system.charges !== undefined });
+}
 
 export function stepMolecules(
   system: Molecular,
@@ -17,7 +40,8 @@ export function stepMolecules(
 ): Stepper {
   const { mass, units } = system;
   const state = start.state as MoleculesState;
-  const field = new MoleculeField(memory, system, state, true);
+  const barostat = bath?.pressure === undefined ? undefined : barostatOf(memory, system);
+  const field = new MoleculeField(memory, system, state, { barostat });
   const { position, force, torque, bodies, load, time, attitude, momentum, observe } = field;
   const velocity = memory.state("velocity", state.velocity);
   field.measure(start.t);
@@ -44,23 +68,31 @@ export function stepMolecules(
         noise: memory.block(6 * mass.length + 2),
         generator: layOutGenerator(memory, bath),
       }),
+    piston: bath && barostat?.layOut(bath, dt, { position, velocity, virial: field.virial }),
   });
+  const cell =
+    barostat?.cell ?? (system.hasOwnCell ? memory.block(system.cell.vectors) : undefined);
+  const warnings = warningsOf(system);
   return {
     advance,
     observe,
-    output: { position, velocity, attitude, momentum },
+    output: { position, velocity, attitude, momentum, ...(cell && { cell }) },
+    get warnings() {
+      return [...warnings, ...(barostat?.warnings ?? [])];
+    },
     clock: { dt },
     callback: system.callback && "force runs as JavaScript",
     diagnostics: (now, t) =>
-      mechanicalFigures(
-        system,
-        field.measure(t),
-        kineticEnergyOf(system, now as MoleculesState),
-        freedoms(mass.length) + 3 * mass.length,
-      ),
+      mechanicalFigures(system, field.measure(t), {
+        velocity: now.velocity,
+        kineticEnergy: kineticEnergyOf(system, now as MoleculesState),
+        freedoms: 6 * mass.length,
+        isolated: !bath && !system.isForced,
+        stretch: stretchOf(system.cell, now.cell),
+      }),
     explain: (failure) =>
       failure.code === "NO_CONVERGENCE"
         ? explainFreeStep(`molecule ${Math.min(failure.index, mass.length - 1)}`)
-        : explainOverlap(failure, "molecules"),
+        : (explainOverlap(failure, "molecules") ?? explainPiston(failure)),
   };
 }

@@ -6,6 +6,7 @@ import { dot } from "../../numerics/vectors.js";
 import { type Cell, vectorAt } from "../cell.js";
 import { kineticEnergies, orbitalMomentum } from "../system.js";
 import type { Units } from "../units.js";
+import type { ChargedSites } from "./charges.js";
 import type { Shape } from "./model.js";
 
 export type MoleculesState = {
@@ -16,6 +17,8 @@ export type MoleculesState = {
   readonly attitude: Float64Array;
   /** Each molecule's angular momentum about its centre, in its body frame. */
   readonly momentum: Float64Array;
+  /** Three vectors. Present once the cell is not the problem's, by a pressure or by `set`. */
+  readonly cell?: Float64Array;
 };
 
 /** More forces and torques, x, y, z by molecule in space, and the energy that they come from. */
@@ -31,6 +34,7 @@ export type MoleculeForce = (
 /** All that the motion of some molecules depends on, but their state. */
 export interface Molecular {
   /** By species, and the species of each molecule. */
+  readonly names: readonly string[];
   readonly shapes: readonly Shape[];
   readonly kinds: Int32Array;
   readonly mass: Float64Array;
@@ -41,6 +45,13 @@ export interface Molecular {
   readonly cutoff: number;
   readonly skin: number;
   readonly parameters: Quantities;
+  /** With the Coulomb term, whose own skin is a tenth of its cut-off unless one is given. */
+  readonly charges?: ChargedSites;
+  readonly chargeSkin?: number;
+  /** Whether the cell is no longer that of the problem, so that a state must carry it. */
+  readonly hasOwnCell?: boolean;
+  /** Whether the user's own formula or function acts on the molecules. */
+  readonly isForced: boolean;
   readonly outside?: Program;
   readonly callback?: MoleculeForce;
 }

@@ -22,14 +22,6 @@ export interface LayerPrograms {
   readonly tangent: () => Pass;
 }
 
-export interface Potential extends Design {
-  /** The number of hops from which an atom's energy is affected. */
-  readonly depth: number;
-  /** Ports: r², the tables, u / 2 and u' / r. */
-  readonly pairProgram?: () => Program;
-  readonly programs: () => readonly LayerPrograms[];
-}
-
 const rows = (g: Program, length: number): Node[] => Array.from({ length }, () => g.input());
 
 const inner = (g: Program, a: readonly Node[], b: readonly Node[]): Node =>
@@ -110,19 +102,5 @@ function layerPrograms(layer: Layer, depth: number, width: number, tables: numbe
   };
 }
 
-export function compilePotential(design: Design): Potential {
-  const { pair, tables, layers, features } = design;
-  return {
-    ...design,
-    depth: layers.length,
-    pairProgram:
-      pair &&
-      once(() => {
-        const g = new Program();
-        return withOutputs(g, pair(g, g.input(), rows(g, tables.length)));
-      }),
-    programs: once(() =>
-      layers.map((layer, depth) => layerPrograms(layer, depth, features.length, tables.length)),
-    ),
-  };
-}
+export const compileLayers = ({ layers, features, tables }: Design): LayerPrograms[] =>
+  layers.map((layer, depth) => layerPrograms(layer, depth, features.length, tables.length));

@@ -41,14 +41,18 @@ export function frameOf(
   for (const [name, { length }] of Object.entries(model.initial(t))) {
     requireNumbers("frameOf", `state.${name}`, state[name], length);
   }
-  const cell = parameters.cell as Float64Array;
+  const cell = (state as Partial<Fields>).cell ?? (parameters.cell as Float64Array);
+  requireNumbers("frameOf", "the cell", cell, 9);
   const frame = {
     ...abilities.toFrame(state, parameters),
     ...(cell.some((x) => x !== 0) && { cell: cell.slice() }),
     info: { Time: t },
   };
   const units = UNITS[problem[internals].options.units as keyof typeof UNITS];
-  const system = (abilities as Partial<Atomistic>).atoms?.({ state, parameters });
+  const system = (abilities as Partial<Atomistic>).atoms?.({
+    state,
+    parameters: { ...parameters, cell },
+  });
   if (system) return withResults(frame, resultsOfAtoms(system, frame), units);
   return at.diagnostics ? withResults(frame, resultsOfDiagnostics(at.diagnostics()), units) : frame;
 }

@@ -12,11 +12,11 @@ export const xyzSourceOptions = options({
   ...structureEntries,
 });
 
-/** The options of `atoms` from one frame of a file, as plain data. */
-export function loadXyz(
-  { file, frame, ...reading }: Checked<typeof xyzSourceOptions>,
+export function frameIn(
+  file: string,
+  frame: number,
   read: (path: string) => FileContents,
-): object {
+): XyzFrame {
   const kept: XyzFrame[] = [];
   let count = 0;
   for (const next of eachFrame(JSON.stringify(file), read(file))) {
@@ -29,11 +29,22 @@ export function loadXyz(
       `frame must be from ${-count} to ${count - 1} in this file; got ${frame}.`,
     );
   }
-  const structure = structureOf(kept[frame < 0 ? count % -frame : 0], reading);
-  return Object.fromEntries(
-    Object.entries(structure).map(([name, values]) => [
+  return kept[frame < 0 ? count % -frame : 0];
+}
+
+/** Some options with plain arrays in place of typed ones. */
+export const asData = (values: object): object =>
+  Object.fromEntries(
+    Object.entries(values).map(([name, value]: [string, unknown]) => [
       name,
-      Array.from(values as ArrayLike<unknown>),
+      value instanceof Float64Array ? [...value] : value,
     ]),
   );
+
+/** The options of `atoms` from one frame of a file, as plain data. */
+export function loadXyz(
+  { file, frame, ...reading }: Checked<typeof xyzSourceOptions>,
+  read: (path: string) => FileContents,
+): object {
+  return asData(structureOf(frameIn(file, frame, read), reading));
 }

@@ -1,5 +1,5 @@
 // From a checkpoint to the start of a run, and to the contents of its state blocks.
-import { applyChanges, originalStart } from "../changes.js";
+import { applyChanges, movableIn, originalStart } from "../changes.js";
 import { declarationOf } from "../declarations.js";
 import { PhaseflowError } from "../errors.js";
 import type { StepRunner } from "../stepping/runner.js";
@@ -26,7 +26,8 @@ export interface Resumption {
 }
 
 function storedStart(model: Model, t: number, state: Quantities, saved: Checkpoint): Start {
-  const { parameters, ledger } = saved;
+  const { ledger } = saved;
+  const parameters = { ...saved.parameters, ...movableIn(model, state) };
   const start = { ...originalStart(model, t), ledger: { ...ledger } as Ledger };
   if (Object.keys(state).length === 0) return start;
   try {

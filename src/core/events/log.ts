@@ -25,7 +25,10 @@ const hasState = ({ state }: EventRecord): boolean => Object.keys(state).length 
 export function packEvents(records: readonly EventRecord[]): Quantities {
   if (records.length === 0) return {};
   const full = records.filter(hasState);
-  const columns = Object.entries(full[0]?.state ?? {}).map(([field, { length }]) => {
+  const common = Object.entries(full[0]?.state ?? {}).filter(([field]) =>
+    full.every(({ state }) => field in state),
+  );
+  const columns = common.map(([field, { length }]) => {
     const joined = new Float64Array(length * full.length);
     full.forEach(({ state }, i) => joined.set(state[field], i * length));
     return [`state.${field}`, joined] as const;
@@ -44,10 +47,12 @@ export function packEvents(records: readonly EventRecord[]): Quantities {
   };
 }
 
+/** The records have the fields of `like`, and may have those of `further`. */
 export function unpackEvents(
   names: readonly string[],
   packed: Quantities,
   like: Fields,
+  further: Fields = {},
 ): EventRecord[] {
   const used: Record<string, number> = {};
   const misfit = (): Error => badCheckpoint("its events do not fit this problem");
@@ -56,10 +61,11 @@ export function unpackEvents(
     if (typeof values !== "object" || !(from + length <= values.length)) throw misfit();
     return values.slice(from, (used[key] = from + length));
   };
+  const stored = Object.entries(further).filter(([key]) => `state.${key}` in packed);
   const records = names.map((name) => {
     const kept = !("kept" in packed) || take("kept", 1)[0] !== 0;
     const count = "bodies" in packed ? take("bodies", 1)[0] : -1;
-    const fields = Object.entries(kept ? like : {});
+    const fields = kept ? [...Object.entries(like), ...stored] : [];
     return {
       name,
       t: take("t", 1)[0],
