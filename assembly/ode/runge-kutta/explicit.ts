@@ -1,6 +1,6 @@
 import { clock } from "../../core/clock";
 import { Status } from "../../core/status";
-import { bytes, get, getInt, load2, splat, store2 } from "../../math/lanes";
+import { bytes, get, getInt, load2, loadSplat, splat, store2 } from "../../math/lanes";
 import { addToState, combine, Flow } from "./flow";
 
 /** A Runge-Kutta scheme whose matrix is strictly lower triangular. */
@@ -31,9 +31,23 @@ export function laterStages(e: Explicit, t: f64, h: f64): Status {
     const from = getInt(e.skipped, i);
     const row = e.a + bytes(i * stages + from);
     const used = slopes + usize(from) * stride;
-    for (let at: usize = 0; at < stride; at += 16) {
-      store2(point + at, load2(y + at) + splat(h) * combine(row, used + at, stride, i - from));
+    let at: usize = 0;
+    // Two pairs at once share each weight, and their sums overlap in the processor.
+    for (const last = row + bytes(i - from - 1); at + 32 <= stride; at += 32) {
+      let slope = used + at;
+      let low = loadSplat(row) * load2(slope);
+      let high = loadSplat(row) * v128.load(slope, 16);
+      for (let weight = row; weight < last; weight += 8) {
+        const a = v128.load64_splat(weight, 8);
+        slope += stride;
+        low += a * load2(slope);
+        high += a * v128.load(slope, 16);
+      }
+      store2(point + at, load2(y + at) + splat(h) * low);
+      store2(point + at + 16, load2(y + at + 16) + splat(h) * high);
     }
+    if (at < stride)
+      store2(point + at, load2(y + at) + splat(h) * combine(row, used + at, stride, i - from));
     const status = f.evaluate(slopes + usize(i) * stride, t + get(e.c, i) * h, point);
     if (status) return status;
   }
