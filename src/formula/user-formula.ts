@@ -100,9 +100,11 @@ export class UserFormula {
         if (doubt && Reflect.get(Math, f.name) !== f) warn(`${source.label}: ${doubt}`);
       } else reading.text = parseText(source.text);
       const trial = new Program();
+      const port = trial.addInputPort();
+      let count = 0;
       this.trace(
         trial,
-        this.nodes(() => trial.input()),
+        this.nodes(() => trial.entry(port, count++)),
         reading,
       );
     } catch (error) {

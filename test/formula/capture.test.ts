@@ -71,11 +71,10 @@ describe("capture", () => {
   it("survives minifying, and the forms that module transforms give to imports", () => {
     const contents = `
       const stiffness = Number(globalThis.missing ?? 4), exponent = 2;
-      function spring(stretch) { return stiffness * stretch ** exponent; }
+      function spring(stretch) { const power = (x) => x ** exponent; return stiffness * power(stretch); }
       export const f = capture(({ x }) => spring(x) + stiffness, () => [spring, stiffness, exponent]);`;
     for (const keepNames of [false, true]) {
       const options = { bundle: true, minify: true, write: false, globalName: "made" };
-      // Minified, esbuild's own helper for names is one more outside value.
       const { text } = buildSync({ ...options, keepNames, stdin: { contents } }).outputFiles[0];
       const f = compile(run(`${text}; return made.f`));
       expect([f.backend, f.gradient(3).x[0]]).toEqual(["wasm", 24]);
@@ -85,6 +84,12 @@ describe("capture", () => {
     const source = `return capture((x) => ${body}, () => [lib.k, lib.helper, fallback()])`;
     const f = compile(run(source, { lib, fallback: () => lib }));
     expect([f.backend, f.evaluate(3)[0]]).toEqual(["wasm", 29]);
+  });
+
+  it("finds an imported helper's value under the importer's name for it", () => {
+    const lib = run("const k = 3; return { k, helper: (x) => k * x }");
+    const f = compile(run("return capture((x) => lib.helper(x), () => [lib.helper, lib.k])", { lib }));
+    expect([f.backend, f.evaluate(2)[0]]).toEqual(["wasm", 6]);
   });
 
   it("does not take a helper's value from another scope's name", () => {

@@ -10,7 +10,9 @@ import { boundBy, descendants, variablesAmong } from "./tree.js";
 const MAX_QUOTED = 160;
 
 /** What module transforms call the namespace of an import. */
-const NAMESPACE = /^(__vi\w*_import_\d+__|import_\w+|\w+__WEBPACK_IMPORTED_MODULE_\d+__)$/;
+const NAMESPACES = String.raw`(?:__vi\w*_import_\d+__|import_\w+|\w+__WEBPACK_IMPORTED_MODULE_\d+__)`;
+const NAMESPACE = new RegExp(`^${NAMESPACES}$`);
+const IMPORTED = new RegExp(String.raw`\(0,\s*${NAMESPACES}\.(\w+)\)|\b${NAMESPACES}\.(\w+)`, "g");
 const PROVIDED =
   /^(Math|Number|Array|Object|\w+Array|\w*Error|Date|console|Infinity|NaN|undefined|isNaN|isFinite|arguments|__name\d*|__pow\d*|cov_\w+)$/;
 
@@ -52,5 +54,5 @@ export function captureAdvice(
   const isQuoted = isExpression && text.length <= MAX_QUOTED && !text.includes("\n");
   const names = [...new Set([...listed, ...found])].join(", ");
   const call = `capture(${isQuoted ? text : original.name || "fn"}, () => [${names}])`;
-  return ` To compile it, write ${call}, with capture from "phaseflow".`;
+  return ` To compile it, write ${call.replace(IMPORTED, "$1$2")}, with capture from "phaseflow".`;
 }

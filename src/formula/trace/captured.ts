@@ -5,6 +5,7 @@ import type { Graph } from "../graph/graph.js";
 import { parseFunction } from "../parse/function.js";
 import { pathOf, rootOf } from "../parse/outside.js";
 import { FormulaFault } from "../parse/source.js";
+import { MINIFIED_LENGTH } from "../signature.js";
 import { type Copy, Helper } from "../snapshot.js";
 import type { Tracer } from "./tracer.js";
 import {
@@ -21,8 +22,8 @@ type Values = ReadonlyMap<string, Copy>;
 
 export class CapturedValues {
   /**
-   * Whether a helper took a value from its caller's list. The helper may come from another scope,
-   * where that name means something else.
+   * Whether the meaning of a name was guessed, as when a helper takes a value from its caller's
+   * list. The helper may come from another scope, where that name means something else.
    */
   borrowed = false;
   private readonly converted = new Map<Copy, Value>();
@@ -36,14 +37,36 @@ export class CapturedValues {
   scope(own: Values | undefined, callers: readonly Values[] = []): Scope {
     const lists = own ? [own, ...callers] : callers;
     return new Scope(undefined, false, (node, scope) => {
-      const path = pathOf(node);
-      const at = path ? lists.findIndex((list) => list.has(path)) : -1;
-      if (!path || at < 0 || scope.holder(rootOf(path))) return undefined;
+      const renamed = this.unnamed(node, scope, lists);
+      if (renamed) return renamed;
+      const written = pathOf(node);
+      if (!written || scope.holder(rootOf(written))) return undefined;
+      let [path, at] = [written, lists.findIndex((list) => list.has(written))];
+      // A module's helper says `k` for what an importer's list calls `lib.k`.
+      for (let i = own ? 1 : 0; at < 0 && node.type === "Identifier" && i < lists.length; i++) {
+        const imported = [...lists[i].keys()].find((key) => key.endsWith(`.${written}`));
+        if (imported) [path, at] = [imported, i];
+      }
+      if (at < 0) return undefined;
       this.borrowed ||= lists[at] !== own;
       const copy = lists[at].get(path);
       if (typeof copy === "symbol") throw outside(`"${path}" is too large, or not a number.`, node);
       return { value: this.value(copy, path, lists.slice(at)) };
     });
+  }
+
+  /** esbuild keeps the name of an inner function by `__name(f, "f")`, and may minify `__name` itself. */
+  private unnamed(node: AnyNode, scope: Scope, lists: readonly Values[]): { value: Value } | undefined {
+    if (node.type !== "CallExpression" || node.callee.type !== "Identifier") return undefined;
+    const [inner, label, ...rest] = node.arguments;
+    const { name } = node.callee;
+    if (label?.type !== "Literal" || typeof label.value !== "string" || rest.length > 0) return undefined;
+    if (name.length > MINIFIED_LENGTH || scope.holder(name) || lists.some((list) => list.has(name)))
+      return undefined;
+    const isFunction = "params" in inner || (inner.type === "Identifier" && typeof scope.holder(inner.name)?.get(inner.name) === "function");
+    if (!isFunction) return undefined;
+    this.borrowed = true;
+    return { value: this.tracer.evaluate(inner, scope) };
   }
 
   private value(copy: Copy, path: string, lists: readonly Values[], owner?: Value): Value {
