@@ -88,7 +88,9 @@ describe("capture", () => {
 
   it("finds an imported helper's value under the importer's name for it", () => {
     const lib = run("const k = 3; return { k, helper: (x) => k * x }");
-    const f = compile(run("return capture((x) => lib.helper(x), () => [lib.helper, lib.k])", { lib }));
+    const f = compile(
+      run("return capture((x) => lib.helper(x), () => [lib.helper, lib.k])", { lib }),
+    );
     expect([f.backend, f.evaluate(2)[0]]).toEqual(["wasm", 6]);
   });
 

@@ -56,14 +56,22 @@ export class CapturedValues {
   }
 
   /** esbuild keeps the name of an inner function by `__name(f, "f")`, and may minify `__name` itself. */
-  private unnamed(node: AnyNode, scope: Scope, lists: readonly Values[]): { value: Value } | undefined {
+  private unnamed(
+    node: AnyNode,
+    scope: Scope,
+    lists: readonly Values[],
+  ): { value: Value } | undefined {
     if (node.type !== "CallExpression" || node.callee.type !== "Identifier") return undefined;
     const [inner, label, ...rest] = node.arguments;
     const { name } = node.callee;
-    if (label?.type !== "Literal" || typeof label.value !== "string" || rest.length > 0) return undefined;
+    if (label?.type !== "Literal" || typeof label.value !== "string" || rest.length > 0)
+      return undefined;
     if (name.length > MINIFIED_LENGTH || scope.holder(name) || lists.some((list) => list.has(name)))
       return undefined;
-    const isFunction = "params" in inner || (inner.type === "Identifier" && typeof scope.holder(inner.name)?.get(inner.name) === "function");
+    const isFunction =
+      "params" in inner ||
+      (inner.type === "Identifier" &&
+        typeof scope.holder(inner.name)?.get(inner.name) === "function");
     if (!isFunction) return undefined;
     this.borrowed = true;
     return { value: this.tracer.evaluate(inner, scope) };

@@ -1,5 +1,5 @@
 import { makeProblem } from "../../core/define.js";
-import { either, type Input, list, named, optional, options } from "../../core/options.js";
+import { either, list, named, optional, options } from "../../core/options.js";
 import { recent } from "../../core/recent.js";
 import type { Model, Names, Nothing, Problem, Quantities, Start } from "../../core/types.js";
 import { type AnyFormula, formula, parameterValues, vectorFormula } from "../../formula/options.js";
@@ -8,7 +8,7 @@ import { energySize } from "../hamiltonian/conserved.js";
 import { coordinateValues, Coordinates } from "../hamiltonian/coordinates.js";
 import { formulaMeter } from "../hamiltonian/meter.js";
 import type { OfPoint } from "../hamiltonian/types.js";
-import type { Given, Measured, NamedOf, TypedFormula, Values } from "../names.js";
+import type { Given, Measured, NamedOf, TypedFormula, TypedVector, Values } from "../names.js";
 import type { Splittable } from "../splitting.js";
 import type { HasSymbolicField } from "../symbolic-field.js";
 import type { HasVectorField } from "../vector-field.js";
@@ -41,8 +41,6 @@ export const lagrangianOptions = options({
 export type LagrangianInvariants = {
   /** v dL/dv - L, which changes along the solution if L or a constraint depends on t. */
   readonly energy: number;
-  /** The value of each constraint. It is empty if there are none. */
-  readonly constraints: Float64Array;
 };
 
 type Abilities = Splittable & HasVariationalStep & HasVectorField & HasSymbolicField;
@@ -72,7 +70,7 @@ function programsOf(
   );
   const meter = formulaMeter(WHERE, coordinates, own, {
     energy: (g, at) => system.energy(g, at),
-    constraints: (g, at) => system.constraints(g, at),
+    ...(form.counts.length > 0 && { constraints: (g, at) => system.constraints(g, at) }),
   });
   const steps = variationalSteps(system);
   return {
@@ -101,16 +99,21 @@ function programsOf(
 /** The members of a sweep differ only in numbers, so each takes over what the last one compiled. */
 const compiled = /* @__PURE__ */ recent<Programs>(4);
 
-type Options<Q, V, P, Extra extends string> = Omit<
-  Input<typeof lagrangianOptions>,
-  "L" | "q" | "v" | "parameters" | "invariants"
-> & {
-  readonly L: TypedFormula<NamedOf<Q, "q"> & NamedOf<V, "v"> & P>;
+type Both<Q, V> = NamedOf<Q, "q"> & NamedOf<V, "v">;
+
+interface Options<Q, V, P, Extra extends string> {
+  /** A formula of the names in `q` and `v`, the parameters and `t`. */
+  readonly L: TypedFormula<Both<Q, V> & P>;
+  /** The coordinates at the start, by name. A bare number or array is named `q`. */
   readonly q: Q;
+  /** Their velocities, in the same order. A bare number or array is named `v`. */
   readonly v: V;
+  /** Formulas of the coordinates and `t` that stay 0. One formula may give an array of them. */
+  readonly constraints?: readonly TypedFormula<Both<Q, V> & P>[] | TypedVector<Both<Q, V> & P>;
   readonly parameters?: P;
-  readonly invariants?: Measured<Extra, NamedOf<Q, "q"> & NamedOf<V, "v"> & P>;
-};
+  /** Formulas for `invariants()` to report, besides the energy. */
+  readonly invariants?: Measured<Extra, Both<Q, V> & P>;
+}
 
 /**
  * The Euler-Lagrange equations for your own L(q, v, t), which is differentiated and compiled.
@@ -134,10 +137,21 @@ export function lagrangian<
   P extends Values = Nothing,
   Extra extends string = never,
 >(
+  options: Options<Q, V, P, Extra> & { readonly constraints: NonNullable<unknown> },
+): LagrangianProblem<
+  LagrangianInvariants & { readonly constraints: Float64Array } & Record<Extra, number>,
+  LagrangianState & Names<Both<Q, V>, P>
+>;
+export function lagrangian<
+  Q extends Given = Given,
+  V extends Given = Given,
+  P extends Values = Nothing,
+  Extra extends string = never,
+>(
   options: Options<Q, V, P, Extra>,
 ): LagrangianProblem<
   LagrangianInvariants & Record<Extra, number>,
-  LagrangianState & Names<NamedOf<Q, "q"> & NamedOf<V, "v">, P>
+  LagrangianState & Names<Both<Q, V>, P>
 >;
 export function lagrangian(options: unknown): Problem {
   return makeProblem(WHERE, lagrangianOptions, options, (checked) => {
