@@ -248,6 +248,7 @@ export class Recording {
     const reading = readingNow(sim);
     const now: Observed = {
       t: sim.t,
+      simulation: sim,
       get state() {
         return sim.state;
       },

@@ -49,6 +49,7 @@ export function outcomeOf(run: Run, ending: Ending, first: Reading, last: Readin
     t,
     state,
     parameters,
+    simulation: scenario.events?.length ? ending : undefined,
     invariants: () => invariants,
     diagnostics: () => diagnostics,
   };

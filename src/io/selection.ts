@@ -5,15 +5,19 @@ import { invalid, PhaseflowError, show, suggest } from "../core/errors.js";
 import { type Fields, internals, type Problem, type Quantities } from "../core/types.js";
 import { findBody } from "../gravity/bodies.js";
 import { orbitalElements } from "../gravity/elements/coordinates.js";
+import { remaining } from "../gravity/events/ledger.js";
 import type { Output } from "../scenario/format.js";
 import { bodyNames, entryNamer, type Span, spanOf } from "./columns.js";
 import { compileColumns } from "./formula-columns.js";
 
 /** A simulation at one time, or what is known of one. */
-export type Observed = Pick<
+export interface Observed extends Pick<
   Simulation,
   "t" | "state" | "parameters" | "invariants" | "diagnostics"
->;
+> {
+  /** The simulation itself, which knows the bodies that have merged or left. */
+  readonly simulation?: Pick<Simulation, "parameters">;
+}
 
 const WHERE = "scenario";
 
@@ -139,9 +143,12 @@ export class Selection {
     const labelOf = (body: number): string => (isShared ? `body ${body}` : labels[body]);
     return (now) => {
       const all = read(now);
+      const present = now.simulation && new Set(remaining(now.simulation));
+      const valueOf = (body: number, name: string): number =>
+        present?.has(body) === false ? NaN : all[body][name];
       return Object.fromEntries(
         bodies.flatMap((body) =>
-          names.map((name) => [`${labelOf(body)} ${name}`, all[body][name]]),
+          names.map((name) => [`${labelOf(body)} ${name}`, valueOf(body, name)]),
         ),
       );
     };

@@ -184,8 +184,13 @@ test("events and the results of a sweep name the bodies that merge", async () =>
     ["event", "t", "body", "other body", "body name", "other body name"],
     ["collision", expect.stringMatching(/^0\.6/), "1", "2", "'=big", "small"],
   ]);
-  const [{ events }] = await sweep({ ...scenario, sweep: { list: [{}] } }, { workers: 0 });
+  const output = { elements: ["eccentricity"] };
+  const [{ events, output: row }] = await sweep(
+    { ...scenario, output, sweep: { list: [{}] } },
+    { workers: 0 },
+  );
   expect(events).toMatchObject([{ bodies: [1, 2], bodyNames: ["=big", "small"] }]);
+  expect([row["=big eccentricity"] > 0, row["small eccentricity"]]).toEqual([true, NaN]);
 });
 
 test("a member is named when it is much slower than the others, and then ever more rarely", () => {

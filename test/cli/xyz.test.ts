@@ -67,3 +67,31 @@ test("points on a line are written along x, with their other fields", async () =
   expect([...position]).toEqual([...state.position].flatMap((x) => [x, 0, 0]));
   expect(columns.height.values).toEqual(state.height);
 });
+
+test("frames follow the cell under constant pressure, and keep the chosen atoms", async () => {
+  const { run, write, read } = workshop();
+  const { position, cell } = cubic(5.3);
+  const scenario = {
+    problem: {
+      type: "atoms",
+      species: "Ar",
+      position: [...position],
+      cell: [...cell],
+      temperature: 50,
+      potential: ARGON,
+    },
+    scheme: { type: "langevin", dt: 8, temperature: 50, friction: 0.01, pressure: 1e-3 },
+    until: 400,
+    every: 200,
+    output: { bodies: [3, 1], diagnostics: ["volume"] },
+  };
+  write("a.json", scenario);
+  expect((await run("run", "a.json", "--out", "a.xyz")).stderr).toBe("");
+  const [first, , last] = readXyz(read("a.xyz"));
+  const { state } = simulateScenario(scenario).advanceTo(400);
+  expect([last.cell, last.cell[0] === first.cell[0]]).toEqual([state.cell, false]);
+  expectClose(last.cell[0] * last.cell[4] * last.cell[8], last.info.volume, 1e-10);
+  expect([...last.position]).toEqual(
+    [3, 1].flatMap((i) => [...state.position.slice(3 * i, 3 * i + 3)]),
+  );
+});
