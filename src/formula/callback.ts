@@ -3,6 +3,7 @@ import type { AnyFunction } from "../core/capture.js";
 import { PhaseflowError, show } from "../core/errors.js";
 import { isArrayLike } from "../core/options.js";
 import { recent } from "../core/recent.js";
+import { ROW } from "./emit/emitter.js";
 import type { Callback } from "./graph/ported-graph.js";
 import type { ArgumentUse } from "./parse/uses.js";
 import type { Handed, Shapes, Signature } from "./signature.js";
@@ -55,8 +56,10 @@ function plainArray(blank: number[], f64: Float64Array, at: number, width: numbe
   return array;
 }
 
-/** The point in hand: row k of it is `values[at + k * width]`. */
-const point = { values: new Float64Array(0) as Float64Array, at: 0, width: 0 };
+/** The most numbers that an object of getters may have. */
+const MAX_GETTERS = 16;
+/** Member k of point `at` is `values[at + k * ROW]`. `loads` counts how often they were replaced. */
+const points = { values: new Float64Array(MAX_GETTERS * ROW), at: 0, loads: 0 };
 const getterObjects = recent<object>(64);
 
 /**
@@ -64,13 +67,32 @@ const getterObjects = recent<object>(64);
  * it is several times cheaper than filling an object by name.
  */
 const gettersFor = (members: readonly Part[]): object =>
-  getterObjects(JSON.stringify(members.map(({ name, row }) => [name, row])), () => {
-    const getters = members.map(({ name, row }) => [
-      name,
-      { get: (): number => point.values[point.at + row * point.width] },
-    ]);
+  getterObjects(JSON.stringify(members.map(({ name }) => name)), () => {
+    const [place, { values }] = [points, points];
+    const getters = members.map(({ name }, k) => {
+      const row = k * ROW;
+      return [name, { get: (): number => values[place.at + row] }];
+    });
     return Object.create(Object.defineProperties({}, Object.fromEntries(getters))) as object;
   });
+
+/** Copies `count` points to where the getters read them, and returns the number of this load. */
+function load(
+  { members }: Part,
+  f64: Float64Array,
+  first: number,
+  width: number,
+  count: number,
+): number {
+  const { values } = points;
+  for (let k = 0; k < members.length; k++) {
+    const from = first + members[k].row * width;
+    if (count === 1) values[k * ROW] = f64[from];
+    else values.set(f64.subarray(from, from + count), k * ROW);
+  }
+  points.at = 0;
+  return (points.loads = (points.loads + 1) & 0xfffffff);
+}
 
 /** What only a typed array has. Compiled code sees plain arrays, and so does a callback without these. */
 const TYPED_ONLY = /\.\s*(subarray|buffer|byte[A-Z]\w+|set|sort|toSorted)\b|instanceof\s+Float64/;
@@ -83,6 +105,8 @@ export class Caller implements Pick<Callback, "run"> {
   /** The array that it writes its results to, if it takes one. */
   private written: number[] | Float64Array | undefined;
   private typed: boolean;
+  /** Room for a row of results, while no call is using it. */
+  private row: Float64Array | undefined;
   /** Whether it takes a number and an array, and perhaps the array for its results. */
   private readonly isRate: boolean;
 
@@ -110,10 +134,15 @@ export class Caller implements Pick<Callback, "run"> {
       if (arg.kind === "variable") return values.get(arg.name) as Part;
       if (arg.kind === "results") return part(Kind.Results);
       const use = isClosed ? uses[i] : undefined;
+      const isOnlyObject = use && uses?.every((other) => other === use || !other.keys);
       const names = arg.names.filter((name) => !use?.onlyKeys || use.keys?.includes(name));
       const members = names.map((name) => values.get(name) as Part);
-      return use?.onlyKeys && use.destructured && members.every(({ kind }) => kind === Kind.Number)
-        ? part(Kind.Getters, { object: gettersFor(members) })
+      return use?.onlyKeys &&
+        isOnlyObject &&
+        use.destructured &&
+        members.length <= MAX_GETTERS &&
+        members.every(({ kind }) => kind === Kind.Number)
+        ? part(Kind.Getters, { members, object: gettersFor(members) })
         : part(Kind.Object, { members });
     });
     const [first, second, third = Kind.Results, ...rest] = this.parts.map(({ kind }) => kind);
@@ -124,7 +153,12 @@ export class Caller implements Pick<Callback, "run"> {
 
   run(home: Home, first: number, width: number, count: number): void {
     if (count === 1 && this.isRate && !this.typed) return this.runRate(home, first, width);
-    if (count > 2 && this.parts.length === 1 && this.parts[0].kind === Kind.Getters)
+    if (
+      count > 2 &&
+      this.results === 1 &&
+      this.parts.length === 1 &&
+      this.parts[0].kind === Kind.Getters
+    )
       return this.runRows(home, first, width, count);
     let { f64 } = home.enter();
     for (let at = first; at < first + count; at++) {
@@ -161,19 +195,22 @@ export class Caller implements Pick<Callback, "run"> {
   /** The same for a function of named numbers, in a loop so plain that the engine inlines all of it. */
   private runRows(home: Home, first: number, width: number, count: number): void {
     const f = this.f as (values: object) => unknown;
-    const { object } = this.parts[0];
-    const offset = this.firstResult * width;
-    const isOne = this.results === 1;
-    let { f64 } = home.enter();
-    for (let at = first; at < first + count; at++) {
-      if (point.values !== f64) point.values = f64;
-      point.width = width;
-      point.at = at;
+    const [taken] = this.parts;
+    const { object } = taken;
+    const place = points;
+    const results = this.row ?? new Float64Array(ROW);
+    this.row = undefined;
+    let loaded = load(taken, home.enter().f64, first, width, count);
+    for (let at = 0; at < count; at++) {
+      // The function may have used the library, and so another callback.
+      if (place.loads !== loaded) loaded = load(taken, home.enter().f64, first, width, count);
+      place.at = at;
       const result = f(object);
-      ({ f64 } = home.enter());
-      if (isOne && typeof result === "number") f64[at + offset] = result;
-      else this.store(result, f64, at + offset, width);
+      if (typeof result === "number") results[at] = result;
+      else this.store(result, results, at, 1);
     }
+    home.enter().f64.set(results.subarray(0, count), first + this.firstResult * width);
+    this.row = results;
   }
 
   private useTypedArrays(typed: boolean): void {
@@ -215,9 +252,7 @@ export class Caller implements Pick<Callback, "run"> {
   private make(made: Part, f64: Float64Array, at: number, width: number): unknown {
     if (made.kind === Kind.Number) return f64[at + made.row * width];
     if (made.kind !== Kind.Getters) return this.makeCompound(made, f64, at, width);
-    if (point.values !== f64) point.values = f64;
-    point.at = at;
-    point.width = width;
+    load(made, f64, at, width, 1);
     return made.object;
   }
 

@@ -51,6 +51,8 @@ describe("a call that follows another", () => {
     expect(broyden((x) => [root(x[0]) - 3], [5]).x[0]).toBeCloseTo(9, 12);
     const factorial = compile((n) => (n < 2 ? 1 : n * factorial.evaluate([n - 1])[0]));
     expect([...factorial.evaluate([3, 5, 1])]).toEqual([6, 120, 1]);
+    const named = compile(({ n }) => (n < 2 ? 1 : n * named.evaluate([0, 1, n - 1])[2]));
+    expect([...named.evaluate([3, 5, 1, 4])]).toEqual([6, 120, 1, 24]);
   });
 });
 
