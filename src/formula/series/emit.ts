@@ -13,6 +13,8 @@ import type { Pair } from "./pairing.js";
 const [ROWS, END, TABLE, FACTORS, SUMS, ROW, MIDDLE, LOW, HIGH] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 /** The vectors that one loop may hold, so that none is spilled. */
 const REGISTERS = 14;
+/** How many of the next convolutions are tried for a place in a loop. */
+const SEARCHED = 40;
 /** Past this many vector operations, unrolled code no longer fits the processor's caches. */
 const MAX_UNROLLED = 2000;
 /** The terms of later orders are too small for the rounding of 1/(k + 1) to matter. */
@@ -77,16 +79,23 @@ function unroll(out: Assembler, layout: SeriesLayout, code: OrderCode, last: num
   return width;
 }
 
-/** Convolutions in groups that fit the registers. */
+/** Convolutions in groups that fit the registers. Loads bound the speed, so a group shares all it can. */
 function groupsOf(convolutions: readonly Convolution[]): Convolution[][] {
   const loadsOf = ({ a, b, halved }: Convolution): number[] => (halved ? [a, ~b] : [a, ~b, b, ~a]);
+  const left = [...convolutions];
   const groups: Convolution[][] = [];
-  for (const next of convolutions) {
-    const fits = (group: Convolution[]): boolean =>
-      new Set([...group, next].flatMap(loadsOf)).size + group.length < REGISTERS;
-    const group = groups.slice(-3).find(fits);
-    if (group) group.push(next);
-    else groups.push([next]);
+  while (left.length > 0) {
+    const group: Convolution[] = [];
+    for (const loads = new Set<number>(); left.length > 0; ) {
+      const near = left.slice(0, group.length > 0 ? SEARCHED : 1);
+      const costs = near.map((next) => loadsOf(next).filter((load) => !loads.has(load)).length);
+      const least = Math.min(...costs);
+      if (loads.size + least + group.length >= REGISTERS) break;
+      const [next] = left.splice(costs.indexOf(least), 1);
+      group.push(next);
+      for (const load of loadsOf(next)) loads.add(load);
+    }
+    groups.push(group);
   }
   return groups;
 }
