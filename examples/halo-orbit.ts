@@ -31,7 +31,9 @@ for (let k = 0; k < 6; k++) {
   });
   guess = { x: state.y[0], vy: state.y[4], period };
   const written = multipliers.map(({ re, im }) =>
-    Math.abs(im) < 1e-4 ? re.toPrecision(5) : `${re.toFixed(4)}${im < 0 ? "" : "+"}${im.toFixed(4)}i`,
+    Math.abs(im) < 1e-4
+      ? re.toPrecision(5)
+      : `${re.toFixed(4)}${im < 0 ? "" : "+"}${im.toFixed(4)}i`,
   );
   console.log(
     `height ${(z * KILOMETRES).toFixed(0)} km: x = ${guess.x.toFixed(8)}, vy = ${guess.vy.toFixed(8)}, ` +

@@ -22,7 +22,8 @@ const system = (earthMasses: number): NbodyProblem =>
 
 let seed = 1;
 const uniform = (): number => (seed = (48271 * seed) % 2147483647) / 2147483647;
-const normal = (): number => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+const normal = (): number =>
+  Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 
 const events = [transit({ body: 1, observer: [0, 1, 0] })];
 const run = simulate(system(30), taylor(), { events }).advanceTo(1000);

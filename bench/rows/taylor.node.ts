@@ -23,7 +23,7 @@ const SYSTEMS = {
 type Name = keyof typeof SYSTEMS;
 
 /** From the loosest. The last is the default. */
-const TOLERANCES = [1e-13, 3e-14, 1e-14, 3e-15, 1e-15, Number.EPSILON];
+const TOLERANCES = [1e-12, 3e-13, 1e-13, 3e-14, 1e-14, 3e-15, 1e-15, Number.EPSILON];
 const ROUNDS = 7;
 
 interface PeerRun {
@@ -45,7 +45,9 @@ function problemOf(name: Name, state: readonly number[] = SYSTEMS[name][2]): Ham
   const [H, names] = SYSTEMS[name];
   const entries = names.split(" ").map((key, i) => [key, state[i]] as const);
   const half = entries.length / 2;
-  const [q, p] = [entries.slice(0, half), entries.slice(half)].map((part) => Object.fromEntries(part));
+  const [q, p] = [entries.slice(0, half), entries.slice(half)].map((part) =>
+    Object.fromEntries(part),
+  );
   return hamiltonian({ H, q, p });
 }
 
@@ -55,27 +57,43 @@ function seconds(work: () => unknown): number {
   return (performance.now() - began) / 1000;
 }
 
-/** The best time of each piece of work, in turns, after a second for the engine to optimise. */
+/** The best time of each piece of work, in turns, after some time for the engine to optimise. */
 function best(works: readonly (() => unknown)[], rounds = 3 * ROUNDS): number[] {
-  for (let spent = 0; spent < 1; ) spent += seconds(() => works.forEach((work) => work()));
+  for (let spent = 0; spent < 0.7;) spent += seconds(() => works.forEach((work) => work()));
   const times = Array.from({ length: rounds }, () => works.map(seconds));
   return works.map((_, k) => Math.min(...times.map((round) => round[k])));
 }
 
 /** Ours runs at the loosest tolerance whose error in energy, as an RMS over the starts, is within heyoka's. */
-function atEqualError(task: object, members: readonly Member[], until: number, rounds: number): Timing {
-  const peer = heyoka({ ...task, starts: members.map(({ start }) => start), until, rounds });
+function atEqualError(
+  task: object,
+  members: readonly Member[],
+  until: number,
+  rounds: number,
+): Timing {
+  const runPeer = (): PeerRun =>
+    heyoka({ ...task, starts: members.map(({ start }) => start), until, rounds });
+  const peer = runPeer();
   const errorOf = (energy: (member: Member, k: number) => number): number =>
-    Math.hypot(...members.map((member, k) => energy(member, k) / member.energyAt(member.start) - 1)) /
-    Math.sqrt(members.length);
+    Math.hypot(
+      ...members.map((member, k) => energy(member, k) / member.energyAt(member.start) - 1),
+    ) / Math.sqrt(members.length);
   const theirs = errorOf((member, k) => member.energyAt(peer.ends[k]));
   const ours = (tolerance: number): number => errorOf((member) => member.run(tolerance, until));
   const tolerance = TOLERANCES.find((candidate) => ours(candidate) <= theirs) ?? Number.EPSILON;
-  const times = best(members.map((member) => () => member.run(tolerance, until)), rounds);
+
+  const runOurs = (): number =>
+    best(
+      members.map((member) => () => member.run(tolerance, until)),
+      rounds,
+    ).reduce((sum, time) => sum + time);
+  const [first, peerAgain, second] = [runOurs(), runPeer(), runOurs()];
   const perRun = 1e9 / members.length;
   return {
-    time: perRun * times.reduce((sum, time) => sum + time),
-    peers: [{ name: "heyoka", target: 1, time: perRun * peer.seconds }],
+    time: perRun * Math.min(first, second),
+    peers: [
+      { name: "heyoka", target: 1, time: perRun * Math.min(peer.seconds, peerAgain.seconds) },
+    ],
     note: `tolerance ${tolerance.toExponential(0)}; energy error ${ours(tolerance).toExponential(0)}, heyoka's ${theirs.toExponential(0)}`,
   };
 }
@@ -90,7 +108,8 @@ const smallRow = (title: string, system: Name, until: number): SelfTimedRow => (
       return {
         start,
         energyAt: (state) => simulate(problemOf(system, state), taylor()).invariants().energy,
-        run: (tolerance, t) => simulate(problem, taylor({ tolerance })).advanceTo(t).invariants().energy,
+        run: (tolerance, t) =>
+          simulate(problem, taylor({ tolerance })).advanceTo(t).invariants().energy,
       };
     });
     return atEqualError({ system }, members, until, ROUNDS);
@@ -105,18 +124,30 @@ const planetsRow: SelfTimedRow = {
     const at = (state: readonly number[]): ReturnType<typeof nbody> =>
       nbody({
         G,
-        bodies: bodies.map(({ mass }, i) => ({ mass, position: state.slice(6 * i, 6 * i + 3), velocity: state.slice(6 * i + 3, 6 * i + 6) })),
+        bodies: bodies.map(({ mass }, i) => ({
+          mass,
+          position: state.slice(6 * i, 6 * i + 3),
+          velocity: state.slice(6 * i + 3, 6 * i + 6),
+        })),
       });
     const members = Array.from({ length: 6 }, (_, k): Member => {
-      const start = bodies.flatMap(({ position, velocity }) => [...position, ...velocity].map((x) => x * (1 + 1e-4 * k)));
+      const start = bodies.flatMap(({ position, velocity }) =>
+        [...position, ...velocity].map((x) => x * (1 + 1e-4 * k)),
+      );
       const problem = at(start);
       return {
         start,
         energyAt: (state) => simulate(at(state), taylor()).invariants().energy,
-        run: (tolerance, t) => simulate(problem, taylor({ tolerance })).advanceTo(t).invariants().energy,
+        run: (tolerance, t) =>
+          simulate(problem, taylor({ tolerance })).advanceTo(t).invariants().energy,
       };
     });
-    return atEqualError({ system: "planets", G, masses: bodies.map(({ mass }) => mass) }, members, 730_500, 4);
+    return atEqualError(
+      { system: "planets", G, masses: bodies.map(({ mass }) => mass) },
+      members,
+      730_500,
+      4,
+    );
   },
 };
 
@@ -127,10 +158,17 @@ const firstStepRow: SelfTimedRow = {
     const names = Object.keys(SYSTEMS) as Name[];
     simulate(hamiltonian({ H: "p^2/2 + q^2/2", q: 1, p: 0 }), taylor()).step();
     const ours = names.map((name) => seconds(() => simulate(problemOf(name), taylor()).step()));
-    const theirs = names.map((system) => heyoka({ system, starts: [SYSTEMS[system][2]], until: 1, rounds: 1 }).firstStep);
-    const mean = (times: number[]): number => (1e9 * times.reduce((sum, time) => sum + time)) / times.length;
+    const theirs = names.map(
+      (system) => heyoka({ system, starts: [SYSTEMS[system][2]], until: 1, rounds: 1 }).firstStep,
+    );
+    const mean = (times: number[]): number =>
+      (1e9 * times.reduce((sum, time) => sum + time)) / times.length;
     const ratios = ours.map((time, k) => (theirs[k] / time).toFixed(1));
-    return { time: mean(ours), peers: [{ name: "heyoka", target: 5, time: mean(theirs) }], note: `ratios ${ratios.join(", ")}` };
+    return {
+      time: mean(ours),
+      peers: [{ name: "heyoka", target: 5, time: mean(theirs) }],
+      note: `ratios ${ratios.join(", ")}`,
+    };
   },
 };
 

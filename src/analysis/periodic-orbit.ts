@@ -1,5 +1,15 @@
 import { invalid, PhaseflowError } from "../core/errors.js";
-import { check, finite, type Input, integer, list, optional, options, positive, text } from "../core/options.js";
+import {
+  check,
+  finite,
+  type Input,
+  integer,
+  list,
+  optional,
+  options,
+  positive,
+  text,
+} from "../core/options.js";
 import type { Fields, Problem, Quantities, Scheme } from "../core/types.js";
 import { type Complex, eigenvalues } from "../numerics/spectrum.js";
 import { byRows, Derivatives } from "./derivatives.js";
@@ -56,7 +66,12 @@ export function periodicOrbit<S extends Fields, I extends Quantities, Abilities>
   const derivatives = new Derivatives(system, all);
   const findsPeriod = derivatives.survey.isAutonomous && !fixed.includes("period");
   if (free.length === 0 && !findsPeriod) throw invalid(WHERE, "fixed leaves nothing to vary.");
-  const { start, period } = closeOrbit(system, derivatives, { free, guess, findsPeriod, maxIterations });
+  const { start, period } = closeOrbit(system, derivatives, {
+    free,
+    guess,
+    findsPeriod,
+    maxIterations,
+  });
   const monodromy = derivatives.at(start, [t0 + period])[0].slopes;
   const multipliers = eigenvalues(byRows(monodromy));
   if (!multipliers)

@@ -75,7 +75,11 @@ export const failure = (what: string, advice: string, details = {}): PhaseflowEr
   new PhaseflowError("NO_CONVERGENCE", `periodicOrbit: ${what}. ${advice}`, details);
 
 /** `derivatives` are by every entry of the start. */
-export function closeOrbit(system: DynamicalSystem, derivatives: Derivatives, { free, guess, findsPeriod, maxIterations }: Search): { start: Start; period: number } {
+export function closeOrbit(
+  system: DynamicalSystem,
+  derivatives: Derivatives,
+  { free, guess, findsPeriod, maxIterations }: Search,
+): { start: Start; period: number } {
   const { y, scheme } = system;
   const t0 = system.start.t;
   const { isAutonomous } = derivatives.survey;
@@ -96,32 +100,51 @@ export function closeOrbit(system: DynamicalSystem, derivatives: Derivatives, { 
     const parts = [ahead, ahead - 1];
     const gapAt = (x: Float64Array): Float64Array => {
       const start = startAt(x);
-      const [a, b] = parts.map((part) => system.run(start, [t0 + part * periodAt(x)], stepBudget(steps)).points[0]);
+      const [a, b] = parts.map(
+        (part) => system.run(start, [t0 + part * periodAt(x)], stepBudget(steps)).points[0],
+      );
       return a.map((value, i) => (value - b[i]) / scales[i]);
     };
     const slopes = (x: Float64Array): Float64Array[] => {
       const [a, b] = parts.map((part) => {
         const span = part * periodAt(x);
         const [{ y: end, slopes: byStart }] = derivatives.at(startAt(x), [t0 + span]);
-        const columns = free.map(({ index }) => byStart[index].map((slope) => slope * scales[index]));
+        const columns = free.map(({ index }) =>
+          byStart[index].map((slope) => slope * scales[index]),
+        );
         return findsPeriod ? [...columns, rates(end).map((rate) => rate * span)] : columns;
       });
       return a.map((column, k) => column.map((slope, i) => (slope - b[k][i]) / scales[i]));
     };
-    const objective = { scaled: true as const, misses: (x: Float64Array) => attempt(() => gapAt(x)), slopes, enough };
+    const objective = {
+      scaled: true as const,
+      misses: (x: Float64Array) => attempt(() => gapAt(x)),
+      slopes,
+      enough,
+    };
     return attempt(() => leastSquares(objective, from, gapAt(from), maxIterations));
   }
 
   function judge(found: Minimum | undefined): PhaseflowError | undefined {
-    const advice = "There may be no orbit near. Improve the guess, hold fewer coordinates, or use a more accurate scheme.";
+    const advice =
+      "There may be no orbit near. Improve the guess, hold fewer coordinates, or use a more accurate scheme.";
     if (!found) return failure("the derivatives of the run could not be followed", advice);
     const [period, gap] = [periodAt(found.x), Math.sqrt(found.squares)];
-    const width = maxNorm(widthsOf(system, startAt(found.x), period).widths.map((value, i) => value / scales[i]));
+    const width = maxNorm(
+      widthsOf(system, startAt(found.x), period).widths.map((value, i) => value / scales[i]),
+    );
     if (isAutonomous && width < 1e-4)
-      return failure("the search ended at a point of rest or a period of 0, not on an orbit", "Start nearer to the orbit, or hold a coordinate with `fixed`.");
+      return failure(
+        "the search ended at a point of rest or a period of 0, not on an orbit",
+        "Start nearer to the orbit, or hold a coordinate with `fixed`.",
+      );
     if (gap <= CLOSED * (isAutonomous ? Math.min(1, width) : 1)) return undefined;
     const miss = (gap / (width || 1)).toPrecision(2);
-    return failure(`the search did not converge: the orbit misses its start by ${miss} of its width`, advice, { period });
+    return failure(
+      `the search did not converge: the orbit misses its start by ${miss} of its width`,
+      advice,
+      { period },
+    );
   }
 
   // An unstable orbit magnifies the error of a guess far less in half a period each way. But on an
@@ -129,10 +152,14 @@ export function closeOrbit(system: DynamicalSystem, derivatives: Derivatives, { 
   const origin = new Float64Array(free.length + Number(findsPeriod));
   const growthOver = (span: number): number => {
     const [{ slopes }] = derivatives.at(system.start, [t0 + span]);
-    return maxNorm(slopes.map((column, j) => scales[j] * maxNorm(column.map((slope, i) => slope / scales[i]))));
+    return maxNorm(
+      slopes.map((column, j) => scales[j] * maxNorm(column.map((slope, i) => slope / scales[i]))),
+    );
   };
   const forwards = growthOver(guess);
-  const backwards = scheme[internals].method.backwards ? attempt(() => growthOver(-guess / 2)) : undefined;
+  const backwards = scheme[internals].method.backwards
+    ? attempt(() => growthOver(-guess / 2))
+    : undefined;
   const searches = [() => shoot(origin, 1)];
   if (backwards !== undefined) {
     const bothWays = (): Minimum | undefined => shoot(shoot(origin, 0.5)?.x ?? origin, 1);

@@ -311,6 +311,30 @@ describe("periodicOrbit", () => {
     );
   });
 
+  test("finds a halo orbit, whose multiplier is 1900, from a rough guess", () => {
+    const halo = hamiltonian({
+      H: "(px^2 + py^2 + pz^2)/2 + y*px - x*py - (1 - mu)/hypot(x + mu, y, z) - mu/hypot(x - 1 + mu, y, z)",
+      q: { x: 0.82, y: 0, z: 0.04 },
+      p: { px: 0, py: 0.96, pz: 0 },
+      parameters: { mu: 0.01215058561 },
+    });
+    const { state, period, multipliers } = periodicOrbit(halo, taylor(), {
+      period: 2.7,
+      fixed: ["y", "z", "px", "pz"],
+    });
+    expectClose(
+      flat(
+        simulate(halo, dormandPrince({ tolerance: 1e-14 }))
+          .set(state)
+          .advanceTo(period).state,
+      ),
+      flat(state),
+      1e-9,
+    );
+    expectClose([state.q[0], multipliers[0].re / 1e4], [0.823565, 0.18716], 1e-5);
+    expectClose(multipliers[0].re * multipliers[5].re, 1, 1e-8);
+  });
+
   test("where there is none, it is an error", () => {
     const damped = ode({ y: [1, 0], f: ["y[1]", "-y[0] - 0.2*y[1]"] });
     expectError(

@@ -86,7 +86,7 @@ function groupsOf(convolutions: readonly Convolution[]): Convolution[][] {
   const groups: Convolution[][] = [];
   while (left.length > 0) {
     const group: Convolution[] = [];
-    for (const loads = new Set<number>(); left.length > 0; ) {
+    for (const loads = new Set<number>(); left.length > 0;) {
       const near = left.slice(0, group.length > 0 ? SEARCHED : 1);
       const costs = near.map((next) => loadsOf(next).filter((load) => !loads.has(load)).length);
       const least = Math.min(...costs);
