@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import typescript from "typescript-eslint";
 import { noImportCircles } from "./scripts/no-import-circles.js";
 
-const FAMILIES = ["ode", "rigid", "spin", "gravity", "waves", "transport", "atoms"];
+const FAMILIES = ["ode", "rigid", "spin", "gravity", "waves", "transport", "pde", "atoms"];
 const TOP = ["io", "scenario", "ensemble", "cli"];
 
 /** The directions of docs/architecture.md: each folder of `src`, and the others it may import. */
@@ -26,6 +26,7 @@ const MAY_IMPORT = {
   spin: [...BASE, "ode", "rigid"],
   gravity: [...BASE, "ode", "rigid"],
   waves: [...BASE, "ode"],
+  pde: [...BASE, "ode"],
   transport: [...BASE, "ode"],
   atoms: [...BASE, "ode", "rigid"],
 };

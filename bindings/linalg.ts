@@ -113,13 +113,19 @@ export function rootFinder(
 /** Beyond this, a prime factor costs more than Bluestein's three longer transforms. */
 const LARGEST_RADIX = 31;
 
-/** A prepared `Fourier` record, for `transform` and `transformBack` of `size` complex numbers. */
-export function fourierPlan(memory: Workspace, size: number): Block {
+/** Whether a transform of this length takes Bluestein's way round, one line at a time. */
+export function needsPadding(size: number): boolean {
   let rest = size;
   for (let radix = 2; radix <= LARGEST_RADIX; radix++)
     while (rest > 1 && rest % radix === 0) rest /= radix;
-  const padded = rest > 1 ? 2 ** (32 - Math.clz32(2 * size - 1)) : size;
-  const [twiddles, work, chirp, filter, signal] = Array.from({ length: rest > 1 ? 5 : 2 }, () =>
+  return rest > 1;
+}
+
+/** A prepared `Fourier` record, for `lines` transforms at once of `size` complex numbers. */
+export function fourierPlan(memory: Workspace, size: number, lines = 1): Block {
+  const padded = needsPadding(size) ? 2 ** (32 - Math.clz32(2 * size - 1)) : size;
+  const work = memory.block(2 * padded * lines);
+  const [twiddles, chirp, filter, signal] = Array.from({ length: padded > size ? 4 : 1 }, () =>
     memory.block(2 * padded),
   );
   const plan = memory.record(Fourier, { size, padded, twiddles, work, chirp, filter, signal });

@@ -42,12 +42,15 @@ export class Steps {
   timing: usize;
   /** Null, or one double of state: the signed size of the last step, 0 before the first. */
   lastStep: usize;
+  /** Null; or what moves the state back from the odd level to the even, where each call then starts. */
+  settle: Routine;
 }
 
 export function advanceSteps(s: Steps): Status {
   const c = clock();
   const steps = c.h > 0 ? s.forward : s.backward;
-  const parity = i32(i64(c.index) & 1);
+  const settles = changetype<usize>(s.settle) != 0;
+  const parity = settles ? 0 : i32(i64(c.index) & 1);
   const timing = s.timing;
   const lastStep = s.lastStep;
   if (timing) put(timing, Timing.Step, c.h);
@@ -61,7 +64,27 @@ export function advanceSteps(s: Steps): Status {
     if (status) return status;
     if (lastStep) store<f64>(lastStep, c.h);
   }
-  return Status.Ok;
+  return settles && c.count & 1 ? s.settle.run() : Status.Ok;
+}
+
+/** Tables that follow from one or two numbers, such as the step. */
+@unmanaged
+export class Cached {
+  fill: Routine;
+  first: usize;
+  second: usize;
+  /** The numbers that the tables hold; NaN for none. */
+  heldFirst: f64;
+  heldSecond: f64;
+}
+
+export function refresh(c: Cached): Status {
+  if (load<f64>(c.first) == c.heldFirst && load<f64>(c.second) == c.heldSecond) return Status.Ok;
+  c.heldFirst = NaN;
+  const status = c.fill.run();
+  if (!status) c.heldFirst = load<f64>(c.first);
+  c.heldSecond = load<f64>(c.second);
+  return status;
 }
 
 /** Runs the one of two routines that has the parity of the present grid point. */

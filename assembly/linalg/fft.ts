@@ -11,7 +11,7 @@ export class Fourier {
   size: i32;
   /** The length that is transformed: `size`, or for Bluestein a power of two of 2 size or more. */
   padded: i32;
-  /** `padded` complex numbers each. */
+  /** `padded` complex numbers; and as many again for each line that is transformed at once. */
   twiddles: usize;
   work: usize;
   /** For Bluestein, `padded` complex numbers each. */
@@ -30,8 +30,8 @@ function conjugate(a: v128): v128 {
   return a ^ pair(0, -0.0);
 }
 
-/** @inline */
-function times(a: v128, b: v128): v128 {
+/** The product of two complex numbers. @inline */
+export function times(a: v128, b: v128): v128 {
   return firsts(b, b) * a + ((seconds(b, b) * swap(a)) ^ pair(-0.0, 0));
 }
 
@@ -45,62 +45,120 @@ function root(k: i64, n: i64): v128 {
   return value;
 }
 
-/** One pass: `radix` interleaved transforms of length `length / radix`, each `stride` wide. */
-function pass(from: usize, to: usize, twiddles: usize, length: i32, stride: i32, radix: i32): void {
-  const count = length / radix;
-  const gap = usize(count * stride) << 4;
-  const wide = usize(stride) << 4;
-  for (let p = 0; p < count; p++) {
-    let x = at(from, p * stride);
-    let y = at(to, p * radix * stride);
+/** a times -i. @inline */
+function turn(a: v128): v128 {
+  return conjugate(swap(a));
+}
+
+/** a times the twiddle whose parts are spread as [re, re] and [-im, im]. @inline */
+function twist(a: v128, real: v128, imaginary: v128): v128 {
+  return real * a + imaginary * swap(a);
+}
+
+/** @inline */
+function realOf(twiddle: usize): v128 {
+  return v128.load64_splat(twiddle);
+}
+
+/** @inline */
+function imaginaryOf(twiddle: usize): v128 {
+  return v128.load64_splat(twiddle, 8) ^ pair(-0.0, 0);
+}
+
+/**
+ * A pass makes `count` groups of butterflies. Each group has one set of twiddles, `step` bytes on
+ * from the last group's, and its butterflies fill `wide` bytes.
+ */
+function passOfFour(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize): void {
+  const gap = usize(count) * wide;
+  for (const end = x + wide; x < end; x += 16, y += 16) {
+    const evenSum = load2(x) + load2(x + 2 * gap);
+    const evenDifference = load2(x) - load2(x + 2 * gap);
+    const oddSum = load2(x + gap) + load2(x + 3 * gap);
+    const turned = turn(load2(x + gap) - load2(x + 3 * gap));
+    store2(y, evenSum + oddSum);
+    store2(y + wide, evenDifference + turned);
+    store2(y + 2 * wide, evenSum - oddSum);
+    store2(y + 3 * wide, evenDifference - turned);
+  }
+  for (let p = 1, w = step; p < count; p++, w += step) {
+    const r1 = realOf(twiddles + w);
+    const i1 = imaginaryOf(twiddles + w);
+    const r2 = realOf(twiddles + 2 * w);
+    const i2 = imaginaryOf(twiddles + 2 * w);
+    const r3 = realOf(twiddles + 3 * w);
+    const i3 = imaginaryOf(twiddles + 3 * w);
+    y += 3 * wide;
     const end = x + wide;
-    const w1 = load2(at(twiddles, p * stride));
-    if (radix == 4) {
-      const w2 = load2(at(twiddles, 2 * p * stride));
-      const w3 = load2(at(twiddles, 3 * p * stride));
-      for (; x < end; x += 16, y += 16) {
-        const evenSum = load2(x) + load2(x + 2 * gap);
-        const evenDifference = load2(x) - load2(x + 2 * gap);
-        const oddSum = load2(x + gap) + load2(x + 3 * gap);
-        const turned = conjugate(swap(load2(x + gap) - load2(x + 3 * gap)));
-        store2(y, evenSum + oddSum);
-        store2(y + wide, times(evenDifference + turned, w1));
-        store2(y + 2 * wide, times(evenSum - oddSum, w2));
-        store2(y + 3 * wide, times(evenDifference - turned, w3));
-      }
-    } else if (radix == 2) {
-      for (; x < end; x += 16, y += 16) {
-        store2(y, load2(x) + load2(x + gap));
-        store2(y + wide, times(load2(x) - load2(x + gap), w1));
-      }
-    } else {
-      for (; x < end; x += 16, y += 16) {
-        for (let k = 0; k < radix; k++) {
-          let sum = load2(x);
-          for (let j = 1, power = k; j < radix; j++, power += power + k < radix ? k : k - radix) {
-            sum += times(load2(x + usize(j) * gap), load2(twiddles + usize(power) * gap));
-          }
-          store2(y + usize(k) * wide, times(sum, load2(at(twiddles, k * p * stride))));
+    do {
+      const evenSum = load2(x) + load2(x + 2 * gap);
+      const evenDifference = load2(x) - load2(x + 2 * gap);
+      const oddSum = load2(x + gap) + load2(x + 3 * gap);
+      const turned = turn(load2(x + gap) - load2(x + 3 * gap));
+      store2(y, evenSum + oddSum);
+      store2(y + wide, twist(evenDifference + turned, r1, i1));
+      store2(y + 2 * wide, twist(evenSum - oddSum, r2, i2));
+      store2(y + 3 * wide, twist(evenDifference - turned, r3, i3));
+      x += 16;
+      y += 16;
+    } while (x < end);
+  }
+}
+
+/** An odd radix pairs each input and output with its mirror image, which halves the products twice. */
+function pass(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize, radix: i32): void {
+  const gap = usize(count) * wide;
+  const unit = usize(count) * step;
+  for (let p = 0, w: usize = 0; p < count; p++, w += step, y += usize(radix - 1) * wide) {
+    for (const end = x + wide; x < end; x += 16, y += 16) {
+      let total = load2(x);
+      for (let j = 1; j < radix; j++) total += load2(x + usize(j) * gap);
+      store2(y, total);
+      if (radix == 2) store2(y + wide, times(load2(x) - load2(x + gap), load2(twiddles + w)));
+      for (let k = 1; 2 * k < radix; k++) {
+        let even = load2(x);
+        let odd = splat(0);
+        for (let j = 1, power = k; 2 * j < radix; j++, power += power + k < radix ? k : k - radix) {
+          const near = load2(x + usize(j) * gap);
+          const far = load2(x + usize(radix - j) * gap);
+          even += realOf(twiddles + usize(power) * unit) * (near + far);
+          odd += imaginaryOf(twiddles + usize(power) * unit) * swap(near - far);
         }
+        const mirror = usize(radix - k);
+        store2(y + usize(k) * wide, times(even + odd, load2(twiddles + usize(k) * w)));
+        store2(y + mirror * wide, times(even - odd, load2(twiddles + mirror * w)));
       }
     }
   }
 }
 
-function transformPadded(f: Fourier, data: usize): void {
+/** The passes for `width` interleaved lines. They end in `data` or in `work`, which is returned. */
+function runPasses(f: Fourier, data: usize, width: i32): usize {
   let from = data;
   let to = f.work;
-  for (let length = f.padded, stride = 1; length > 1;) {
+  for (let length = f.padded, step: usize = 16; length > 1; ) {
     let radix = length % 4 == 0 ? 4 : 2;
     while (length % radix) radix++;
-    pass(from, to, f.twiddles, length, stride, radix);
     length /= radix;
-    stride *= radix;
+    if (radix == 4) passOfFour(from, to, f.twiddles, length, step, step * usize(width));
+    else pass(from, to, f.twiddles, length, step, step * usize(width), radix);
+    step *= usize(radix);
     const done = to;
     to = from;
     from = done;
   }
-  if (from != data) copy(data, from, 2 * f.padded);
+  return from;
+}
+
+function transformPadded(f: Fourier, data: usize): void {
+  if (runPasses(f, data, 1) != data) copy(data, f.work, 2 * f.padded);
+}
+
+/** Transforms `width` interleaved lines, which must be 1 if they are padded, and tells where they end. */
+export function transformLines(f: Fourier, data: usize, width: i32): usize {
+  if (f.padded == f.size) return runPasses(f, data, width);
+  transform(f, data);
+  return data;
 }
 
 /** Fills the tables. */

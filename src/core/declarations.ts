@@ -174,6 +174,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
       "inverseJacobian",
     ],
   },
+  exponentialRungeKutta: { needs: ["semilinearField"], revision: 1, blocks: [] },
   gaussLegendre: {
     needs: ["vectorField"],
     revision: 1,
@@ -236,6 +237,9 @@ export const PROBLEMS: Readonly<Record<string, SavedState>> = {
     ],
   },
   wave: { revision: 1, blocks: ["u", "ut", "acceleration", "phase"] },
+  pde: { revision: 1, blocks: ["fields", "y"] },
+  hamiltonianField: { revision: 1, blocks: ["fields", "y", "q", "p", "force"] },
+  schrodinger: { revision: 1, blocks: ["fields", "lastStep", "time"] },
   multisymplectic: { revision: 1, blocks: [] },
   rod: { revision: 1, blocks: [] },
   kdv: {

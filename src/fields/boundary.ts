@@ -34,7 +34,7 @@ export const endCode = (kind: EndKind): number =>
   })[kind];
 
 /** The kind of each of `count` ends. */
-export function readEnds<Kind extends EndKind>(
+export function readEnds<Kind extends string>(
   where: string,
   boundary: Kind | readonly Kind[],
   count: number,

@@ -42,7 +42,8 @@ export class PaddedGrid implements Grid {
     this.free = this.rows(ends.map((end) => Number(end === "dirichlet")));
   }
 
-  private rows(margins: readonly number[]): Rows {
+  /** The nodes that lie so far inside each end. A margin below 0 takes in ghosts. */
+  rows(margins: readonly number[]): Rows {
     const across = this.axes.map(({ points }, a) =>
       multiples(margins[2 * a], a ? points - margins[2 * a + 1] : margins[0] + 1, this.strides[a]),
     );

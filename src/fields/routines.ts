@@ -3,6 +3,7 @@ import type { Block } from "../../bindings/block.js";
 import {
   BATCH,
   Continuation,
+  Cached,
   Copies,
   Halo,
   Integral,
@@ -225,19 +226,26 @@ export interface StepRoutines {
   readonly timing?: Block;
   /** One double of state: the signed size of the last step, 0 before the first. */
   readonly lastStep?: Block;
+  /** For a scheme of one step with two levels: copies the odd level, which is scratch, to the even. */
+  readonly settle?: Routine;
 }
 
 /** The `advance` of a stepper. */
 export const timeLoop = (
   memory: Workspace,
-  { forward, backward = forward, timing, lastStep }: StepRoutines,
+  { forward, backward = forward, timing, lastStep, settle }: StepRoutines,
 ): Routine =>
   memory.routine(kernels().advanceSteps, Steps, {
     forward: parityTable(memory, forward),
     backward: parityTable(memory, backward),
     timing,
     lastStep,
+    settle,
   });
+
+/** Runs `fill` only when one of two doubles has changed since it last ran. */
+export const cached = (memory: Workspace, fill: Routine, first: Block, second = first): Routine =>
+  memory.routine(kernels().refresh, Cached, { fill, first, second, heldFirst: NaN, heldSecond: NaN });
 
 /** The routine that runs one of two, by the parity of the present grid point. */
 export const byParity = (memory: Workspace, routines: ByParity): Routine => ({

@@ -1,7 +1,5 @@
 // How the state of each kind of problem is drawn.
 import { type Fields, internals, type Problem } from "../core/types.js";
-import { waveNodes } from "../waves/wave/inspect.js";
-import type { WaveProblem } from "../waves/wave/types.js";
 import { bodyNames, entryNamer } from "./columns.js";
 import type { Chart, Series } from "./svg.js";
 
@@ -123,7 +121,8 @@ function gridOf(problem: Problem, state: Fields): ((now: Fields) => ArrayLike<nu
     boundary = problem.type === "rod" ? "ends" : "periodic",
   } = problem[internals].options;
   if (points === undefined) return;
-  if (problem.type === "wave") return () => waveNodes(problem as WaveProblem);
+  const { nodes } = problem[internals].model;
+  if (nodes) return () => [...nodes];
   if ("x" in state)
     return (now) => ["x", "y", "z"].flatMap((axis) => (axis in now ? [now[axis]] : []));
   if (!(domain instanceof Float64Array) || typeof points !== "number") return;

@@ -23,6 +23,7 @@ export {
   type EllipticParameter,
 } from "./elliptic.js";
 export type { Factored } from "../numerics/factored.js";
+export { fft2d, fft3d, inverseFft2d, inverseFft3d } from "./fft-grid.js";
 export { fft, inverseFft } from "./fft.js";
 export { type FreeRotation, rotateFreely } from "./free-rotation.js";
 export { gravityAccelerations, gravityPotential } from "./gravity.js";

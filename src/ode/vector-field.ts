@@ -3,6 +3,7 @@ import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Start, Stepper } from "../core/types.js";
 import type { Pattern } from "../numerics/elimination.js";
+import type { Tableau } from "./equations/tableau.js";
 
 /** y' = f(t, y), in whatever layout of y suits the problem. Entries that are padding stay 0. */
 export interface VectorField extends Pick<
@@ -33,4 +34,6 @@ export interface Sparsity {
 /** The ability of any problem that a Runge-Kutta scheme can integrate. */
 export interface HasVectorField {
   readonly vectorField: (memory: Workspace, start: Start) => VectorField;
+  /** A faster way than through `vectorField` to take the steps of an explicit tableau. */
+  readonly explicitSteps?: (tableau: Tableau, dt: number, memory: Workspace, start: Start) => Stepper;
 }

@@ -6,6 +6,7 @@ import type { Schema } from "../core/options.js";
 import { event, eventOptions } from "../events/event.js";
 import { catalog as gravity, events as gravityEvents } from "../gravity/catalog.js";
 import { catalog as ode } from "../ode/catalog.js";
+import { catalog as pde } from "../pde/catalog.js";
 import { catalog as rigid } from "../rigid/catalog.js";
 import { catalog as spin } from "../spin/catalog.js";
 import { catalog as transport } from "../transport/catalog.js";
@@ -22,6 +23,7 @@ export const families: Readonly<Record<string, Catalog>> = {
   atoms,
   waves,
   transport,
+  pde,
 };
 
 const catalogs = Object.values(families);

@@ -9,6 +9,7 @@ import { pairs as kdv } from "./kdv.js";
 import { pairs as lagrangian } from "./lagrangian.js";
 import { pairs as mechanics } from "./mechanics.js";
 import { pairs as ode } from "./ode.js";
+import { pairs as pde } from "./pde.js";
 import { pairs as rigid } from "./rigid.js";
 import { pairs as rod } from "./rod.js";
 import { pairs as spin } from "./spin.js";
@@ -32,4 +33,5 @@ export const pairs = [
   ...boussinesq,
   ...camassaHolm,
   ...transport,
+  ...pde,
 ];

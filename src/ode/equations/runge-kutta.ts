@@ -51,6 +51,8 @@ export function rungeKutta(options: Input<typeof rungeKuttaOptions>): Scheme<Has
       reference: "Butcher (1964)",
       backwards: true,
       start: (problem: HasVectorField, memory, start) => {
+        if (tableau.explicit && problem.explicitSteps)
+          return problem.explicitSteps(tableau, checked.dt, memory, start);
         const field = problem.vectorField(memory, start);
         if (!tableau.explicit) return implicitStepper(where, memory, field, tableau, checked);
         const flow = new FlowLayout(memory, field);

@@ -1,7 +1,7 @@
 // The step limit of a general system, found by trying the scheme with its coefficients frozen.
 import { PhaseflowError, requireStable } from "../../core/errors.js";
+import { lastWhere } from "../../numerics/bisection.js";
 import { maxNorm } from "../../numerics/sums.js";
-import { lastWhere } from "../wave/limits.js";
 import { hessianSamples, type Nonlinearity } from "./nonlinearity.js";
 import { stageMap, type StageMap } from "./stage-maps.js";
 import type { FirstOrderSystem } from "./system.js";

@@ -4,12 +4,12 @@ import { makeScheme } from "../../core/define.js";
 import { type Input, options, positive } from "../../core/options.js";
 import type { Scheme } from "../../core/types.js";
 import type { Reader } from "../../fields/field-program.js";
+import { lastWhere } from "../../numerics/bisection.js";
 import { levelStepper } from "./levels.js";
 import {
   constantSpeedSquared,
   curvatureRange,
   extremeModes,
-  lastWhere,
   ON_LIMIT,
   requireAxes,
   requireFeatures,

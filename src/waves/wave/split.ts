@@ -5,7 +5,8 @@ import type { Start, Stepper } from "../../core/types.js";
 import { maxNorm } from "../../numerics/sums.js";
 import type { SplittingTable } from "../../ode/coefficients.js";
 import { splittingRoutine } from "../../ode/splitting.js";
-import { lastWhere, requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
+import { stableAngle } from "../../ode/stable-angle.js";
+import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
 import type { WaveEquation } from "./types.js";
 import type { WaveFields } from "./wave-fields.js";
 
@@ -57,27 +58,6 @@ export function methodOfLines(
   const warnings = spaceWarnings(fields);
   if (order > 2) warnings.push(...secondLevelWarnings(equation, start));
   return { u, ut, force, stepper: { ...fields.view({ u, ut }), clock: { dt }, warnings } };
-}
-
-/** The angle a step up to which a table keeps a harmonic oscillator bounded. */
-function stableAngle({ kicks, drifts }: SplittingTable): number {
-  const bounded = (h: number): boolean => {
-    const [fromQ, fromP] = [
-      [1, 0],
-      [0, 1],
-    ].map(([q, p]) => {
-      kicks.forEach((kick, i) => {
-        p -= h * kick * q;
-        q += h * (drifts[i] ?? 0) * p;
-      });
-      return { q, p };
-    });
-    return Math.abs(fromQ.q + fromP.p) <= 2;
-  };
-  const stride = 1 / 64;
-  let angle = stride;
-  while (bounded(angle + stride)) angle += stride;
-  return lastWhere(bounded, angle, angle + stride);
 }
 
 export function splitWave(

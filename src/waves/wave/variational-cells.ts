@@ -7,12 +7,12 @@ import { choice, flag, type Input, optional, options, positive } from "../../cor
 import type { Quantities, Scheme, Stepper } from "../../core/types.js";
 import type { Node } from "../../formula/graph/node.js";
 import { isValues } from "../../formula/options.js";
+import { lastWhere } from "../../numerics/bisection.js";
 import { type Cells, squares, triangles } from "./cells.js";
 import { type Denominator, denominatorsOption, readDenominators } from "./denominators.js";
 import { levelStepper } from "./levels.js";
 import {
   curvatureRange,
-  lastWhere,
   ON_LIMIT,
   requireAxes,
   requireFeatures,
