@@ -27,9 +27,9 @@ describe.each([2, 4, 6])("at spaceOrder %i", (spaceOrder) => {
   });
 
   test("driven Dirichlet ends, where the solution is not odd", () => {
-    const exact = "exp(2*x + t)";
-    const options = { ...line, boundary: "dirichlet", boundaryValues: exact, rates: { u: "u_xx - 1.5*u_x" } };
-    expectOrder(spaceOrderOf(options, exact, [20, 40]));
+    const exact = "exp(5*x + t)";
+    const options = { ...line, boundary: "dirichlet", boundaryValues: exact, rates: { u: "u_xx - 4.8*u_x" } };
+    expectOrder(spaceOrderOf(options, exact, [40, 80]));
   });
 
   test("a Neumann end, where the solution is not even", () => {
