@@ -7,12 +7,19 @@ import { exponentialRungeKutta, gridNodes, pde, schrodinger } from "phaseflow/pd
 
 const POINTS = 128;
 const until = Number(process.argv[2] ?? 10);
-const grid = { domain: [[-10, 10], [-10, 10]], points: POINTS };
+const grid = {
+  domain: [
+    [-10, 10],
+    [-10, 10],
+  ],
+  points: POINTS,
+};
 const trap = "(x^2 + y^2)/2";
 
 // psi = (z - 1)(z + 1) times a cloud, where z = x + i y, at a chemical potential of 12.
 const cloud = `sqrt(max(12 - ${trap}, 0)/(((x - 1)^2 + y^2 + 0.1)*((x + 1)^2 + y^2 + 0.1)))`;
-const rate = (part: string): string => `(${part}_xx + ${part}_yy)/2 + (12 - ${trap} - re^2 - im^2)*${part}`;
+const rate = (part: string): string =>
+  `(${part}_xx + ${part}_yy)/2 + (12 - ${trap} - re^2 - im^2)*${part}`;
 const relaxing = pde({
   ...grid,
   spaceOrder: "spectral",
@@ -21,7 +28,13 @@ const relaxing = pde({
 });
 const relaxed = simulate(relaxing, exponentialRungeKutta({ dt: 0.01 })).advanceTo(0.5).state;
 
-const condensate = schrodinger({ ...grid, re: relaxed.re, im: relaxed.im, potential: trap, nonlinearity: 1 });
+const condensate = schrodinger({
+  ...grid,
+  re: relaxed.re,
+  im: relaxed.im,
+  potential: trap,
+  nonlinearity: 1,
+});
 const sim = simulate(condensate, verlet({ dt: 0.004 }));
 const [x, y] = gridNodes(condensate);
 

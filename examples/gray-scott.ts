@@ -9,7 +9,10 @@ const until = Number(process.argv[2] ?? 8000);
 
 const seed = "exp(-((x - 0.7)^2 + 2*(y - 0.65)^2 + (x - 0.7)*(y - 0.65))/0.004)";
 const problem = pde({
-  domain: [[0, 1.4], [0, 1.4]],
+  domain: [
+    [0, 1.4],
+    [0, 1.4],
+  ],
   points: POINTS,
   fields: { u: `1 - ${seed}/2`, v: `${seed}/3` },
   rates: {

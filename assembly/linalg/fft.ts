@@ -69,7 +69,14 @@ function imaginaryOf(twiddle: usize): v128 {
  * A pass makes `count` groups of butterflies. Each group has one set of twiddles, `step` bytes on
  * from the last group's, and its butterflies fill `wide` bytes.
  */
-function passOfFour(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize): void {
+function passOfFour(
+  x: usize,
+  y: usize,
+  twiddles: usize,
+  count: i32,
+  step: usize,
+  wide: usize,
+): void {
   const gap = usize(count) * wide;
   for (const end = x + wide; x < end; x += 16, y += 16) {
     const evenSum = load2(x) + load2(x + 2 * gap);
@@ -106,7 +113,15 @@ function passOfFour(x: usize, y: usize, twiddles: usize, count: i32, step: usize
 }
 
 /** An odd radix pairs each input and output with its mirror image, which halves the products twice. */
-function pass(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize, radix: i32): void {
+function pass(
+  x: usize,
+  y: usize,
+  twiddles: usize,
+  count: i32,
+  step: usize,
+  wide: usize,
+  radix: i32,
+): void {
   const gap = usize(count) * wide;
   const unit = usize(count) * step;
   for (let p = 0, w: usize = 0; p < count; p++, w += step, y += usize(radix - 1) * wide) {
@@ -136,7 +151,7 @@ function pass(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide
 function runPasses(f: Fourier, data: usize, width: i32): usize {
   let from = data;
   let to = f.work;
-  for (let length = f.padded, step: usize = 16; length > 1; ) {
+  for (let length = f.padded, step: usize = 16; length > 1;) {
     let radix = length % 4 == 0 ? 4 : 2;
     while (length % radix) radix++;
     length /= radix;

@@ -15,7 +15,9 @@ const SHARED_NODES = 2 ** 14;
 
 /** The angle from node to node of each mode of a transform, from -pi to pi. */
 export const modeAngles = (points: number): Float64Array =>
-  new Float64Array(points).map((_, j) => Math.PI * ((2 * (2 * j > points ? j - points : j)) / points));
+  new Float64Array(points).map(
+    (_, j) => Math.PI * ((2 * (2 * j > points ? j - points : j)) / points),
+  );
 
 export class GridFourier {
   private readonly count: number;

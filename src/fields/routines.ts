@@ -245,7 +245,13 @@ export const timeLoop = (
 
 /** Runs `fill` only when one of two doubles has changed since it last ran. */
 export const cached = (memory: Workspace, fill: Routine, first: Block, second = first): Routine =>
-  memory.routine(kernels().refresh, Cached, { fill, first, second, heldFirst: NaN, heldSecond: NaN });
+  memory.routine(kernels().refresh, Cached, {
+    fill,
+    first,
+    second,
+    heldFirst: NaN,
+    heldSecond: NaN,
+  });
 
 /** The routine that runs one of two, by the parity of the present grid point. */
 export const byParity = (memory: Workspace, routines: ByParity): Routine => ({

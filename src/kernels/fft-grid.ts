@@ -18,7 +18,9 @@ const count = /* @__PURE__ */ integer(1, MAX_ARRAY_LENGTH);
 const planeOptions = /* @__PURE__ */ options({ columns: count });
 const boxOptions = /* @__PURE__ */ options({ columns: count, rows: count });
 
-const cache = /* @__PURE__ */ layoutCache<{ memory: Workspace; field: ComplexField } & Record<Direction, Routine>>();
+const cache = /* @__PURE__ */ layoutCache<
+  { memory: Workspace; field: ComplexField } & Record<Direction, Routine>
+>();
 
 function run<Out extends NumberArray>(
   where: string,
@@ -28,7 +30,9 @@ function run<Out extends NumberArray>(
   out: Complex<Out> | undefined,
 ): Complex<Out> {
   const isComplex = "real" in Object(values);
-  const { real, imaginary } = (isComplex ? values : { real: values }) as Partial<Complex<ArrayLike<number>>>;
+  const { real, imaginary } = (isComplex ? values : { real: values }) as Partial<
+    Complex<ArrayLike<number>>
+  >;
   requireNumbers(where, isComplex ? "real" : "values", real);
   const { length } = real;
   if (imaginary !== undefined) requireNumbers(where, "imaginary", imaginary, length);
@@ -36,13 +40,19 @@ function run<Out extends NumberArray>(
     requireOut(where, `out.${part}`, out && (out[part] ?? null), length);
   const layer = Object.values(shape).reduce((product, n) => product * n);
   if (length % layer !== 0)
-    throw invalid(where, `the length of values, ${length}, is not a multiple of ${Object.keys(shape).join(" times ")}, ${layer}.`);
-  if (length === 0) return out ?? ({ real: new Float64Array(), imaginary: new Float64Array() } as Complex<Out>);
+    throw invalid(
+      where,
+      `the length of values, ${length}, is not a multiple of ${Object.keys(shape).join(" times ")}, ${layer}.`,
+    );
+  if (length === 0)
+    return out ?? ({ real: new Float64Array(), imaginary: new Float64Array() } as Complex<Out>);
   const points = [...Object.values(shape), length / layer];
   const layout = cache(points.join(), (memory) => {
     const field = [memory.block(length), memory.block(length)] as const;
     const fourier = new GridFourier(memory, points);
-    const [forward, back] = [fourier.forward(field, field), fourier.back(field)].map((steps) => sequence(memory, steps));
+    const [forward, back] = [fourier.forward(field, field), fourier.back(field)].map((steps) =>
+      sequence(memory, steps),
+    );
     return { memory, field, forward, back };
   });
   const [re, im] = layout.field;
@@ -73,7 +83,8 @@ export const inverseFft2d = <Out extends NumberArray = Float64Array>(
   values: Values,
   shape: { readonly columns: number },
   out?: Complex<Out>,
-): Complex<Out> => run("inverseFft2d", "back", values, check("inverseFft2d", planeOptions, shape), out);
+): Complex<Out> =>
+  run("inverseFft2d", "back", values, check("inverseFft2d", planeOptions, shape), out);
 
 /** As {@link fft2d}, along the three axes of layers that each have `rows` rows. */
 export const fft3d = <Out extends NumberArray = Float64Array>(
@@ -87,4 +98,5 @@ export const inverseFft3d = <Out extends NumberArray = Float64Array>(
   values: Values,
   shape: { readonly columns: number; readonly rows: number },
   out?: Complex<Out>,
-): Complex<Out> => run("inverseFft3d", "back", values, check("inverseFft3d", boxOptions, shape), out);
+): Complex<Out> =>
+  run("inverseFft3d", "back", values, check("inverseFft3d", boxOptions, shape), out);

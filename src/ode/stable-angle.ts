@@ -21,4 +21,3 @@ export function stableAngle({ kicks, drifts }: SplittingTable): number {
   while (bounded(angle + stride)) angle += stride;
   return lastWhere(bounded, angle, angle + stride);
 }
-

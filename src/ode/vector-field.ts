@@ -35,5 +35,10 @@ export interface Sparsity {
 export interface HasVectorField {
   readonly vectorField: (memory: Workspace, start: Start) => VectorField;
   /** A faster way than through `vectorField` to take the steps of an explicit tableau. */
-  readonly explicitSteps?: (tableau: Tableau, dt: number, memory: Workspace, start: Start) => Stepper;
+  readonly explicitSteps?: (
+    tableau: Tableau,
+    dt: number,
+    memory: Workspace,
+    start: Start,
+  ) => Stepper;
 }

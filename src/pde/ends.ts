@@ -16,11 +16,19 @@ export const reflection = (end: End): Closure =>
  * derivative is along this axis. The degrees keep the operator's spectrum on the real axis, as waves
  * need; for an inflow, or a field that only `diffuses`, they keep it in the left half-plane.
  */
-export function polynomialEnd(end: End, highest: number, order: number, diffuses: boolean): Closure {
+export function polynomialEnd(
+  end: End,
+  highest: number,
+  order: number,
+  diffuses: boolean,
+): Closure {
   const fourth = highest === 4;
   if (end === "open") return extrapolation(order);
   if (end === "clamped") return extrapolation(order + 1, [1]);
-  if (end === "neumann") return fourth ? extrapolation(order + 2, [1, 3]) : extrapolation(order > 2 && highest > 1 ? order + 2 : order, [1]);
+  if (end === "neumann")
+    return fourth
+      ? extrapolation(order + 2, [1, 3])
+      : extrapolation(order > 2 && highest > 1 ? order + 2 : order, [1]);
   if (fourth) return extrapolation(order + 1, [2]);
   if (highest === 1) return extrapolation(order / 2 + 1);
   return extrapolation(diffuses ? Math.min(order + 2, 7) : Math.min(order + 1, 5));
@@ -44,11 +52,15 @@ export function requireSuited(
     throw invalid(where, `the ends of ${axis} do not suit ${term}: ${cause}`);
   };
   if (highest === 3)
-    refuse("a third derivative needs two conditions at one end and one at the other. Make the axis periodic.");
+    refuse(
+      "a third derivative needs two conditions at one end and one at the other. Make the axis periodic.",
+    );
   if (highest >= 2 && ends.includes("open"))
     refuse('an "open" end sets no condition, and this derivative needs one at each end.');
   if (highest > 0 && highest < 4 && ends.includes("clamped"))
     refuse('a "clamped" end sets two conditions, which only a fourth derivative takes.');
   if (highest === 1 && alone && ends.every(isHeld))
-    refuse('an equation of first order takes a value only where the flow enters. Make the other end "open".');
+    refuse(
+      'an equation of first order takes a value only where the flow enters. Make the other end "open".',
+    );
 }

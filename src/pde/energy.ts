@@ -20,15 +20,25 @@ const biased = ({ spaceOrder }: FieldGraph, { operators }: Leaf, biases: Biases)
 /** The mean of an expression over the biases that are not chosen. */
 function averaged(graph: FieldGraph, root: Node, biases: Biases): Node {
   const axis = biases.indexOf(0);
-  if (axis < 0) return graph.replaced(root, (leaf) => graph.leaf(leaf.field, biased(graph, leaf, biases)));
-  const [a, b] = [1, -1].map((bias) => averaged(graph, root, biases.map((old, k) => (k === axis ? bias : old))));
+  if (axis < 0)
+    return graph.replaced(root, (leaf) => graph.leaf(leaf.field, biased(graph, leaf, biases)));
+  const [a, b] = [1, -1].map((bias) =>
+    averaged(
+      graph,
+      root,
+      biases.map((old, k) => (k === axis ? bias : old)),
+    ),
+  );
   return a === b ? a : graph.mul(graph.constant(0.5), graph.add(a, b));
 }
 
 /** Every choice of biases that matters to a leaf. */
 const biasesOf = ({ operators }: Leaf): Biases[] =>
   operators.reduce<Biases[]>(
-    (shorter, operator) => shorter.flatMap((biases) => (hasBias(operator) ? [1, -1] : [0]).map((bias) => [...biases, bias])),
+    (shorter, operator) =>
+      shorter.flatMap((biases) =>
+        (hasBias(operator) ? [1, -1] : [0]).map((bias) => [...biases, bias]),
+      ),
     [[]],
   );
 
@@ -48,11 +58,17 @@ export class DiscreteEnergy {
   ) {
     const { graph, grid } = space;
     const leaves = graph.leavesOf([density]);
-    const slopes = gradient(graph, density, leaves.map(({ node }) => node));
+    const slopes = gradient(
+      graph,
+      density,
+      leaves.map(({ node }) => node),
+    );
     this.slopes = new Map(leaves.map((leaf, k) => [leaf, slopes[k]]));
     this.unbiased = grid.axes.map(() => 0);
     this.density = averaged(graph, density, this.unbiased);
-    const terms = leaves.map(({ node }, k) => graph.maths("abs(x*slope)/2", { x: node, slope: slopes[k] }));
+    const terms = leaves.map(({ node }, k) =>
+      graph.maths("abs(x*slope)/2", { x: node, slope: slopes[k] }),
+    );
     this.size = averaged(graph, graph.sum(terms), this.unbiased);
   }
 
@@ -70,10 +86,14 @@ export class DiscreteEnergy {
         continue;
       }
       // A square with a constant coefficient needs no flux: its two stencils join into one.
-      const joins = leaf.operators.filter(({ order }) => order > 0).length === 1 && !ends[field].includes("open");
+      const joins =
+        leaf.operators.filter(({ order }) => order > 0).length === 1 &&
+        !ends[field].includes("open");
       const { terms, rest } = graph.linearPart(slope, (other) => joins && other === leaf);
       for (const coefficient of terms.values()) {
-        const operators = leaf.operators.map(({ order }) => (order > 0 ? gram(order, graph.spaceOrder) : IDENTITY));
+        const operators = leaf.operators.map(({ order }) =>
+          order > 0 ? gram(order, graph.spaceOrder) : IDENTITY,
+        );
         local.push(graph.mul(coefficient, graph.leaf(field, operators)));
       }
       const choices = isConstant(rest, 0) ? [] : biasesOf(leaf);
@@ -99,12 +119,26 @@ export class DiscreteEnergy {
     const forward = this.unbiased.map(() => 1);
     return [...this.slopes].flatMap(([outer, slope]) => {
       if (outer.field !== field) return [];
-      const curvatures = gradient(graph, slope, leaves.map(({ node }) => node));
+      const curvatures = gradient(
+        graph,
+        slope,
+        leaves.map(({ node }) => node),
+      );
       return leaves.flatMap((inner, k) => {
         if (isConstant(curvatures[k], 0)) return [];
         const [first, second] = [inner, outer].map((leaf) => biased(graph, leaf, forward));
-        const coefficient = graph.mul(graph.constant(sign), averaged(graph, curvatures[k], this.unbiased));
-        return [{ to, from: inner.field, coefficient, operators: first.map((operator, a) => [operator, adjoint(second[a])]) }];
+        const coefficient = graph.mul(
+          graph.constant(sign),
+          averaged(graph, curvatures[k], this.unbiased),
+        );
+        return [
+          {
+            to,
+            from: inner.field,
+            coefficient,
+            operators: first.map((operator, a) => [operator, adjoint(second[a])]),
+          },
+        ];
       });
     });
   }

@@ -5,7 +5,15 @@ import type { Workspace } from "../../bindings/workspace.js";
 import { byName } from "../core/by-name.js";
 import { invalid } from "../core/errors.js";
 import type { Fields, Meter, Model, Start } from "../core/types.js";
-import { betweenEnds, type Closure, filling, folding, layOutGhosts, type LineClosure, wrapping } from "../fields/closures.js";
+import {
+  betweenEnds,
+  type Closure,
+  filling,
+  folding,
+  layOutGhosts,
+  type LineClosure,
+  wrapping,
+} from "../fields/closures.js";
 import { AXES, type Grid } from "../fields/grid.js";
 import { type Operator, reachOf } from "../fields/operators.js";
 import type { Blocks, Rows } from "../fields/routines.js";
@@ -66,22 +74,37 @@ export class Evolution implements Discretised {
     this.grid = grid;
     this.byModes = graph.spaceOrder === "spectral";
     if (this.byModes && !space.isPeriodic)
-      throw invalid(where, 'spaceOrder "spectral" needs a periodic boundary. Between ends, use 2, 4 or 6.');
+      throw invalid(
+        where,
+        'spaceOrder "spectral" needs a periodic boundary. Between ends, use 2, 4 or 6.',
+      );
     const sums = Object.values(divergences);
-    const roots = [rates, invariants, ...sums.map(({ fluxes }) => fluxes)].flatMap((nodes) => Object.values(nodes));
+    const roots = [rates, invariants, ...sums.map(({ fluxes }) => fluxes)].flatMap((nodes) =>
+      Object.values(nodes),
+    );
     this.depth = Math.max(this.reach(roots), 2 * this.reach(sums.map(({ sum }) => sum)));
     this.closures = byName(space.names, (name) =>
       grid.axes.map(({ points, periodic }, a) =>
-        periodic ? wrapping(points) : betweenEnds(points, closure(name, 2 * a), closure(name, 2 * a + 1)),
+        periodic
+          ? wrapping(points)
+          : betweenEnds(points, closure(name, 2 * a), closure(name, 2 * a + 1)),
       ),
     );
-    this.callback = graph.callbackOf([...Object.values(rates), ...space.driven.map(({ value }) => value)]);
+    this.callback = graph.callbackOf([
+      ...Object.values(rates),
+      ...space.driven.map(({ value }) => value),
+    ]);
     grid.axes.forEach(({ points, periodic }, a) => {
       if (periodic) return;
-      const terms = space.names.flatMap((name) => [0, 1].flatMap((side) => closure(name, 2 * a + side)(this.depth || 1)));
+      const terms = space.names.flatMap((name) =>
+        [0, 1].flatMap((side) => closure(name, 2 * a + side)(this.depth || 1)),
+      );
       const least = 1 + Math.max(2, ...terms.map(([node]) => node));
       if (points < least)
-        throw invalid(where, `these ends need at least ${least} points along ${AXES[a]} at this spaceOrder; there are ${points}.`);
+        throw invalid(
+          where,
+          `these ends need at least ${least} points along ${AXES[a]} at this spaceOrder; there are ${points}.`,
+        );
     });
   }
 
@@ -90,16 +113,26 @@ export class Evolution implements Discretised {
 
   /** The most nodes that the leaves of some expressions look ahead. */
   reach(roots: readonly Node[]): number {
-    return Math.max(0, ...this.graph.leavesOf(roots).flatMap(({ operators }) => operators.map(reachOf)));
+    return Math.max(
+      0,
+      ...this.graph.leavesOf(roots).flatMap(({ operators }) => operators.map(reachOf)),
+    );
   }
 
   /** Integrates densities at any state. */
-  meter(memory: Workspace, start: Start, densities: Readonly<Record<string, Node>>): Meter<Fields, FieldInvariants> {
+  meter(
+    memory: Workspace,
+    start: Start,
+    densities: Readonly<Record<string, Node>>,
+  ): Meter<Fields, FieldInvariants> {
     const names = Object.keys(densities);
     if (names.length === 0) return () => ({});
     const layout = new FieldsLayout(memory, this, start);
     const fields = byName(this.space.names, (name) => layout.temporary(`measured ${name}`));
-    const prepare = layout.sequence(...layout.close(fields), ...layout.prepare(Object.values(densities), fields, 0));
+    const prepare = layout.sequence(
+      ...layout.close(fields),
+      ...layout.prepare(Object.values(densities), fields, 0),
+    );
     const integrals = names.map((name) => layout.integral(fields, densities[name]));
     return (state, t) => {
       for (const name in fields) layout.load(fields[name], state[name]);
@@ -138,7 +171,10 @@ export class FieldsLayout extends Layout {
     const groups = new Map<string, [Rows, string[]]>();
     for (const name of names) {
       const margins = this.evolution.space.ends[name].map((end) => Number(isHeld(end)));
-      const group = groups.get(margins.join()) ?? [margins.includes(1) ? this.grid.rows(margins) : this.all, []];
+      const group = groups.get(margins.join()) ?? [
+        margins.includes(1) ? this.grid.rows(margins) : this.all,
+        [],
+      ];
       group[1].push(name);
       groups.set(margins.join(), group);
     }
@@ -152,7 +188,9 @@ export class FieldsLayout extends Layout {
     // All ends of such a field are written, in their order, so that the corners agree with the start.
     return this.evolution.space.endValues.flatMap(({ field, end, value: node }) => {
       if (!Object.hasOwn(fields, field) || !driven.includes(field)) return [];
-      const face = grid.rows(grid.ends.map((_, k) => (k === (end ^ 1) ? grid.axes[end >> 1].points - 1 : 0)));
+      const face = grid.rows(
+        grid.ends.map((_, k) => (k === (end ^ 1) ? grid.axes[end >> 1].points - 1 : 0)),
+      );
       return [this.sweep(face, fields, moment, (g, value) => g.write(field, value(node)))];
     });
   }
@@ -162,7 +200,9 @@ export class FieldsLayout extends Layout {
     const { graph, equations } = this.evolution;
     const { rates, invariants, divergences = {} } = equations;
     const fluxes = Object.values(divergences).map((divergence) => divergence.fluxes);
-    const leaves = graph.leavesOf([rates, invariants, ...fluxes].flatMap((nodes) => Object.values(nodes)));
+    const leaves = graph.leavesOf(
+      [rates, invariants, ...fluxes].flatMap((nodes) => Object.values(nodes)),
+    );
     return Object.keys(fields)
       .filter((name) => leaves.some(({ field, key }) => field === name && key !== name))
       .flatMap((name) => this.ghosts(name, fields[name]).map(filling));
@@ -193,9 +233,16 @@ export class FieldsLayout extends Layout {
   rates(fields: Blocks, to: Blocks, moment: Moment): Routine[] {
     const { rates } = this.evolution.equations;
     const names = Object.keys(to);
-    const blocks = { ...fields, ...Object.fromEntries(names.map((name) => [`#rate ${name}`, to[name]])) };
+    const blocks = {
+      ...fields,
+      ...Object.fromEntries(names.map((name) => [`#rate ${name}`, to[name]])),
+    };
     return [
-      ...this.prepare(names.map((name) => rates[name]), fields, moment),
+      ...this.prepare(
+        names.map((name) => rates[name]),
+        fields,
+        moment,
+      ),
       ...this.groups(names).map(([rows, group]) =>
         this.sweep(rows, blocks, moment, (g, value) => {
           for (const name of group) g.write(`#rate ${name}`, value(rates[name]));

@@ -7,6 +7,7 @@ import { PhaseflowError } from "../core/errors.js";
 import { type Input, options, positive } from "../core/options.js";
 import type { Scheme, Start, Stepper } from "../core/types.js";
 import type { FieldProgram } from "../fields/field-program.js";
+import type { ComplexField } from "../fields/fourier.js";
 import { cached, timeLoop, Timing } from "../fields/routines.js";
 import { isConstant } from "../formula/graph/node.js";
 import { readTableau } from "../ode/equations/tableau.js";
@@ -21,13 +22,24 @@ const WHERE = "exponentialRungeKutta";
 
 export const exponentialRungeKuttaOptions = options({ dt: positive() });
 
-function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, start: Start): Stepper {
+function exponentialSteps(
+  evolution: Evolution,
+  dt: number,
+  memory: Workspace,
+  start: Start,
+): Stepper {
   const { space, graph, grid, tabulate, equations } = evolution;
   const { names } = space;
   if (!space.isPeriodic)
-    throw new PhaseflowError("INCOMPATIBLE_SCHEME", `${WHERE} needs a periodic boundary. Between ends, use radauIIA.`);
+    throw new PhaseflowError(
+      "INCOMPATIBLE_SCHEME",
+      `${WHERE} needs a periodic boundary. Between ends, use radauIIA.`,
+    );
   const parts = names.map((name) =>
-    graph.linearPart(equations.rates[name], ({ field }) => field === name || names.length <= MAX_COUPLED),
+    graph.linearPart(
+      equations.rates[name],
+      ({ field }) => field === name || names.length <= MAX_COUPLED,
+    ),
   );
   const rests = byName(names, (_, i) => parts[i].rest);
   // Terms of a lower order than the linear part's are held in check by it.
@@ -36,23 +48,39 @@ function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, s
     scheme: WHERE,
     dt,
     amplification: amplificationOf(readTableau(WHERE, "classical")),
-    couplings: couplingsOf(graph, rests).filter(({ operators }) => orderOf({ operators: operators.flat() }) >= linearOrder),
-    alternative: "Only linear terms with constant coefficients are free of a limit here; radauIIA has none.",
+    couplings: couplingsOf(graph, rests).filter(
+      ({ operators }) => orderOf({ operators: operators.flat() }) >= linearOrder,
+    ),
+    alternative:
+      "Only linear terms with constant coefficients are free of a limit here; radauIIA has none.",
   });
   const layout = new Layout(memory, { graph, grid, tabulate, depth: 0, byModes: true }, start);
   const [, state] = layout.state("fields", names);
-  const tables = new PhiTables(layout, names, parts, dt, (node) => space.sample(node, start.parameters, start.t, [0])[0]);
+  const tables = new PhiTables(
+    layout,
+    names,
+    parts,
+    dt,
+    (node) => space.sample(node, start.parameters, start.t, [0])[0],
+  );
   const leaves = graph.leavesOf(Object.values(rests));
   const forced = names.filter((name) => !isConstant(rests[name], 0));
-  const modes = (level: string, name: string) => layout.complex(`#${level} ${name}`);
+  const modes = (level: string, name: string): ComplexField => layout.complex(`#${level} ${name}`);
 
   /** Fills the modes of `to` with the rest of the rates at the modes `from`. */
   const evaluate = (from: string, to: string, moment: Moment): Routine[] => [
-    ...names.flatMap((name) => layout.synthesise(leaves.filter(({ field }) => field === name), modes(from, name))),
+    ...names.flatMap((name) =>
+      layout.synthesise(
+        leaves.filter(({ field }) => field === name),
+        modes(from, name),
+      ),
+    ),
     layout.sweep(layout.all, {}, moment, (g, value) => {
       for (const name of forced) g.write(`#rest ${name}`, value(rests[name]));
     }),
-    ...forced.flatMap((name) => layout.fourier().forward([layout.array(`#rest ${name}`)], modes(to, name))),
+    ...forced.flatMap((name) =>
+      layout.fourier().forward([layout.array(`#rest ${name}`)], modes(to, name)),
+    ),
   ];
   type Reader = (level: string) => ComplexNode[];
   const update = (to: string, build: (g: FieldProgram, read: Reader) => ComplexNode[]): Routine =>
@@ -72,8 +100,17 @@ function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, s
   const halfStep = (to: string, from: string, weights: Readonly<Record<string, number>>): Routine =>
     update(to, (g, read) => {
       const [growth, phi1] = tables.read(g, "half");
-      const rest = combination(g, Object.entries(weights).map(([level, weight]) => [g.mul(g.constant(weight / 2), layout.step(g)), read(level)]));
-      return combination(g, [read(from), applied(g, growth, read(from)), applied(g, phi1, rest)].map((x) => [g.one, x]));
+      const rest = combination(
+        g,
+        Object.entries(weights).map(([level, weight]) => [
+          g.mul(g.constant(weight / 2), layout.step(g)),
+          read(level),
+        ]),
+      );
+      return combination(
+        g,
+        [read(from), applied(g, growth, read(from)), applied(g, phi1, rest)].map((x) => [g.one, x]),
+      );
     });
   const wholeStep = update("stage", (g, read) => {
     const [growth, ...phis] = tables.read(g, "whole");
@@ -82,7 +119,16 @@ function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, s
       [1, 0, 0, 0],
       [-3, 2, 2, -1],
       [4, -4, -4, 4],
-    ].map((weights, k) => applied(g, phis[k], combination(g, weights.map((weight, j) => [g.constant(weight), read(levels[j])]))));
+    ].map((weights, k) =>
+      applied(
+        g,
+        phis[k],
+        combination(
+          g,
+          weights.map((weight, j) => [g.constant(weight), read(levels[j])]),
+        ),
+      ),
+    );
     return combination(g, [
       [g.one, applied(g, growth, read("start"))],
       ...forcing.map((x) => [layout.step(g), x] as const),
@@ -99,7 +145,8 @@ function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, s
   ];
   // Only the change is transformed back. The state stays real, and takes no rounding from the transforms.
   const addChange = layout.sweep(layout.all, state, 0, (g) => {
-    for (const name of names) g.write(name, g.add(g.field(name)(), g.field(`#stage ${name} real`)()));
+    for (const name of names)
+      g.write(name, g.add(g.field(name)(), g.field(`#stage ${name} real`)()));
   });
   const forward = layout.sequence(
     cached(memory, tables.fill, layout.timing.part(Timing.Step)),
@@ -131,12 +178,15 @@ function exponentialSteps(evolution: Evolution, dt: number, memory: Workspace, s
  *
  * @see Cox and Matthews (2002); Kassam and Trefethen (2005).
  */
-export function exponentialRungeKutta(options: Input<typeof exponentialRungeKuttaOptions>): Scheme<HasSemilinearField> {
+export function exponentialRungeKutta(
+  options: Input<typeof exponentialRungeKuttaOptions>,
+): Scheme<HasSemilinearField> {
   return makeScheme(WHERE, exponentialRungeKuttaOptions, options, ({ dt }) => ({
     order: 4,
     preserves: ["mass"],
     reference: "Cox and Matthews (2002); Kassam and Trefethen (2005)",
     backwards: true,
-    start: ({ semilinearField }: HasSemilinearField, memory, start) => exponentialSteps(semilinearField, dt, memory, start),
+    start: ({ semilinearField }: HasSemilinearField, memory, start) =>
+      exponentialSteps(semilinearField, dt, memory, start),
   }));
 }

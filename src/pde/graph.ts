@@ -6,7 +6,6 @@ import { AXES } from "../fields/grid.js";
 import { derivative, type Operator, type SpaceOrder } from "../fields/operators.js";
 import { isConstant, type Node, reachable } from "../formula/graph/node.js";
 import { isLogical } from "../formula/graph/operations.js";
-import { PARAMETERS } from "../formula/graph/ported-graph.js";
 import type { AnyFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { functionSource, UserFormula } from "../formula/user-formula.js";
@@ -96,7 +95,10 @@ export class FieldGraph extends Program {
     const { variations } = this;
     for (const node of reachable([root], (known) => variations.has(known))) {
       if (variations.has(node)) continue;
-      variations.set(node, node.args.reduce((bits, arg) => bits | (variations.get(arg) ?? 0), 0));
+      variations.set(
+        node,
+        node.args.reduce((bits, arg) => bits | (variations.get(arg) ?? 0), 0),
+      );
     }
     return variations.get(root) ?? 0;
   }
@@ -114,12 +116,18 @@ export class FieldGraph extends Program {
       what,
       variables: byName(Object.keys(args), () => "number" as const),
       parameters: this.uniforms,
-      ...(fields.length > 0 ? { named: true } : { order: [...AXES.slice(0, this.dimensions), "t"] }),
+      ...(fields.length > 0
+        ? { named: true }
+        : { order: [...AXES.slice(0, this.dimensions), "t"] }),
     });
     return parsed.value(this, args);
   }
 
-  private derivativesIn(what: string, formula: AnyFormula, fields: readonly string[]): Record<string, Node> {
+  private derivativesIn(
+    what: string,
+    formula: AnyFormula,
+    fields: readonly string[],
+  ): Record<string, Node> {
     const source = typeof formula === "function" ? functionSource(formula) : String(formula);
     const taken = [...fields, ...this.columns, ...Object.keys(this.uniforms)];
     const known = AXES.slice(0, this.dimensions);
@@ -130,10 +138,12 @@ export class FieldGraph extends Program {
       if (!fields.includes(field) || taken.includes(name)) continue;
       const stray = Array.from(axes).find((axis) => !known.includes(axis));
       let cause: string | undefined;
-      if (stray === "t") cause = `a derivative in time. Make it a field of its own, v, and give ${field} the rate v`;
+      if (stray === "t")
+        cause = `a derivative in time. Make it a field of its own, v, and give ${field} the rate v`;
       else if (stray) cause = `but the domain has no axis ${stray}`;
       else if (axes.length > HIGHEST_DERIVATIVE) cause = "but derivatives go only to the fourth";
-      if (cause) throw new PhaseflowError("BAD_FORMULA", `${this.where}: ${what} has ${name}, ${cause}.`);
+      if (cause)
+        throw new PhaseflowError("BAD_FORMULA", `${this.where}: ${what} has ${name}, ${cause}.`);
       found[name] = this.derivative(field, axes);
     }
     return found;
@@ -161,11 +171,15 @@ export class FieldGraph extends Program {
         rest = this.zero;
       } else if (node.op === "add" || node.op === "sub") {
         for (const key of new Set([...a.terms.keys(), ...b.terms.keys()]))
-          terms.set(key, this[node.op](a.terms.get(key) ?? this.zero, b.terms.get(key) ?? this.zero));
+          terms.set(
+            key,
+            this[node.op](a.terms.get(key) ?? this.zero, b.terms.get(key) ?? this.zero),
+          );
         if (terms.size > 0) rest = this[node.op](a.rest, b.rest);
       } else if (node.op === "mul" || node.op === "div") {
         const { op, args } = node;
-        const [part, factor] = op === "mul" && this.varies(args[0]) === 0 ? [b, args[0]] : [a, args[1]];
+        const [part, factor] =
+          op === "mul" && this.varies(args[0]) === 0 ? [b, args[0]] : [a, args[1]];
         const times = (x: Node): Node => (isConstant(x, 0) ? x : this[op](x, factor));
         if (this.varies(factor) === 0) for (const [key, x] of part.terms) terms.set(key, times(x));
         if (terms.size > 0) rest = times(part.rest);
@@ -180,28 +194,8 @@ export class FieldGraph extends Program {
     return this.varies(node) === Varies.place && !isLogical(node) && node.op !== "callback";
   }
 
-  /** Copies an expression into another program. `image` gives its inputs, and may give any other node. */
-  copyInto(target: Program, root: Node, image: (node: Node) => Node | undefined): Node {
-    const images = new Map<Node, Node | undefined>();
-    const isGiven = (node: Node): boolean => images.set(node, image(node)).get(node) !== undefined;
-    for (const node of reachable([root], isGiven)) {
-      if (images.get(node)) continue;
-      let { value } = node;
-      if (node.op === "callback") {
-        const callback = this.callbacks[value];
-        if (!target.callbacks.includes(callback)) target.callbacks.push(callback);
-        value = target.callbacks.indexOf(callback);
-      }
-      const args = node.args.map((arg) => images.get(arg) as Node);
-      const isParameter = node.op === "input" && node.port === PARAMETERS;
-      images.set(node, isParameter ? target.parameter(...this.parameters[value]) : target.node(node.op, args, value));
-    }
-    return images.get(root) as Node;
-  }
-
   /** Why these nodes call JavaScript, if they do. */
   callbackOf(roots: readonly Node[]): string | undefined {
-    const site = reachable(roots, (node) => this.isFixed(node)).find(({ op }) => op === "callback");
-    return site && this.callbacks[site.value].reason;
+    return this.callbackIn(roots, (node) => this.isFixed(node));
   }
 }

@@ -1,3 +1,4 @@
+import type { Block } from "../../bindings/block.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import { canonicalBracket } from "../core/bracket.js";
 import { byName } from "../core/by-name.js";
@@ -7,7 +8,7 @@ import { once } from "../core/once.js";
 import { type Checked, type Input, named, options } from "../core/options.js";
 import type { Bracket, Fields, Problem, Start, Stepper } from "../core/types.js";
 import { AXES, nodesOn } from "../fields/grid.js";
-import { Timing } from "../fields/routines.js";
+import { type Blocks, Timing } from "../fields/routines.js";
 import { fieldValues, formula } from "../formula/options.js";
 import type { SplittingTable } from "../ode/coefficients.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
@@ -36,16 +37,29 @@ export const hamiltonianFieldOptions = options({
 
 type Given = Checked<typeof hamiltonianFieldOptions>;
 
-export type HamiltonianFieldProblem = Problem<Fields, FieldInvariants & { readonly energy: number }, HasVectorField & Splittable>;
+export type HamiltonianFieldProblem = Problem<
+  Fields,
+  FieldInvariants & { readonly energy: number },
+  HasVectorField & Splittable
+>;
 
 function readSpace(given: Given): Space {
   const [q, p] = [given.q, given.p].map((fields) => Object.keys(fields));
   if (q.length !== p.length)
-    throw invalid(WHERE, `q has ${q.length} fields and p has ${p.length}; each field needs one momentum.`);
+    throw invalid(
+      WHERE,
+      `q has ${q.length} fields and p has ${p.length}; each field needs one momentum.`,
+    );
   const twice = q.find((name) => p.includes(name));
   if (twice) throw invalid(WHERE, `"${twice}" is in both q and p.`);
-  if (Object.hasOwn(given.invariants, "energy")) throw invalid(WHERE, "invariants.energy is there already.");
-  const space = new Space(WHERE, given, { ...given.q, ...given.p }, (name) => `${q.includes(name) ? "q" : "p"}.${name}`);
+  if (Object.hasOwn(given.invariants, "energy"))
+    throw invalid(WHERE, "invariants.energy is there already.");
+  const space = new Space(
+    WHERE,
+    given,
+    { ...given.q, ...given.p },
+    (name) => `${q.includes(name) ? "q" : "p"}.${name}`,
+  );
   q.forEach((name, i) => {
     if (space.ends[name].some((end, k) => isHeld(end) !== isHeld(space.ends[p[i]][k])))
       throw invalid(WHERE, `${name} and ${p[i]} must be held at the same ends.`);
@@ -58,19 +72,32 @@ function discretise(space: Space, energy: DiscreteEnergy, given: Given): Evoluti
   const half = names.length / 2;
   const partner = (i: number): string => names[(i + half) % names.length];
   const sign = (i: number): number => (i < half ? 1 : -1);
-  const rates = byName(names, (_, i) => graph.mul(graph.constant(sign(i)), energy.variation(partner(i))));
+  const rates = byName(names, (_, i) =>
+    graph.mul(graph.constant(sign(i)), energy.variation(partner(i))),
+  );
   const leaves = [...energy.slopes.keys()];
   for (const name of names) {
     ends[name].forEach((end, k) => {
-      const highest = Math.max(0, ...leaves.map(({ field, operators }) => (field === name ? operators[k >> 1].order : 0)));
+      const highest = Math.max(
+        0,
+        ...leaves.map(({ field, operators }) => (field === name ? operators[k >> 1].order : 0)),
+      );
       const term = `${name}_${AXES[k >> 1].repeat(highest)}`;
       if (end === "clamped" && highest === 1 && name in given.q)
-        throw invalid(WHERE, `a "clamped" end does not suit ${term}: it needs a second derivative in the density.`);
+        throw invalid(
+          WHERE,
+          `a "clamped" end does not suit ${term}: it needs a second derivative in the density.`,
+        );
       if (end === "open" && highest > 2)
-        throw invalid(WHERE, `an "open" end does not suit ${term}: it takes derivatives up to the second.`);
+        throw invalid(
+          WHERE,
+          `an "open" end does not suit ${term}: it takes derivatives up to the second.`,
+        );
     });
   }
-  const isUnmirrored = names.some((name) => ends[name].some((end) => end === "clamped" || end === "open"));
+  const isUnmirrored = names.some((name) =>
+    ends[name].some((end) => end === "clamped" || end === "open"),
+  );
   return new Evolution(space, {
     rates,
     invariants: { energy: energy.density, ...readInvariants(space, given.invariants) },
@@ -79,12 +106,20 @@ function discretise(space: Space, energy: DiscreteEnergy, given: Given): Evoluti
     couplings: once(() => names.flatMap((name, i) => energy.couplings(partner(i), name, sign(i)))),
     warnings:
       given.spaceOrder !== 2 && (isUnmirrored || space.driven.length > 0)
-        ? ["An end that is clamped, open or driven lowers the order in space of a hamiltonianField to 2 or less."]
+        ? [
+            "An end that is clamped, open or driven lowers the order in space of a hamiltonianField to 2 or less.",
+          ]
         : [],
   });
 }
 
-function splitSteps(evolution: Evolution, table: SplittingTable, dt: number, memory: Workspace, start: Start): Stepper {
+function splitSteps(
+  evolution: Evolution,
+  table: SplittingTable,
+  dt: number,
+  memory: Workspace,
+  start: Start,
+): Stepper {
   const { names, ends } = evolution.space;
   const angle = stableAngle(table);
   const verdict = checkStep(evolution, start, {
@@ -98,10 +133,11 @@ function splitSteps(evolution: Evolution, table: SplittingTable, dt: number, mem
   const [[q, positions], [p, momenta]] = [layout.state("q", qNames), layout.state("p", pNames)];
   const [force, velocity] = [memory.state("force", p.length), once(() => memory.block(q.length))];
   const fields = { ...positions, ...momenta };
-  const within = (whole: typeof q, like: typeof q, of: readonly string[]) =>
+  const within = (whole: Block, like: Block, of: readonly string[]): Blocks =>
     byName(of, (name) => whole.part((fields[name].address - like.address) / 8, layout.grid.size));
   const isMomentum = (name: string, i: number): boolean =>
-    evolution.equations.rates[name] === evolution.graph.derivative(pNames[i]) && !ends[name].some(isHeld);
+    evolution.equations.rates[name] === evolution.graph.derivative(pNames[i]) &&
+    !ends[name].some(isHeld);
   const system = {
     ...{ q, p, force, plainSums: true, time: layout.timing.part(Timing.Start, 1) },
     computeForce: layout.sequence(
@@ -137,7 +173,8 @@ function bracketOf(space: Space): Bracket {
   const entries = names.slice(0, names.length / 2).flatMap((name) => {
     const inverse = Array.from(space.column(WEIGHT, {}), (weight) => 1 / (weight * volume));
     const kinds = ends[name].map((end) => (isHeld(end) ? "dirichlet" : "free"));
-    for (const node of nodesOn({ ...grid, ends: kinds }, (kind) => kind === "dirichlet")) inverse[node] = 0;
+    for (const node of nodesOn({ ...grid, ends: kinds }, (kind) => kind === "dirichlet"))
+      inverse[node] = 0;
     return inverse;
   });
   return { ...canonicalBracket("", "", entries.length, (i) => entries[i]), fields: names };
@@ -159,7 +196,9 @@ function bracketOf(space: Space): Bracket {
  *   p: { m: "2/cosh(x)" },
  * });
  */
-export function hamiltonianField(options: Input<typeof hamiltonianFieldOptions>): HamiltonianFieldProblem {
+export function hamiltonianField(
+  options: Input<typeof hamiltonianFieldOptions>,
+): HamiltonianFieldProblem {
   return makeProblem(WHERE, hamiltonianFieldOptions, options, (given) => {
     const space = readSpace(given);
     const { graph, names } = space;

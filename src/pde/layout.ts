@@ -11,7 +11,15 @@ import { GridFields } from "../fields/grid-fields.js";
 import { type Grid, strideOf } from "../fields/grid.js";
 import { type Operator, reachOf, symbolOf } from "../fields/operators.js";
 import { PaddedGrid } from "../fields/padded-grid.js";
-import { type Blocks, copies, linkIntegral, linkSweep, oneRow, type Rows, Timing } from "../fields/routines.js";
+import {
+  type Blocks,
+  copies,
+  linkIntegral,
+  linkSweep,
+  oneRow,
+  type Rows,
+  Timing,
+} from "../fields/routines.js";
 import type { Node } from "../formula/graph/node.js";
 import { type Complex, times } from "../numerics/complex.js";
 import { type FieldGraph, type Leaf, orderOf } from "./graph.js";
@@ -34,10 +42,11 @@ export interface Discretised {
   readonly tabulate: (node: Node, start: Start) => Float64Array;
 }
 
-export const complexProduct = (g: FieldProgram, [a, b]: ComplexNode, [c, d]: ComplexNode): ComplexNode => [
-  g.sub(g.mul(a, c), g.mul(b, d)),
-  g.add(g.mul(a, d), g.mul(b, c)),
-];
+export const complexProduct = (
+  g: FieldProgram,
+  [a, b]: ComplexNode,
+  [c, d]: ComplexNode,
+): ComplexNode => [g.sub(g.mul(a, c), g.mul(b, d)), g.add(g.mul(a, d), g.mul(b, c))];
 
 /** What turns a leaf at a spacing of 1 into its value on the grid. */
 export function scaleOf({ axes }: Grid, operators: readonly Operator[]): number {
@@ -67,7 +76,13 @@ export class Layout extends GridFields {
   readonly timing: Block;
   /** All nodes, as one row where there are no ghosts between them. */
   readonly all: Rows;
-  readonly fourier = once(() => new GridFourier(this.memory, this.grid.axes.map(({ points }) => points)));
+  readonly fourier = once(
+    () =>
+      new GridFourier(
+        this.memory,
+        this.grid.axes.map(({ points }) => points),
+      ),
+  );
   private readonly arrays = new Map<string, Block>();
   private readonly symbols = new Map<string, readonly boolean[]>();
 
@@ -98,7 +113,11 @@ export class Layout extends GridFields {
   }
 
   /** Fields end to end in one state block, holding the start. */
-  state(name: string, names: readonly string[], values: Fields = this.start.state): [Block, Blocks] {
+  state(
+    name: string,
+    names: readonly string[],
+    values: Fields = this.start.state,
+  ): [Block, Blocks] {
     const pitch = this.grid.size + (this.grid.size % 2);
     const whole = this.memory.state(name, names.length * pitch);
     const part = (i: number): Block => whole.part(i * pitch, this.grid.size);
@@ -112,9 +131,14 @@ export class Layout extends GridFields {
     if (grid.axes.length === 1 || grid.size === shown.count)
       return { output: byName(names, (name) => fields[name].part(grid.origin, shown.count)) };
     const output = byName(names, () => memory.block(shown.count));
-    const { columns, starts } = grid.rows(grid.axes.flatMap(({ points }, a) => [0, points - shown.axes[a].points]));
+    const { columns, starts } = grid.rows(
+      grid.axes.flatMap(({ points }, a) => [0, points - shown.axes[a].points]),
+    );
     const table = names.flatMap((name) =>
-      starts.flatMap((at, row) => [output[name].address + 8 * row * columns, fields[name].address + 8 * at]),
+      starts.flatMap((at, row) => [
+        output[name].address + 8 * row * columns,
+        fields[name].address + 8 * at,
+      ]),
     );
     return { output, observe: copies(memory, table, columns) };
   }
@@ -132,13 +156,18 @@ export class Layout extends GridFields {
   /** Makes the function that integrates a node by the trapezoid rule. */
   integral(blocks: Blocks, root: Node): () => number {
     const { axes, all } = this.grid;
-    const [program, fields] = this.program(blocks, 0, (g, value) => g.write("#density", value(root)));
+    const [program, fields] = this.program(blocks, 0, (g, value) =>
+      g.write("#density", value(root)),
+    );
     const weight = (row: number): number =>
       axes.reduce((product, { points, periodic, spacing }, a) => {
         const index = Math.floor((row * all.columns) / strideOf(this.grid, a)) % points;
         return product * spacing * (a > 0 && !periodic && index % (points - 1) === 0 ? 0.5 : 1);
       }, 1);
-    const weights = { rows: all.starts.map((_, row) => weight(row)), columns: axes[0].periodic ? 1 : 0.5 };
+    const weights = {
+      rows: all.starts.map((_, row) => weight(row)),
+      columns: axes[0].periodic ? 1 : 0.5,
+    };
     return linkIntegral(this.memory, program, fields, all, weights, this.start.parameters);
   }
 
@@ -161,7 +190,9 @@ export class Layout extends GridFields {
         if (present[part]) this.array(`${name} ${part}`).write(modes.map((mode) => mode[part]));
       this.symbols.set(name, present);
     }
-    const [real, imaginary] = present.map((isThere, part) => (isThere ? g.field(`${name} ${part}`)() : g.zero));
+    const [real, imaginary] = present.map((isThere, part) =>
+      isThere ? g.field(`${name} ${part}`)() : g.zero,
+    );
     return [real, imaginary];
   }
 
@@ -191,8 +222,14 @@ export class Layout extends GridFields {
     return [...new Set(leaves.map(({ field }) => field))].flatMap((name) => {
       const modes = this.complex("#modes");
       return [
-        ...this.fourier().forward([Object.hasOwn(blocks, name) ? blocks[name] : this.array(name)], modes),
-        ...this.synthesise(leaves.filter(({ field }) => field === name), modes),
+        ...this.fourier().forward(
+          [Object.hasOwn(blocks, name) ? blocks[name] : this.array(name)],
+          modes,
+        ),
+        ...this.synthesise(
+          leaves.filter(({ field }) => field === name),
+          modes,
+        ),
       ];
     });
   }
@@ -201,7 +238,9 @@ export class Layout extends GridFields {
     const along = (axis: number, offset: number): Node =>
       axis < 0
         ? g.field(field)(offset)
-        : differences(g, operators[axis], (j) => along(axis - 1, offset + j * this.grid.strides[axis]));
+        : differences(g, operators[axis], (j) =>
+            along(axis - 1, offset + j * this.grid.strides[axis]),
+          );
     const undivided = this.source.byModes ? g.field(key)() : along(operators.length - 1, 0);
     return g.mul(g.constant(scaleOf(this.grid, operators)), undivided);
   }
@@ -227,6 +266,9 @@ export class Layout extends GridFields {
     build(g, (root) => graph.copyInto(g, root, image));
     const given: Blocks = { ...blocks, "#timing": this.timing, "#density": this.timing };
     const names = g.uses.map(({ name }) => name);
-    return [g, byName(names, (name) => (Object.hasOwn(given, name) ? given[name] : this.array(name)))];
+    return [
+      g,
+      byName(names, (name) => (Object.hasOwn(given, name) ? given[name] : this.array(name))),
+    ];
   }
 }

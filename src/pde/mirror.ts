@@ -49,7 +49,10 @@ export class Mirror {
       return axis.periodic ? axis : uniformAxis(where, [0, length * axis.spacing], length, true);
     });
     this.grid = { axes, count, ends: ends.map(() => "periodic") };
-    this.copies = axes.reduce((product, { length }, a) => product * Math.round(length / box.axes[a].length), 1);
+    this.copies = axes.reduce(
+      (product, { length }, a) => product * Math.round(length / box.axes[a].length),
+      1,
+    );
   }
 
   /** Values in the box over the whole grid: as a field, or `unsigned`, as a coefficient. */

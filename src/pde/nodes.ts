@@ -9,6 +9,10 @@ import { internals, type Problem } from "../core/types.js";
  */
 export function gridNodes(problem: Problem): Float64Array[] {
   const nodes = (Object(problem) as Partial<Problem>)[internals]?.model.nodes;
-  if (!nodes) throw invalid("gridNodes", `the argument must be a problem on a fixed grid; got ${show(problem)}.`);
+  if (!nodes)
+    throw invalid(
+      "gridNodes",
+      `the argument must be a problem on a fixed grid; got ${show(problem)}.`,
+    );
   return nodes.map((axis) => axis.slice());
 }

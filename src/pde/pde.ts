@@ -8,7 +8,7 @@ import { gradient } from "../formula/graph/derivatives.js";
 import { isConstant, type Node, reachable } from "../formula/graph/node.js";
 import { fieldValues, formula } from "../formula/options.js";
 import type { HasVectorField } from "../ode/vector-field.js";
-import { neumannExcess, polynomialEnd, requireSuited } from "./ends.js";
+import { type End, neumannExcess, polynomialEnd, requireSuited } from "./ends.js";
 import { type Coupling, Evolution, type FieldInvariants } from "./evolution.js";
 import { type FieldGraph, orderOf } from "./graph.js";
 import { type OfFields, Space, spaceOptions } from "./space.js";
@@ -38,7 +38,13 @@ export function couplingsOf(graph: FieldGraph, rates: Readonly<Record<string, No
   return Object.entries(rates).flatMap(([to, rate]) => {
     const leaves = graph.leavesOf([rate]);
     const isOpaque = reachable([rate]).some(({ op }) => op === "callback");
-    const slopes = isOpaque ? [] : gradient(graph, rate, leaves.map(({ node }) => node));
+    const slopes = isOpaque
+      ? []
+      : gradient(
+          graph,
+          rate,
+          leaves.map(({ node }) => node),
+        );
     return leaves.flatMap(({ field, operators }, k) => {
       const coefficient = slopes.at(k);
       if (coefficient && isConstant(coefficient, 0)) return [];
@@ -51,7 +57,9 @@ export const readInvariants = (
   { graph, names }: Space,
   invariants: Checked<typeof invariantsOption>,
 ): Record<string, Node> =>
-  byName(Object.keys(invariants), (name) => graph.read(`invariants.${name}`, invariants[name], names));
+  byName(Object.keys(invariants), (name) =>
+    graph.read(`invariants.${name}`, invariants[name], names),
+  );
 
 function discretise(given: Checked<typeof pdeOptions>): Evolution {
   const space = new Space("pde", given, given.fields, (name) => `fields.${name}`);
@@ -60,10 +68,17 @@ function discretise(given: Checked<typeof pdeOptions>): Evolution {
   const rates = byName(names, (name) => graph.read(`rates.${name}`, given.rates[name], names));
   const leaves = graph.leavesOf(Object.values(rates));
   const highest = (name: string, axis: number): number =>
-    Math.max(0, ...leaves.map(({ field, operators }) => (field === name ? operators[axis].order : 0)));
+    Math.max(
+      0,
+      ...leaves.map(({ field, operators }) => (field === name ? operators[axis].order : 0)),
+    );
   const diffuses = (name: string): boolean =>
-    names.every((other) => other === name || graph.leavesOf([rates[other]]).every((leaf) => leaf.field !== name || orderOf(leaf) < 2));
-  const endsOf = (name: string, axis: number) => ends[name].slice(2 * axis, 2 * axis + 2);
+    names.every(
+      (other) =>
+        other === name ||
+        graph.leavesOf([rates[other]]).every((leaf) => leaf.field !== name || orderOf(leaf) < 2),
+    );
+  const endsOf = (name: string, axis: number): End[] => ends[name].slice(2 * axis, 2 * axis + 2);
   const order = given.spaceOrder === "spectral" ? 2 : given.spaceOrder;
   const warnings = new Set<string>();
   grid.axes.forEach(({ periodic }, a) => {
@@ -76,8 +91,10 @@ function discretise(given: Checked<typeof pdeOptions>): Evolution {
   return new Evolution(space, {
     rates,
     invariants: readInvariants(space, given.invariants),
-    closure: (name, end) => polynomialEnd(ends[name][end], highest(name, end >> 1), order, diffuses(name)),
-    excess: (name, axis) => (endsOf(name, axis).includes("neumann") ? neumannExcess(highest(name, axis), order) : 1),
+    closure: (name, end) =>
+      polynomialEnd(ends[name][end], highest(name, end >> 1), order, diffuses(name)),
+    excess: (name, axis) =>
+      endsOf(name, axis).includes("neumann") ? neumannExcess(highest(name, axis), order) : 1,
     warnings: [...warnings],
     couplings: once(() => couplingsOf(graph, rates)),
   });

@@ -20,26 +20,43 @@ type Vector = readonly ComplexNode[];
 type Matrix = readonly Vector[];
 
 /** The sum of vectors, each times a real number. */
-export const combination = (g: FieldProgram, terms: readonly (readonly [Node, Vector])[]): ComplexNode[] =>
+export const combination = (
+  g: FieldProgram,
+  terms: readonly (readonly [Node, Vector])[],
+): ComplexNode[] =>
   terms[0][1].map((_, i) => {
-    const [real, imaginary] = [0, 1].map((part) => g.sum(terms.map(([factor, vector]) => g.mul(factor, vector[i][part]))));
+    const [real, imaginary] = [0, 1].map((part) =>
+      g.sum(terms.map(([factor, vector]) => g.mul(factor, vector[i][part]))),
+    );
     return [real, imaginary];
   });
 
 export const applied = (g: FieldProgram, matrix: Matrix, vector: Vector): ComplexNode[] =>
-  combination(g, matrix.map((column, j) => [g.one, column.map((entry) => complexProduct(g, entry, vector[j]))]));
+  combination(
+    g,
+    matrix.map((column, j) => [g.one, column.map((entry) => complexProduct(g, entry, vector[j]))]),
+  );
 
-const product = (g: FieldProgram, a: Matrix, b: Matrix): Matrix => b.map((column) => applied(g, a, column));
+const product = (g: FieldProgram, a: Matrix, b: Matrix): Matrix =>
+  b.map((column) => applied(g, a, column));
 
 const weighted = (g: FieldProgram, ...terms: (readonly [number, Matrix])[]): Matrix =>
-  terms[0][1].map((_, j) => combination(g, terms.map(([factor, matrix]) => [g.constant(factor), matrix[j]])));
+  terms[0][1].map((_, j) =>
+    combination(
+      g,
+      terms.map(([factor, matrix]) => [g.constant(factor), matrix[j]]),
+    ),
+  );
 
 function series(g: FieldProgram, z: Matrix): Matrix[] {
-  const unit = z.map((column, j) => column.map((_, i): ComplexNode => [i === j ? g.one : g.zero, g.zero]));
+  const unit = z.map((column, j) =>
+    column.map((_, i): ComplexNode => [i === j ? g.one : g.zero, g.zero]),
+  );
   const factorial = (k: number): number => (k > 1 ? k * factorial(k - 1) : 1);
   // φ_k = 1 / k! + Z φ_(k + 1)
   const phis: Matrix[] = [weighted(g, [1 / factorial(DEGREE + 3), unit])];
-  for (let k = DEGREE + 2; k > 0; k--) phis.unshift(weighted(g, [1 / factorial(k), unit], [1, product(g, z, phis[0])]));
+  for (let k = DEGREE + 2; k > 0; k--)
+    phis.unshift(weighted(g, [1 / factorial(k), unit], [1, product(g, z, phis[0])]));
   return [product(g, z, phis[0]), ...phis.slice(0, 3)];
 }
 
@@ -74,7 +91,8 @@ export class PhiTables {
       for (const { order } of operators) for (let k = 0; k < order; k++) bound *= Math.PI;
       norm += dt * bound;
     }
-    if (!Number.isFinite(norm)) throw invalid("exponentialRungeKutta", "a linear term's coefficient is not finite.");
+    if (!Number.isFinite(norm))
+      throw invalid("exponentialRungeKutta", "a linear term's coefficient is not finite.");
     let [share, doublings] = [1 / 2, 0];
     for (; norm * share > SMALL; share /= 2) doublings++;
     const begin = layout.sweep(layout.all, {}, 0, (g, value) => {
@@ -83,7 +101,10 @@ export class PhiTables {
         parts.map(({ terms }): ComplexNode => {
           const entries = [...terms].filter(([{ field }]) => field === from);
           const scaled = entries.map(([leaf, coefficient]) => {
-            const factor = g.mul(g.mul(h, value(coefficient)), g.constant(scaleOf(layout.grid, leaf.operators)));
+            const factor = g.mul(
+              g.mul(h, value(coefficient)),
+              g.constant(scaleOf(layout.grid, leaf.operators)),
+            );
             return [factor, [layout.symbol(g, leaf)]] as const;
           });
           return scaled.length > 0 ? combination(g, scaled)[0] : [g.zero, g.zero];
@@ -99,9 +120,12 @@ export class PhiTables {
 
   /** exp(Z) - 1, φ1, φ2 and φ3 at the mode in hand. */
   read(g: FieldProgram, step: "half" | "whole"): Matrix[] {
-    const entry = (key: string): Node => (this.present.has(key) ? g.field(`#${step} ${key}`)() : g.zero);
+    const entry = (key: string): Node =>
+      this.present.has(key) ? g.field(`#${step} ${key}`)() : g.zero;
     return [0, 1, 2, 3].map((k) =>
-      this.names.map((_, j) => this.names.map((__, i) => [entry([k, j, i, 0].join()), entry([k, j, i, 1].join())])),
+      this.names.map((_, j) =>
+        this.names.map((__, i) => [entry([k, j, i, 0].join()), entry([k, j, i, 1].join())]),
+      ),
     );
   }
 

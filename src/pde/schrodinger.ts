@@ -54,16 +54,30 @@ class WaveFunction {
       ...(typeof nonlinearity === "number" && { nonlinearity }),
       ...(isValues(potential) && { potential }),
     });
-    const space = (this.space = new Space(WHERE, { ...given, parameters }, { re, im }, (name) => name));
+    const space = (this.space = new Space(
+      WHERE,
+      { ...given, parameters },
+      { re, im },
+      (name) => name,
+    ));
     const { graph, grid, ends } = space;
     if (ends.re.some((end, k) => end === "clamped" || end === "open" || end !== ends.im[k]))
-      throw invalid(WHERE, 'each end must be "periodic", "dirichlet" or "neumann", and the same for re and im.');
+      throw invalid(
+        WHERE,
+        'each end must be "periodic", "dirichlet" or "neumann", and the same for re and im.',
+      );
     if (space.endValues.some(({ value }) => value !== graph.zero))
       throw invalid(WHERE, 'psi is 0 at a "dirichlet" end, so boundaryValues can only be 0.');
     if (isValues(potential) && potential.length !== grid.count)
-      throw invalid(WHERE, `potential must have ${grid.count} values, one a node; it has ${potential.length}.`);
+      throw invalid(
+        WHERE,
+        `potential must have ${grid.count} values, one a node; it has ${potential.length}.`,
+      );
     this.potential = graph.read("potential", isValues(potential) ? "potential" : potential);
-    this.nonlinearity = graph.read("nonlinearity", typeof nonlinearity === "number" ? "nonlinearity" : nonlinearity);
+    this.nonlinearity = graph.read(
+      "nonlinearity",
+      typeof nonlinearity === "number" ? "nonlinearity" : nonlinearity,
+    );
     const mirror = (this.mirror = new Mirror(WHERE, grid, ends.re));
     this.discretised = {
       ...{ graph, grid: mirror.grid, depth: 0, byModes: true },
@@ -76,7 +90,8 @@ class WaveFunction {
     const { grid, ends } = this.space;
     const kinds = ends.re.map((end) => (end === "dirichlet" ? end : "free"));
     const [re, im] = PARTS.map((name) => state[name].slice());
-    for (const node of nodesOn({ ...grid, ends: kinds }, (kind) => kind === "dirichlet")) re[node] = im[node] = 0;
+    for (const node of nodesOn({ ...grid, ends: kinds }, (kind) => kind === "dirichlet"))
+      re[node] = im[node] = 0;
     return { re, im };
   }
 
@@ -107,12 +122,26 @@ class WaveFunction {
   steps(table: SplittingTable, dt: number, memory: Workspace, start: Start): Stepper {
     const { space, mirror } = this;
     const layout = new Layout(memory, this.discretised, start);
-    const inside = this.pinned({ re: new Float64Array(space.grid.count).fill(1), im: start.state.im }).re;
-    for (const [what, node] of Object.entries({ potential: this.potential, nonlinearity: this.nonlinearity }))
-      space.requireFinite(what, space.sample(node, start.parameters, start.t).map((x, i) => inside[i] && x));
-    const [, fields] = layout.state("fields", PARTS, byName(PARTS, (name) => mirror.extend(start.state[name])));
+    const inside = this.pinned({
+      re: new Float64Array(space.grid.count).fill(1),
+      im: start.state.im,
+    }).re;
+    for (const [what, node] of Object.entries({
+      potential: this.potential,
+      nonlinearity: this.nonlinearity,
+    }))
+      space.requireFinite(
+        what,
+        space.sample(node, start.parameters, start.t).map((x, i) => inside[i] && x),
+      );
+    const [, fields] = layout.state(
+      "fields",
+      PARTS,
+      byName(PARTS, (name) => mirror.extend(start.state[name])),
+    );
     const psi = [fields.re, fields.im] as const;
-    const isLinear = typeof this.given.nonlinearity === "number" && start.parameters.nonlinearity === 0;
+    const isLinear =
+      typeof this.given.nonlinearity === "number" && start.parameters.nonlinearity === 0;
     const energy = this.maths(isLinear ? "V" : "V + g*density");
     const { advance, close } = splitStep(layout, table, psi, energy, mirror.renew(layout, psi));
     const { output, observe } = layout.view(fields, space.grid);
@@ -143,23 +172,35 @@ export function schrodinger(options: Input<typeof schrodingerOptions>): Schrodin
     const { space } = psi;
     const axes = axisNames(space.grid);
     const kinetic = `-(${axes.map((a) => `re*re_${a}${a} + im*im_${a}${a}`).join(" + ")})/2`;
-    const currents = axes.map((a, k) => (space.grid.axes[k].periodic ? `re*im_${a} - im*re_${a}` : "0"));
+    const currents = axes.map((a, k) =>
+      space.grid.axes[k].periodic ? `re*im_${a} - im*re_${a}` : "0",
+    );
     return {
       initial: (t) => psi.pinned(space.initial(t)),
       accept: ({ state }) => psi.pinned(state),
       parameters: space.given.parameters,
       nodes: space.grid.axes.map(({ nodes }) => nodes),
       meter(memory, start) {
-        const measure = psi.integrals(memory, start, ["density", `${kinetic} + (V + g*density/2)*density`, ...currents]);
+        const measure = psi.integrals(memory, start, [
+          "density",
+          `${kinetic} + (V + g*density/2)*density`,
+          ...currents,
+        ]);
         return (state, t) => {
           const [norm, energy, ...momentum] = measure(state, t);
-          return { norm, energy, momentum: axes.length > 1 ? Float64Array.from(momentum) : momentum[0] };
+          return {
+            norm,
+            energy,
+            momentum: axes.length > 1 ? Float64Array.from(momentum) : momentum[0],
+          };
         };
       },
       conserved(memory, start) {
         const norm = (_: Fields, values: SchrodingerInvariants): number => values.norm;
         if (space.graph.varies(psi.maths("V + g")) & Varies.time) return { norm };
-        const measure = psi.integrals(memory, start, [`${kinetic} + (abs(V) + abs(g)*density/2)*density`]);
+        const measure = psi.integrals(memory, start, [
+          `${kinetic} + (abs(V) + abs(g)*density/2)*density`,
+        ]);
         return { norm, energy: (state, _, t) => measure(state, t)[0] };
       },
       abilities: { split: (...args) => psi.steps(...args) },

@@ -1,11 +1,30 @@
 // The grid, the ends and the initial data of a problem of this family.
 import { byName } from "../core/by-name.js";
 import { invalid, PhaseflowError, suggest } from "../core/errors.js";
-import { type Checked, choice, either, list, named, optional, options, picked } from "../core/options.js";
+import {
+  type Checked,
+  choice,
+  either,
+  list,
+  named,
+  optional,
+  options,
+  picked,
+} from "../core/options.js";
 import type { Fields, Quantities } from "../core/types.js";
 import { MAX_POINTS } from "../fields/axis.js";
 import { readEnds } from "../fields/boundary.js";
-import { AXES, axisNames, domainOption, type Grid, nodeName, nodesOn, pointsOption, readGrid, spread } from "../fields/grid.js";
+import {
+  AXES,
+  axisNames,
+  domainOption,
+  type Grid,
+  nodeName,
+  nodesOn,
+  pointsOption,
+  readGrid,
+  spread,
+} from "../fields/grid.js";
 import type { SpaceOrder } from "../fields/operators.js";
 import type { Node } from "../formula/graph/node.js";
 import { type AnyFormula, formula, isValues, parameterValues } from "../formula/options.js";
@@ -33,7 +52,10 @@ export const spaceOptions = options({
   /** Nodes along every axis, or along each. They count both ends, unless the axis is periodic. */
   points: pointsOption(2, MAX_POINTS),
   /** One kind for all ends, or a list with the low and high end of each axis; or either by field. */
-  boundary: optional(picked([named(ends), ends], (object) => (object ? 0 : 1)), "periodic"),
+  boundary: optional(
+    picked([named(ends), ends], (object) => (object ? 0 : 1)),
+    "periodic",
+  ),
   /** Formulas in the coordinates and t for the held ends, by field; on a line also `[low, high]`. */
   boundaryValues: optional(picked([named(endValues), endValues], (object) => (object ? 0 : 1))),
   /** Named numbers, and arrays with one value for each node, which `set` can change. */
@@ -78,20 +100,31 @@ export class Space {
     if (names.length === 0) throw invalid(where, "there must be at least one field.");
     for (const name of [...names, ...Object.keys(parameters)]) {
       if ([...AXES.slice(0, dimensions), "t"].includes(name))
-        throw invalid(where, `"${name}" is a coordinate, so it cannot name a field or a parameter.`);
+        throw invalid(
+          where,
+          `"${name}" is a coordinate, so it cannot name a field or a parameter.`,
+        );
     }
     if (names.includes("parameters")) throw invalid(where, '"parameters" cannot name a field.');
     if (isByField(boundary)) this.requireFields("boundary", boundary, true);
     this.ends = byName(names, (name) =>
-      readEnds(where, (isByField(boundary) ? boundary[name] : boundary) as End | End[], 2 * dimensions),
+      readEnds(
+        where,
+        (isByField(boundary) ? boundary[name] : boundary) as End | End[],
+        2 * dimensions,
+      ),
     );
     const periodic = this.ends[names[0]].map((end) => end === "periodic");
-    if (names.some((name) => this.ends[name].some((end, k) => (end === "periodic") !== periodic[k])))
+    if (
+      names.some((name) => this.ends[name].some((end, k) => (end === "periodic") !== periodic[k]))
+    )
       throw invalid(where, "an axis that is periodic for one field must be periodic for all.");
     const kinds = periodic.map((wraps) => (wraps ? "periodic" : "free"));
     this.grid = readGrid(where, domain, given.points, kinds, Math.floor(MAX_POINTS / names.length));
     const entries = Object.entries(parameters);
-    this.arrays = entries.flatMap(([name, x]) => (isValues(x) && x.length === this.grid.count ? [name] : []));
+    this.arrays = entries.flatMap(([name, x]) =>
+      isValues(x) && x.length === this.grid.count ? [name] : [],
+    );
     const uniforms = Object.fromEntries(entries.filter(([name]) => !this.arrays.includes(name)));
     const columns = [...axisNames(this.grid), ...this.arrays];
     const clash = names.find((name) => Object.hasOwn(parameters, name));
@@ -120,7 +153,8 @@ export class Space {
       );
     }
     const missing = this.names.find((name) => !Object.hasOwn(byField, name));
-    if (whole && missing !== undefined) throw invalid(this.where, `${option}.${missing} is missing.`);
+    if (whole && missing !== undefined)
+      throw invalid(this.where, `${option}.${missing} is missing.`);
   }
 
   /** At every node, a coordinate, a parameter, or `WEIGHT`. */
@@ -128,7 +162,11 @@ export class Space {
     if (this.arrays.includes(name)) return parameters[name] as Float64Array;
     if (name === WEIGHT) {
       const factors = this.grid.axes.map(({ nodes, points, periodic }, a) =>
-        spread(this.grid, a, nodes.map((_, i) => (periodic || i % (points - 1) ? 1 : 0.5))),
+        spread(
+          this.grid,
+          a,
+          nodes.map((_, i) => (periodic || i % (points - 1) ? 1 : 0.5)),
+        ),
       );
       return factors.reduce((product, factor) => product.map((x, i) => x * factor[i]));
     }
@@ -174,7 +212,10 @@ export class Space {
   withEndValues(state: Fields, parameters: Quantities, t: number): Fields {
     const result = { ...state };
     for (const { field, end, value } of this.endValues) {
-      const face = { ...this.grid, ends: this.grid.ends.map((kind, k) => (k === end ? "dirichlet" : kind)) };
+      const face = {
+        ...this.grid,
+        ends: this.grid.ends.map((kind, k) => (k === end ? "dirichlet" : kind)),
+      };
       const nodes = nodesOn(face, (kind) => kind === "dirichlet");
       const values = this.sample(value, parameters, t, nodes);
       this.requireFinite(`boundaryValues.${field}`, values, nodes);
@@ -188,7 +229,10 @@ export class Space {
     if (!isValues(data)) return this.graph.read(what, data);
     const { count } = this.grid;
     if (data.length === count) return data;
-    throw invalid(this.where, `${what} must have ${count} values, one a node; it has ${data.length}.`);
+    throw invalid(
+      this.where,
+      `${what} must have ${count} values, one a node; it has ${data.length}.`,
+    );
   }
 
   private readEndValues(): EndValue[] {
@@ -197,16 +241,21 @@ export class Space {
     // Standing alone, they are those of u, or else of the first field.
     const byField = isByField(given) ? given : { [names.includes("u") ? "u" : names[0]]: given };
     this.requireFields("boundaryValues", byField, false);
-    return Object.entries(byField as Record<string, AnyFormula | AnyFormula[]>).flatMap(([field, source]) => {
-      const what = `boundaryValues.${field}`;
-      if (Array.isArray(source) && graph.dimensions > 1)
-        throw invalid(where, `on more than one axis, give ${what} as one formula of the coordinates and t.`);
-      if (!this.ends[field].some(isHeld))
-        throw invalid(where, `${what} needs an end whose boundary is "dirichlet".`);
-      const values = [source].flat().map((text) => graph.read(what, text));
-      return this.ends[field].flatMap((kind, end) =>
-        isHeld(kind) ? [{ field, end, value: values[end % values.length] }] : [],
-      );
-    });
+    return Object.entries(byField as Record<string, AnyFormula | AnyFormula[]>).flatMap(
+      ([field, source]) => {
+        const what = `boundaryValues.${field}`;
+        if (Array.isArray(source) && graph.dimensions > 1)
+          throw invalid(
+            where,
+            `on more than one axis, give ${what} as one formula of the coordinates and t.`,
+          );
+        if (!this.ends[field].some(isHeld))
+          throw invalid(where, `${what} needs an end whose boundary is "dirichlet".`);
+        const values = [source].flat().map((text) => graph.read(what, text));
+        return this.ends[field].flatMap((kind, end) =>
+          isHeld(kind) ? [{ field, end, value: values[end % values.length] }] : [],
+        );
+      },
+    );
   }
 }

@@ -24,11 +24,19 @@ function drift(layout: Layout, psi: ComplexField, fraction: number): Routine[] {
   const second = derivative(2, layout.source.graph.spaceOrder);
   const step = timing.part(Timing.Step, 1);
   return grid.axes.flatMap(({ points, spacing }, a) => {
-    const rate = modeAngles(points).map((angle) => (fraction * symbolOf(second, angle)[0]) / (2 * spacing * spacing));
+    const rate = modeAngles(points).map(
+      (angle) => (fraction * symbolOf(second, angle)[0]) / (2 * spacing * spacing),
+    );
     const turn = [memory.block(points), memory.block(points)] as const;
     const terms = { rate: memory.block(rate), h: { uniform: step } };
-    const outputs = [["cos(h*rate)", turn[0]], ["sin(h*rate)", turn[1]]] as const;
-    return [cached(memory, rowRoutine(memory, terms, outputs, points), step), layout.fourier().filter(a, psi, turn)];
+    const outputs = [
+      ["cos(h*rate)", turn[0]],
+      ["sin(h*rate)", turn[1]],
+    ] as const;
+    return [
+      cached(memory, rowRoutine(memory, terms, outputs, points), step),
+      layout.fourier().filter(a, psi, turn),
+    ];
   });
 }
 
@@ -49,13 +57,18 @@ export function splitStep(
   function kick(part: number, lastPart: number, moment: Moment, table?: string): Routine[] {
     if (isConstant(energy, 0) || (part === 0 && lastPart === 0)) return [];
     const turnOf = (g: FieldProgram, value: (node: Node) => Node): [Node, Node] => {
-      const span = g.add(g.mul(g.constant(-part), layout.step(g)), g.mul(g.constant(-lastPart), g.scalar("lastStep")));
+      const span = g.add(
+        g.mul(g.constant(-part), layout.step(g)),
+        g.mul(g.constant(-lastPart), g.scalar("lastStep")),
+      );
       const angle = g.mul(span, value(energy));
       return [g.call("cos", angle), g.call("sin", angle)];
     };
     const names = [`#cos ${table}`, `#sin ${table}`];
     const turn = layout.sweep(layout.all, blocks, moment, (g, value) => {
-      const factor = table ? ([g.field(names[0])(), g.field(names[1])()] as const) : turnOf(g, value);
+      const factor = table
+        ? ([g.field(names[0])(), g.field(names[1])()] as const)
+        : turnOf(g, value);
       const [re, im] = complexProduct(g, [g.field("re")(), g.field("im")()], factor);
       g.write("re", re);
       g.write("im", im);
@@ -71,7 +84,12 @@ export function splitStep(
   const closing = kicks[drifts.length];
   const tabulates = isFixed && grid.count * drifts.length <= MAX_TABULATED;
   const stages = drifts.flatMap((fraction, i) => [
-    ...kick(kicks[i], i === 0 ? closing : 0, sum(drifts.slice(0, i)), tabulates ? `${i}` : undefined),
+    ...kick(
+      kicks[i],
+      i === 0 ? closing : 0,
+      sum(drifts.slice(0, i)),
+      tabulates ? `${i}` : undefined,
+    ),
     ...drift(layout, psi, fraction),
   ]);
   const move = (to: Block, from: Block): Routine => copies(memory, [to.address, from.address]);

@@ -38,7 +38,8 @@ function extremes(evolution: Evolution, start: Start, coefficients: readonly Nod
   const varying = distinct.filter((node) => graph.varies(node) !== 0);
   const values = new Map<Node, Float64Array>();
   for (const node of distinct)
-    if (!varying.includes(node)) values.set(node, space.sample(node, start.parameters, start.t, [0]));
+    if (!varying.includes(node))
+      values.set(node, space.sample(node, start.parameters, start.t, [0]));
   withWorkspace((memory) => {
     if (varying.length === 0) return;
     const layout = new FieldsLayout(memory, evolution, start);
@@ -47,7 +48,9 @@ function extremes(evolution: Evolution, start: Start, coefficients: readonly Nod
     const sweep = layout.sweep(rows, fields, 0, (g, value) =>
       varying.forEach((node, k) => g.write(`#${k}`, value(node))),
     );
-    memory.call(layout.sequence(...layout.close(fields), ...layout.prepare(varying, fields, 0), sweep));
+    memory.call(
+      layout.sequence(...layout.close(fields), ...layout.prepare(varying, fields, 0), sweep),
+    );
     varying.forEach((node, k) => values.set(node, layout.grid.trim(layout.array(`#${k}`).view())));
   });
   const nodes = new Set<number>();
@@ -66,20 +69,35 @@ function extremes(evolution: Evolution, start: Start, coefficients: readonly Nod
 /** The eigenvalues of a complex matrix, perhaps with their conjugates, which a step treats alike. */
 function spectrumOf(matrix: readonly (readonly Complex[])[]): readonly Complex[] {
   if (matrix.length === 1) return matrix[0];
-  const real = matrix.flatMap((row) => [...row.flatMap(([a, b]) => [a, -b]), ...row.flatMap(([a, b]) => [b, a])]);
+  const real = matrix.flatMap((row) => [
+    ...row.flatMap(([a, b]) => [a, -b]),
+    ...row.flatMap(([a, b]) => [b, a]),
+  ]);
   return (eigenvalues(Float64Array.from(real)) ?? []).map(({ re, im }) => [re, im]);
 }
 
 /** The rates of a sample of modes, without any growth that the equations have of their own. */
-function frozenRates(evolution: Evolution, start: Start, couplings: readonly Coupling[]): Complex[] {
+function frozenRates(
+  evolution: Evolution,
+  start: Start,
+  couplings: readonly Coupling[],
+): Complex[] {
   const { space, grid, equations } = evolution;
-  const samples = extremes(evolution, start, couplings.map(({ coefficient }) => coefficient as Node));
+  const samples = extremes(
+    evolution,
+    start,
+    couplings.map(({ coefficient }) => coefficient as Node),
+  );
   const directions = grid.axes.reduce<number[][]>(
-    (shorter, _, a) => shorter.flatMap((signs) => (a > 0 ? [0, 1, -1] : [0, 1]).map((sign) => [...signs, sign])),
+    (shorter, _, a) =>
+      shorter.flatMap((signs) => (a > 0 ? [0, 1, -1] : [0, 1]).map((sign) => [...signs, sign])),
     [[]],
   );
   const scales = couplings.map(({ operators }) =>
-    scaleOf(grid, operators.map((chain) => ({ order: chain.reduce((sum, { order }) => sum + order, 0) }))),
+    scaleOf(
+      grid,
+      operators.map((chain) => ({ order: chain.reduce((sum, { order }) => sum + order, 0) })),
+    ),
   );
   return directions.slice(1).flatMap((signs) =>
     ANGLES.flatMap((angle) => {
@@ -87,7 +105,8 @@ function frozenRates(evolution: Evolution, start: Start, couplings: readonly Cou
         operators.reduce<Complex>(
           (product, chain, a) =>
             chain.reduce((inner, operator) => {
-              const excess = operator.order > 1 && angle > 3 ? (equations.excess?.(from, a) ?? 1) : 1;
+              const excess =
+                operator.order > 1 && angle > 3 ? (equations.excess?.(from, a) ?? 1) : 1;
               return times(inner, scaled(symbolOf(operator, signs[a] * angle), excess));
             }, product),
           [scales[k], 0],
@@ -97,9 +116,13 @@ function frozenRates(evolution: Evolution, start: Start, couplings: readonly Cou
         const matrix = space.names.map(() => space.names.map((): Complex => [0, 0]));
         couplings.forEach(({ to, from }, k) => {
           const [i, j] = [to, from].map((name) => space.names.indexOf(name));
-          if (Number.isFinite(values[k])) matrix[i][j] = plus(matrix[i][j], scaled(symbols[k], values[k]));
+          if (Number.isFinite(values[k]))
+            matrix[i][j] = plus(matrix[i][j], scaled(symbols[k], values[k]));
         });
-        return spectrumOf(matrix).map(([real, imaginary]): Complex => [Math.min(real, 0), imaginary]);
+        return spectrumOf(matrix).map(([real, imaginary]): Complex => [
+          Math.min(real, 0),
+          imaginary,
+        ]);
       });
     }),
   );
@@ -118,16 +141,39 @@ export interface ExplicitStep {
 const orderIn = ({ operators }: Coupling): number => orderOf({ operators: operators.flat() });
 
 /** Whether the terms with constant coefficients, if they include the highest derivatives, ruin a step alone. */
-function isRuinous(evolution: Evolution, start: Start, couplings: readonly Coupling[], { dt, amplification }: ExplicitStep): boolean {
+function isRuinous(
+  evolution: Evolution,
+  start: Start,
+  couplings: readonly Coupling[],
+  { dt, amplification }: ExplicitStep,
+): boolean {
   const highest = Math.max(...couplings.map(orderIn));
-  const constant = couplings.filter(({ coefficient }) => evolution.graph.varies(coefficient as Node) === 0);
-  if (highest === 0 || couplings.some((term) => orderIn(term) === highest && !constant.includes(term))) return false;
-  return frozenRates(evolution, start, constant).some((rate) => !(amplification(scaled(rate, dt)) <= RUINOUS));
+  const constant = couplings.filter(
+    ({ coefficient }) => evolution.graph.varies(coefficient as Node) === 0,
+  );
+  if (
+    highest === 0 ||
+    couplings.some((term) => orderIn(term) === highest && !constant.includes(term))
+  )
+    return false;
+  return frozenRates(evolution, start, constant).some(
+    (rate) => !(amplification(scaled(rate, dt)) <= RUINOUS),
+  );
 }
 
 /** Refuses a step that is sure to be unstable, warns of one that seems so, and words a blow-up. */
-export function checkStep(evolution: Evolution, start: Start, step: ExplicitStep): Pick<Stepper, "warnings" | "explain"> {
-  const { scheme, dt, amplification, couplings = evolution.equations.couplings(), alternative } = step;
+export function checkStep(
+  evolution: Evolution,
+  start: Start,
+  step: ExplicitStep,
+): Pick<Stepper, "warnings" | "explain"> {
+  const {
+    scheme,
+    dt,
+    amplification,
+    couplings = evolution.equations.couplings(),
+    alternative,
+  } = step;
   const known = couplings.filter(({ coefficient }) => coefficient);
   const rates = known.length > 0 ? frozenRates(evolution, start, known) : [];
   const growth = (h: number): number =>
@@ -140,11 +186,16 @@ export function checkStep(evolution: Evolution, start: Start, step: ExplicitStep
     const cause = `dt = ${dt} is past the stability limit of about ${limit.toPrecision(3)}`;
     advice = `Use dt = ${suggested} or less. ${alternative}`;
     if (!step.couplings && isRuinous(evolution, start, known, step))
-      throw new PhaseflowError("UNSTABLE_STEP", `${scheme}: ${cause}. ${advice}`, { dt, limit, suggested });
+      throw new PhaseflowError("UNSTABLE_STEP", `${scheme}: ${cause}. ${advice}`, {
+        dt,
+        limit,
+        suggested,
+      });
     warnings.push(`${scheme}: at the start, ${cause}. ${advice}`);
   }
   return {
     warnings,
-    explain: ({ code }) => (code === "NON_FINITE" ? { what: "the fields are no longer finite", advice } : undefined),
+    explain: ({ code }) =>
+      code === "NON_FINITE" ? { what: "the fields are no longer finite", advice } : undefined,
   };
 }

@@ -43,7 +43,9 @@ function sparsityOf({ space, grid, equations, closures }: Evolution, size: numbe
     for (let node = 0; node < grid.count; node++) {
       const add = (a: number, entry: number): void => {
         if (a < 0) rows[row + node].add(entry);
-        else for (const i of read[a][Math.floor(node / strides[a]) % read[a].length]) add(a - 1, entry + i * strides[a]);
+        else
+          for (const i of read[a][Math.floor(node / strides[a]) % read[a].length])
+            add(a - 1, entry + i * strides[a]);
       };
       add(read.length - 1, column);
     }
@@ -64,9 +66,19 @@ function packedField(evolution: Evolution, memory: Workspace, start: Start): Vec
   const [fields, rates] = [0, 1].map(() => byName(names, () => layout.field()));
   const packed = (results: Blocks, inner: Routine[], time?: Block, f?: Block): Routine =>
     memory.routine(kernels().runPacked, Packed, {
-      ...{ count: 0, y, time, f, timed, rows: names.length * all.starts.length, columns: all.columns },
+      ...{
+        count: 0,
+        y,
+        time,
+        f,
+        timed,
+        rows: names.length * all.starts.length,
+        columns: all.columns,
+      },
       table: memory.integers(
-        names.flatMap((name) => all.starts.flatMap((at) => [fields, results].map((of) => of[name].address + 8 * at))),
+        names.flatMap((name) =>
+          all.starts.flatMap((at) => [fields, results].map((of) => of[name].address + 8 * at)),
+        ),
       ),
       innerTime: layout.timing.part(Timing.Start),
       inner: layout.sequence(...inner),

@@ -28,7 +28,12 @@ describe.each([2, 4, 6])("at spaceOrder %i", (spaceOrder) => {
 
   test("driven Dirichlet ends, where the solution is not odd", () => {
     const exact = "exp(5*x + t)";
-    const options = { ...line, boundary: "dirichlet", boundaryValues: exact, rates: { u: "u_xx - 4.8*u_x" } };
+    const options = {
+      ...line,
+      boundary: "dirichlet",
+      boundaryValues: exact,
+      rates: { u: "u_xx - 4.8*u_x" },
+    };
     expectOrder(spaceOrderOf(options, exact, [40, 80]));
   });
 
@@ -48,21 +53,42 @@ describe.each([2, 4, 6])("at spaceOrder %i", (spaceOrder) => {
     const boundaryValues = boundary === "neumann" ? undefined : exact;
     const rates = { u: `(exp(-t)*${fourth} - u_xxxx)/20 - u` };
     const scheme = radauIIA({ tolerance: 1e-9 });
-    expectOrder(spaceOrderOf({ ...line, boundary, boundaryValues, rates }, exact, spaceOrder === 2 ? [64, 128] : [16, 32], 0.1, scheme));
+    expectOrder(
+      spaceOrderOf(
+        { ...line, boundary, boundaryValues, rates },
+        exact,
+        spaceOrder === 2 ? [64, 128] : [16, 32],
+        0.1,
+        scheme,
+      ),
+    );
   });
 
   test("advection from an inflow to an open end", () => {
     const exact = "sin(3*(x - t))";
-    const options = { ...line, boundary: ["dirichlet", "open"], boundaryValues: exact, rates: { u: "-u_x" } };
-    expectOrder(spaceOrderOf(options, exact, [32, 64], 3, rungeKutta({ dt: 5e-4 })), Math.min(5, spaceOrder));
+    const options = {
+      ...line,
+      boundary: ["dirichlet", "open"],
+      boundaryValues: exact,
+      rates: { u: "-u_x" },
+    };
+    expectOrder(
+      spaceOrderOf(options, exact, [32, 64], 3, rungeKutta({ dt: 5e-4 })),
+      Math.min(5, spaceOrder),
+    );
   });
 
   test("a mixed derivative on a rectangle", () => {
     const exact = "exp(x + 2*y + 0.7*t)";
-    const domain = [[0, 1], [0, 1.5]];
+    const domain = [
+      [0, 1],
+      [0, 1.5],
+    ];
     const options = { domain, spaceOrder, boundary: "dirichlet", boundaryValues: exact };
     const rates = { u: "(u_xx + u_yy + u_xy)/10" };
-    expectOrder(spaceOrderOf({ ...options, rates }, exact, [16, 32], 0.1, rungeKutta({ dt: 2e-4 })));
+    expectOrder(
+      spaceOrderOf({ ...options, rates }, exact, [16, 32], 0.1, rungeKutta({ dt: 2e-4 })),
+    );
   });
 });
 
@@ -79,14 +105,25 @@ describe("in time", () => {
   ])("the tableau %j has order %i, with a source and a driven end", (tableau, order) => {
     const exact = "cos(3*t)*(1 + x^2)";
     const rates = { u: "(u_xx - 2*cos(3*t))/100 - 3*sin(3*t)*(1 + x^2) + u - cos(3*t)*(1 + x^2)" };
-    const problem = pde({ domain: [0, 1], points: 6, boundary: ["neumann", "dirichlet"], boundaryValues: exact, fields: { u: exact }, rates });
-    const observed = orderOf([41, 82], (n) => errorOf(simulate(problem, rungeKutta({ tableau, dt: 1 / n })).step(n), exact));
+    const problem = pde({
+      domain: [0, 1],
+      points: 6,
+      boundary: ["neumann", "dirichlet"],
+      boundaryValues: exact,
+      fields: { u: exact },
+      rates,
+    });
+    const observed = orderOf([41, 82], (n) =>
+      errorOf(simulate(problem, rungeKutta({ tableau, dt: 1 / n })).step(n), exact),
+    );
     expectClose(observed, order, 0.15);
   });
 
   test("exponentialRungeKutta has order 4, far past the explicit limit", () => {
     const problem = pde({ ...burgers, fields: { u: front } });
-    const order = orderOf([16, 32], (n) => errorOf(simulate(problem, exponentialRungeKutta({ dt: 1 / n })).step(n), front));
+    const order = orderOf([16, 32], (n) =>
+      errorOf(simulate(problem, exponentialRungeKutta({ dt: 1 / n })).step(n), front),
+    );
     expectClose(order, 4, 0.2);
     expectError(() => simulate(problem, rungeKutta({ dt: 1 / 32 })), "UNSTABLE_STEP");
   });
@@ -101,35 +138,60 @@ describe("in time", () => {
       rates: { u: "v + u_x/3", v: "c*(u_xx + u_yy) + v_x/3" },
       parameters: { c: 1 },
     });
-    expect(errorOf(simulate(problem, exponentialRungeKutta({ dt: 2 })).advanceTo(7.3), exact)).toBeLessThan(1e-12);
+    expect(
+      errorOf(simulate(problem, exponentialRungeKutta({ dt: 2 })).advanceTo(7.3), exact),
+    ).toBeLessThan(1e-12);
   });
 
   test("a KdV soliton goes round, and keeps its mass", () => {
     const exact = "2/cosh(x - 4*t + 2)^2";
-    const problem = pde({ domain: [-20, 20], points: 256, spaceOrder: "spectral", fields: { u: exact }, rates: { u: "-6*u*u_x - u_xxx" }, invariants: { mass: "u" } });
+    const problem = pde({
+      domain: [-20, 20],
+      points: 256,
+      spaceOrder: "spectral",
+      fields: { u: exact },
+      rates: { u: "-6*u*u_x - u_xxx" },
+      invariants: { mass: "u" },
+    });
     const sim = simulate(problem, exponentialRungeKutta({ dt: 1e-3 })).advanceTo(1);
     expect(errorOf(sim, exact)).toBeLessThan(1e-6);
     expectClose(sim.invariants().mass, 4, 1e-12);
     expect(sim.warnings).toEqual([]);
   });
 
-  test.each([2, 6, "spectral"])("all schemes agree in three dimensions at spaceOrder %s", (spaceOrder) => {
-    const problem = pde({
-      domain: [[0, 6], [0, 5], [0, 4]],
-      points: [5, 4, 3],
-      spaceOrder,
-      fields: { u: "sin(x + y*z)", v: "cos(x*y - z)" },
-      rates: { u: "(u_xx + u_yy + u_zz)/4 - u*v_z + v_xy/5", v: "u*u_y - v*cos(t + x)" },
-    });
-    const [first, ...others] = [rungeKutta({ dt: 0.005 }), exponentialRungeKutta({ dt: 0.005 }), dormandPrince(), radauIIA()].map(
-      (scheme) => simulate(problem, scheme).advanceTo(0.3).state.u,
-    );
-    for (const u of others) expectClose(u, first, 1e-8);
-  });
+  test.each([2, 6, "spectral"])(
+    "all schemes agree in three dimensions at spaceOrder %s",
+    (spaceOrder) => {
+      const problem = pde({
+        domain: [
+          [0, 6],
+          [0, 5],
+          [0, 4],
+        ],
+        points: [5, 4, 3],
+        spaceOrder,
+        fields: { u: "sin(x + y*z)", v: "cos(x*y - z)" },
+        rates: { u: "(u_xx + u_yy + u_zz)/4 - u*v_z + v_xy/5", v: "u*u_y - v*cos(t + x)" },
+      });
+      const [first, ...others] = [
+        rungeKutta({ dt: 0.005 }),
+        exponentialRungeKutta({ dt: 0.005 }),
+        dormandPrince(),
+        radauIIA(),
+      ].map((scheme) => simulate(problem, scheme).advanceTo(0.3).state.u);
+      for (const u of others) expectClose(u, first, 1e-8);
+    },
+  );
 
   test("radauIIA takes 10,000 points in few steps", () => {
     const exact = "exp(-pi^2*t)*sin(pi*x)";
-    const problem = pde({ domain: [0, 1], points: 10_000, boundary: "dirichlet", fields: { u: exact }, rates: { u: "u_xx" } });
+    const problem = pde({
+      domain: [0, 1],
+      points: 10_000,
+      boundary: "dirichlet",
+      fields: { u: exact },
+      rates: { u: "u_xx" },
+    });
     const sim = simulate(problem, radauIIA()).advanceTo(0.1);
     expect(solutionError(sim, { u: exact }).max).toBeLessThan(1e-8);
     expect(sim.steps).toBeLessThan(60);
@@ -138,7 +200,8 @@ describe("in time", () => {
 
 describe("as any problem", () => {
   const heat = { ...ring, points: 17, fields: { u: "sin(x)" }, rates: { u: "u_xx" } };
-  const end = (options, scheme = rungeKutta({ dt: 0.01 })) => simulate(pde({ ...heat, ...options }), scheme).step(21);
+  const end = (options, scheme = rungeKutta({ dt: 0.01 })) =>
+    simulate(pde({ ...heat, ...options }), scheme).step(21);
 
   test("text, functions, callbacks and arrays over the grid agree", () => {
     const [x] = gridNodes(pde(heat));
@@ -163,14 +226,30 @@ describe("as any problem", () => {
       fields: { u: 0, p: "cos(pi*x)" },
       rates: { u: "-p_x", p: "-u_x" },
     });
-    const sim = simulate(sound, rungeKutta({ dt: 0.01 }), { events: [event({ when: "p[0]" })] }).advanceTo(2);
-    expectClose(sim.events.map(({ t }) => t), [0.5, 1.5], 1e-3);
+    const sim = simulate(sound, rungeKutta({ dt: 0.01 }), {
+      events: [event({ when: "p[0]" })],
+    }).advanceTo(2);
+    expectClose(
+      sim.events.map(({ t }) => t),
+      [0.5, 1.5],
+      1e-3,
+    );
   });
 
   test("two threads give the bits of one", () => {
-    const problem = pde({ domain: [ring.domain, ring.domain], points: [256, 130], fields: { u: "sin(x)*cos(y)" }, rates: { u: "(u_xx + u_yy)/1e3 - u^3" } });
-    for (const scheme of [rungeKutta({ dt: 0.01, tableau: "heun" }), exponentialRungeKutta({ dt: 0.01 })]) {
-      const [one, two] = [1, 2].map((threads) => simulate(problem, scheme, { threads }).step(2).state.u);
+    const problem = pde({
+      domain: [ring.domain, ring.domain],
+      points: [256, 130],
+      fields: { u: "sin(x)*cos(y)" },
+      rates: { u: "(u_xx + u_yy)/1e3 - u^3" },
+    });
+    for (const scheme of [
+      rungeKutta({ dt: 0.01, tableau: "heun" }),
+      exponentialRungeKutta({ dt: 0.01 }),
+    ]) {
+      const [one, two] = [1, 2].map(
+        (threads) => simulate(problem, scheme, { threads }).step(2).state.u,
+      );
       expect(gap(one, two)).toBe(0);
     }
   });
@@ -179,10 +258,21 @@ describe("as any problem", () => {
     [{}, "euler"],
     [{ spaceOrder: 6, boundary: "neumann" }, "classical"],
     [{ spaceOrder: "spectral", rates: { u: "-u_xxx" } }, "classical"],
-    [{ fields: { u: "sin(x)", v: 0 }, rates: { u: "v", v: "-u_xxxx" }, boundary: "clamped", spaceOrder: 4 }, "classical"],
+    [
+      {
+        fields: { u: "sin(x)", v: 0 },
+        rates: { u: "v", v: "-u_xxxx" },
+        boundary: "clamped",
+        spaceOrder: 4,
+      },
+      "classical",
+    ],
   ])("a step past the limit of %j is refused, with one that works", (options, tableau) => {
     const fine = { points: 40, ...options };
-    const { details, message } = expectError(() => end(fine, rungeKutta({ tableau, dt: 0.1 })), "UNSTABLE_STEP");
+    const { details, message } = expectError(
+      () => end(fine, rungeKutta({ tableau, dt: 0.1 })),
+      "UNSTABLE_STEP",
+    );
     expect(message).toContain(`dt = ${details.suggested}`);
     const sim = end(fine, rungeKutta({ tableau, dt: details.suggested })).step(3000);
     expect(Math.max(...sim.state.u)).toBeLessThan(2);
@@ -190,7 +280,11 @@ describe("as any problem", () => {
   });
 
   test("a limit that depends on the fields is a warning, and explains the blow-up", () => {
-    const sim = simulate(pde({ ...heat, rates: { u: "(1 + 9*u^2)*u_xx" } }), rungeKutta({ dt: 0.1 }), { onWarning() {} });
+    const sim = simulate(
+      pde({ ...heat, rates: { u: "(1 + 9*u^2)*u_xx" } }),
+      rungeKutta({ dt: 0.1 }),
+      { onWarning() {} },
+    );
     expect(sim.warnings[0]).toMatch(/stability limit/);
     expectError(() => sim.step(100), "NON_FINITE", /Use dt = 0\.0/);
   });
@@ -211,5 +305,8 @@ describe("as any problem", () => {
     [{ fields: { u: "1/x" } }, "INVALID_INPUT", /fields\.u is Infinity at node 0/],
     [{ fields: { u: [1, 2] } }, "INVALID_INPUT", /17 values/],
     [{ points: 2 ** 24, fields: { u: 0, v: 0 } }, "LIMIT_EXCEEDED", /limit/],
-  ])("%j is refused", (options, code, pattern) => void expectError(() => end(options), code, pattern));
+  ])(
+    "%j is refused",
+    (options, code, pattern) => void expectError(() => end(options), code, pattern),
+  );
 });

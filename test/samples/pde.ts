@@ -31,7 +31,14 @@ const string = {
   p: { m: "cos(2*x)/3" },
 };
 
-const packet = { type: "schrodinger", ...ring, points: 24, re: "1 + cos(x)/4", im: "sin(x)/5", nonlinearity: 1 };
+const packet = {
+  type: "schrodinger",
+  ...ring,
+  points: 24,
+  re: "1 + cos(x)/4",
+  im: "sin(x)/5",
+  nonlinearity: 1,
+};
 
 export const pairs = [
   { problem: burgers, scheme: { type: "exponentialRungeKutta", dt: 0.05 } },

@@ -95,9 +95,38 @@ export class PortedGraph extends Graph {
 
   /** Why its routine calls JavaScript, if it does: for a stepper's `callback`. */
   get callback(): string | undefined {
+    return this.callbackIn(this.outputs);
+  }
+
+  /** The same for some nodes, down to those that `isLeaf` picks. */
+  callbackIn(roots: readonly Node[], isLeaf?: (node: Node) => boolean): string | undefined {
     if (this.callbacks.length === 0) return undefined;
-    const site = reachable(this.outputs).find((node) => node.op === "callback");
+    const site = reachable(roots, isLeaf).find((node) => node.op === "callback");
     return site && this.callbacks[site.value].reason;
+  }
+
+  /** Copies an expression into another graph. `image` gives its inputs there, and may give any other node. */
+  copyInto(target: PortedGraph, root: Node, image: (node: Node) => Node | undefined): Node {
+    const images = new Map<Node, Node | undefined>();
+    const isGiven = (node: Node): boolean => images.set(node, image(node)).get(node) !== undefined;
+    for (const node of reachable([root], isGiven)) {
+      if (images.get(node)) continue;
+      let { value } = node;
+      if (node.op === "callback") {
+        const callback = this.callbacks[value];
+        if (!target.callbacks.includes(callback)) target.callbacks.push(callback);
+        value = target.callbacks.indexOf(callback);
+      }
+      const args = node.args.map((arg) => images.get(arg) as Node);
+      const isParameter = node.op === "input" && node.port === PARAMETERS;
+      images.set(
+        node,
+        isParameter
+          ? target.parameter(...this.parameters[value])
+          : target.node(node.op, args, value),
+      );
+    }
+    return images.get(root) as Node;
   }
 
   /** Whether a function that could not be compiled was traced into it, used or not. */

@@ -152,4 +152,3 @@ export function requireTurn(
 /** Every set of axes, as those along which a mode is the shortest wave and not constant. */
 export const extremeModes = <T>(axes: readonly T[]): T[][] =>
   Array.from({ length: 1 << axes.length }, (_, set) => axes.filter((_, a) => set & (1 << a)));
-
