@@ -2,60 +2,51 @@
 // taken are taken again at half the size, on a copy.
 import { StepFailure, type StepRunner } from "../stepping/runner.js";
 import type { Fields } from "../types.js";
-import { changeOf } from "./drift.js";
+import { changeOf, type Departure, magnitude } from "./drift.js";
 
-/** The states are compared this many times, so that no field is judged as it passes through 0. */
-const LOOKS = 4;
-/** A field below this part of the largest may be all rounding. */
-const NEGLIGIBLE = 1e-9;
+/** The steps after which the two are compared: unevenly, so that no period can hide a difference. */
+const LOOKS = [2, 7, 19, 29];
 /** A field is judged by how far it moves, but by no less than this part of its size. */
 const AT_REST = 0.1;
-
-const maxNorm = (values: Float64Array): number =>
-  values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+/** A field below this part of the largest may be all rounding. */
+const NEGLIGIBLE = 1e-9;
 
 /**
- * The field that `count` steps from the present grid point and twice as many half steps leave
+ * The field that `count` steps from the present grid point and twice as many half steps take
  * furthest apart, and by what part of its motion. Nothing if a step fails.
  */
 export function halvingError(
   runner: StepRunner,
   direction: number,
   count: number,
-): { name: string; part: number } | undefined {
+): Departure | undefined {
   const { snapshots, index, dt, stepper } = runner;
-  const sizes: Record<string, number> = {};
-  let first: Fields | undefined;
-  const observe = (at?: number): Fields => {
-    const state = snapshots.onCopy("ahead", () => runner.observe(at));
-    first ??= state;
-    for (const name in state) {
-      const moved = changeOf(first[name], state[name]);
-      sizes[name] = Math.max(sizes[name] ?? 0, moved, AT_REST * maxNorm(state[name]));
-    }
-    return state;
-  };
+  const looks = [...LOOKS.filter((steps) => steps < count), count];
+  const observe = (at?: number): Fields =>
+    stepper.observe ? snapshots.onCopy("ahead", () => runner.observe(at)) : runner.observe(at);
+  const follow = (go: (from: number, to: number) => Fields): Fields[] =>
+    snapshots.onCopy("look", () => looks.map((to, k) => go(looks[k - 1] ?? 0, to)));
   const h = (direction * dt) / 2;
-  const stride = Math.ceil(count / LOOKS);
   try {
-    const whole = snapshots.onCopy("look", () => {
-      let state = observe(index);
-      for (let done = 0; done < count; done += stride) {
-        const [from, steps] = [index + direction * done, Math.min(stride, count - done)];
-        runner.run(stepper.advance, from, direction, steps, direction * Infinity);
-        state = observe(from + direction * steps);
-      }
-      return state;
+    const first = observe(index);
+    const whole = follow((from, to) => {
+      runner.run(stepper.advance, index + direction * from, direction, to - from, Infinity);
+      return observe(index + direction * to);
     });
-    const halves = snapshots.onCopy("look", () => {
-      for (let k = 0; k < 2 * count; k++) runner.sideStep(h, k * h);
+    const halves = follow((from, to) => {
+      for (let k = 2 * from; k < 2 * to; k++) runner.sideStep(h, k * h);
       return observe();
     });
-    const floor = NEGLIGIBLE * Math.max(...Object.values(sizes));
-    return Object.keys(whole)
-      .map((name) => {
-        const size = Math.max(sizes[name], floor);
-        return { name, part: changeOf(whole[name], halves[name]) / size || 0 };
+    const names = Object.keys(first);
+    const motions = names.map((name) => {
+      const moved = [...whole, ...halves].map((state) => changeOf(first[name], state[name]));
+      return Math.max(...moved, (AT_REST * magnitude(first[name])) / Math.sqrt(first[name].length));
+    });
+    const floor = NEGLIGIBLE * Math.max(...motions);
+    return names
+      .map((name, i) => {
+        const gap = Math.max(...whole.map((state, k) => changeOf(state[name], halves[k][name])));
+        return { name, part: gap / Math.max(motions[i], floor) || 0 };
       })
       .reduce((worst, next) => (next.part > worst.part ? next : worst));
   } catch (error) {
