@@ -30,7 +30,7 @@ const PLACES = 32;
 /** The steps of a trial at half the step, and the parts of a field by which that may change it. */
 const WINDOW = 32;
 const COARSE = 0.1;
-const COARSE_IF_CONSERVING = 0.25;
+const COARSE_IF_CONSERVING = 0.15;
 /** A large state is inspected early when a sample of this many entries has grown by this factor. */
 const SAMPLE = 1024;
 const SWOLLEN = 30;

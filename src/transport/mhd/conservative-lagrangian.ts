@@ -204,6 +204,7 @@ function startColumn(
     observe,
     output,
     interpolation: 3,
+    unconserved: choices.linearViscosity || choices.quadraticViscosity ? ["energy"] : undefined,
     callback: program?.callback,
     invariants: () => {
       const [now, book] = [read(), ledger.read()];
