@@ -147,3 +147,9 @@ export const originalStart = (model: Model, t: number): Start => ({
   original: true,
   ledger: {},
 });
+
+/** The same values, in arrays that nobody else holds. */
+export const copyOf = (values: Quantities): Quantities =>
+  Object.fromEntries(
+    Object.entries(values).map(([k, x]) => [k, typeof x === "number" ? x : x.slice()]),
+  );

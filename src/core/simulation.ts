@@ -11,13 +11,14 @@ import type {
   Simulation,
   State,
 } from "./api.js";
-import { applyChanges, movableIn, valueOf } from "./changes.js";
+import { applyChanges, copyOf, movableIn, valueOf } from "./changes.js";
 import { writeCheckpoint } from "./checkpoint/contents.js";
 import { fingerprint } from "./checkpoint/fingerprint.js";
 import { readBlocks, type Resumption, writeBlocks } from "./checkpoint/resume.js";
 import { type ErrorCode, invalid, PhaseflowError, show } from "./errors.js";
 import { Accumulation } from "./events/accumulation.js";
-import { packEvents, recordOf, unpackEvents } from "./events/log.js";
+import { packEvents, unpackEvents } from "./events/log.js";
+import { respond } from "./events/respond.js";
 import type { Fired } from "./events/watcher.js";
 import { callable, check, finite, leaf, numbers, optional, options, positive } from "./options.js";
 import { Cursor, EventStop } from "./stepping/cursor.js";
@@ -52,11 +53,6 @@ export const runOptions = options({
   onProgress: optional(callable<NonNullable<RunOptions["onProgress"]>>()),
   signal: optional(leaf<AbortSignal>("an AbortSignal", {}, (x) => "aborted" in Object(x))),
 });
-
-const copyOf = (values: Quantities): Quantities =>
-  Object.fromEntries(
-    Object.entries(values).map(([k, x]) => [k, typeof x === "number" ? x : x.slice()]),
-  );
 
 export type Settings = Omit<SimulateOptions, "t0" | "resume" | "threads">;
 
@@ -262,6 +258,7 @@ export class Driver implements Simulation {
       const values = block.read();
       cursor.runner.memory.stateBlocks.find((next) => next.name === name)?.block.write(values);
     }
+    if (kept.length > 0) monitor.trust(readBlocks(cursor.runner));
     this.#unchecked += Math.abs(runner.index - this.#monitor.checked);
     if (this.#unchecked >= this.#monitor.schedule.first) {
       this.#monitor.inspect();
@@ -479,18 +476,8 @@ export class Driver implements Simulation {
   /** Records the crossings at the present time and takes their actions. Names any that stops. */
   #respond({ crossings, direction }: EventStop): string | undefined {
     const before = this.#present();
-    const records: EventRecord[] = [];
-    let [start, reason] = [before, undefined as string | undefined];
-    for (const crossing of crossings) {
-      const { condition, response, index } = crossing;
-      const occurrence = { ...start, index, direction };
-      const changes = response.action?.(occurrence);
-      if (response.action && !changes) continue;
-      const state = condition.keepState === false ? start.state : (copyOf(start.state) as Fields);
-      if (!response.silent) records.push(recordOf(crossing, { ...occurrence, state }));
-      if (changes) start = applyChanges(this[internals], start, changes);
-      if (condition.stop) reason ??= condition.name;
-    }
+    const { start, records, stop } = respond(this[internals], before, crossings, direction);
+    let reason = stop;
     if (start !== before) this.#restart(start);
     records.forEach(this.#record);
     for (const { condition, response, slot, rising } of crossings) {

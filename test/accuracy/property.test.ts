@@ -75,7 +75,13 @@ const families = {
         species: "A",
         mass: M,
         position: [0, 0, 0, 1.15, 0, 0, 0.55, 0.98 + 0.05 * a, 0].map((x) => x * L),
-        potential: { type: "lennardJones", sigma: L, epsilon: (M * (L / T) ** 2) / 170, onset: 2.5 * L, cutoff: 3 * L },
+        potential: {
+          type: "lennardJones",
+          sigma: L,
+          epsilon: (M * (L / T) ** 2) / 170,
+          onset: 2.5 * L,
+          cutoff: 3 * L,
+        },
       }),
   },
   "Klein-Gordon": {

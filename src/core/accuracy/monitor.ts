@@ -167,6 +167,8 @@ export class Monitor {
     const { dt, stepper } = runner;
     const conserving = this.kept.includes("energy");
     const unfit = stepper.noHalving ?? stepper.interpolation ?? stepper.unconserved;
+    // JavaScript may count its calls, or draw random numbers.
+    if (runner.memory.callsBack) return undefined;
     // The paths of many particles part at once, and only their energy is expected to be right.
     if (!untried || !dt || unfit !== undefined || (conserving && !this.schedule.small))
       return undefined;

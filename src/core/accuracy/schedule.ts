@@ -22,7 +22,7 @@ export class Schedule {
   ) {
     const doubles = Math.max(1, runner.snapshots.bytes / 8);
     const share = strict ? 1 / STRICT : 1;
-    this.small = doubles <= SMALL && !runner.memory.callsBack;
+    this.small = doubles <= SMALL;
     this.first = Math.ceil(share * (this.small ? 64 : 1024 * cost));
     this.interval = Math.ceil(share * cost * Math.max(2048, 2 ** 22 / doubles));
   }
