@@ -143,7 +143,7 @@ export interface Stepper<J extends Quantities = Nothing> {
    */
   readonly interpolation?: number;
   /**
-   * Set by an adaptive scheme without `observe` whose side steps only evaluate the polynomial of
+   * Set by an adaptive scheme whose side steps only evaluate the polynomial of
    * the whole step. Events then search within each step, and find crossings that would cancel.
    */
   readonly polynomial?: true;

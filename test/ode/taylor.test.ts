@@ -1,6 +1,6 @@
 import { simulate } from "phaseflow";
 import { event } from "phaseflow/events";
-import { gaussRadau, nbody, outerSolarSystem } from "phaseflow/gravity";
+import { collision, gaussRadau, nbody, outerSolarSystem } from "phaseflow/gravity";
 import { dormandPrince, hamiltonian, ode, taylor } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { textFunctions } from "../../src/formula/graph/builtins.js";
@@ -133,6 +133,8 @@ describe("accuracy", () => {
       1e-13,
     );
     expectClose(solve({ y: 0, f: "tanh(1000*(t - 3))" }, 10), 4, 1e-13);
+    expectClose(solve({ y: 0, f: "1/(1 + exp(-200*(t - 5)))" }, 10), 5, 1e-13);
+    expectClose(solve({ y: 0, f: "sech(t - 1000)^2" }, 2000), 2, 1e-12);
   });
 });
 
@@ -210,6 +212,25 @@ describe("nbody", () => {
       (scheme) => simulate(nbody(options), scheme).advanceTo(until).state.position,
     );
     expectClose(ours, theirs, 1e-11);
+  });
+
+  test("finds a merger where gaussRadau does, and events among the bodies that are left", () => {
+    const bodies = [
+      [1, 0, 0],
+      [0.01, 1, 0.1],
+      [0.01, -2, 0.7],
+    ].map(([mass, x, v]) => ({ mass, radius: 0.1, position: [x, 0, 0], velocity: [0, v, 0] }));
+    const events = [collision({ action: "merge" }), event({ when: "position[6]" })];
+    const [ours, theirs] = [taylor(), gaussRadau()].map((scheme) =>
+      simulate(nbody({ G: 1, bodies }), scheme, { events }).advanceTo(10),
+    );
+    expect(ours.events).toHaveLength(2);
+    expectClose(
+      ours.events.map(({ t }) => t),
+      theirs.events.map(({ t }) => t),
+      1e-11,
+    );
+    expectClose(ours.state.position, theirs.state.position, 1e-11);
   });
 
   test("a mass that `set` raises from 0 pulls", () => {

@@ -57,6 +57,7 @@ function sample(w: Watch, s: Scan, offset: f64, row: usize): Status {
   c.h = copysign(offset, s.span);
   c.count = c.side = 1;
   let status = w.advance.run();
+  if (!status && changetype<usize>(w.observe)) status = w.observe.run();
   c.side = 0;
   store<f64>(w.time, c.origin + load<f64>(w.elapsed));
   if (!status) status = evaluateConditions(w);

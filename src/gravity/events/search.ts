@@ -104,6 +104,8 @@ export class PathSearch {
     const { output, time, start } = this.context;
     const opening = this.past === Past.None && isFirst && start.original;
     memory.update(record, Paths, { past: opening ? Past.All : this.past });
+    // The output of some schemes is their state.
+    const kept = [output.position, output.velocity].map((block) => [block, block.read()] as const);
     [from, to].forEach(({ state, offset }, end) => {
       output.position.write(state.position);
       output.velocity.write(state.velocity);
@@ -111,6 +113,7 @@ export class PathSearch {
       memory.enter().i32[kernel.argument / 4] = end;
       memory.call(kernel);
     });
+    for (const [block, values] of kept) block.write(values);
     memory.update(record, Paths, { past: this.past });
     const count = memory.field(record, Paths, "found") - memory.field(record, Paths, "due");
     const width = CANDIDATE / 8;
