@@ -83,6 +83,11 @@ describe("a warning", () => {
       nbody({ G: 1, bodies: [atRest(0), planet(1)], acceleration: "[-vx/999, -vy/999, 0]" }),
       wisdomHolman({ dt: 0.05 }),
     ],
+    [
+      "a start by an unstable point",
+      hamiltonian({ H: "p^2/2 - x^2/2 + x^4/4", q: { x: 1e-3 }, p: { p: 0 } }),
+      rungeKutta({ dt: 0.05 }),
+    ],
     ["a stiff scheme", robertson, rungeKutta({ dt: 1, tableau: "radau" })],
   ])("does not come for %s", (_, problem, scheme) => {
     expect(heard(problem, scheme, 300)).toEqual([]);

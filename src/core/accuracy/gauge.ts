@@ -1,7 +1,18 @@
+import { PhaseflowError } from "../errors.js";
 import { look } from "../stepping/look.js";
-import type { StepRunner } from "../stepping/runner.js";
+import { StepFailure, type StepRunner } from "../stepping/runner.js";
 import type { Fields, Meter, Model, Quantities, Sizes } from "../types.js";
 import { type Reading, readingOf } from "./drift.js";
+
+/** A reading, or nothing where the state or its invariants are out of range. */
+export function attempt(read: () => Reading | undefined): Reading | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof StepFailure || error instanceof PhaseflowError) return undefined;
+    throw error;
+  }
+}
 
 /** Measures the invariants of a run. What that takes is laid out on first use. */
 export class Gauge {

@@ -1,7 +1,6 @@
 // The watch on a run's accuracy. It measures on a copy, so it changes no bits.
 import { readBlocks, writeBlocks } from "../checkpoint/resume.js";
-import { PhaseflowError } from "../errors.js";
-import { StepFailure, type StepRunner } from "../stepping/runner.js";
+import type { StepRunner } from "../stepping/runner.js";
 import type { Explanation, Model, Quantities } from "../types.js";
 import {
   adviceFor,
@@ -15,8 +14,9 @@ import {
   type Reading,
   worstDrift,
 } from "./drift.js";
-import { Gauge } from "./gauge.js";
+import { attempt, Gauge } from "./gauge.js";
 import { halvingError } from "./halving.js";
+import { widenAhead } from "./look-ahead.js";
 import { Schedule } from "./schedule.js";
 
 /** A failure counts as a blow-up when a quantity has drifted by this many times its size. */
@@ -50,16 +50,6 @@ export interface MonitorSettings {
 /** Ends a move whose drift has passed `maxDrift`. */
 export class DriftExceeded extends Error {}
 
-/** A reading, or nothing where the state or its invariants are out of range. */
-function attempt(read: () => Reading | undefined): Reading | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof StepFailure || error instanceof PhaseflowError) return undefined;
-    throw error;
-  }
-}
-
 export class Monitor {
   readonly gauge: Gauge;
   /** The grid point of the last check. */
@@ -68,6 +58,8 @@ export class Monitor {
   private idle: boolean;
   private warned = false;
   private baseline: Reading | undefined;
+  /** The same with the sizes that the run reaches, once a drift has raised the question. */
+  private widened: Reading | undefined;
   /** The names of what the problem conserves, and of those that the scheme should keep too. */
   private names: readonly string[] = [];
   private kept: readonly string[] = [];
@@ -190,10 +182,12 @@ export class Monitor {
   private review(now: Reading | undefined): void {
     const { runner, settings, baseline } = this;
     if (this.warned) return;
-    const message =
-      (baseline &&
-        driftWarning(settings.scheme, runner.dt, this.kept, [baseline, now], runner.time)) ??
-      this.tryHalving();
+    const judge = (start: Reading): string | undefined =>
+      driftWarning(settings.scheme, runner.dt, this.kept, [start, now], runner.time);
+    let message = baseline && judge(this.widened ?? baseline);
+    if (message && baseline && !this.widened)
+      message = judge((this.widened = widenAhead(this.gauge, baseline, this.schedule.small)));
+    message ??= this.tryHalving();
     const finer = settings.model.nodes ? " If that does not help, use more points." : "";
     if (message) settings.warn(message + finer);
     this.warned = message !== undefined;
