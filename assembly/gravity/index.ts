@@ -3,6 +3,7 @@ export { advanceMaps } from "./together";
 export {
   advanceWisdomHolman,
   followKepler,
+  glanceAtWisdomHolman,
   observeWisdomHolman,
   startWisdomHolman,
 } from "./wisdom-holman";

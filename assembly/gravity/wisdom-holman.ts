@@ -26,6 +26,9 @@ export class WisdomHolman {
   /** The corrector: kicks at times away from the present, as (time, size) in steps. */
   corrector: usize;
   correctorKicks: i32;
+  /** `stages` kicks, each after a drift, as (drift, kick) in steps; the last drift is the first again. 0 for the plain map. */
+  splitting: usize;
+  stages: i32;
   /** Null, or what is to be called at each `Stage` of a step, with `place` filled in. */
   hook: Routine;
   /** Null, or what kicks by `place.kick` in place of the sum over all pairs. */
@@ -123,6 +126,14 @@ export function startWisdomHolman(map: WisdomHolman): void {
   applyCorrector(map, 1);
 }
 
+function takeStages(map: WisdomHolman, pending: f64, h: f64, elapsed: f64): void {
+  for (let i = 0; i < map.stages; i++, pending = 0) {
+    const time = get(map.splitting, 2 * i) * h;
+    elapsed += time;
+    driftAndKick(map, pending + time, get(map.splitting, 2 * i + 1) * h, elapsed, false);
+  }
+}
+
 /** Drift, kick, drift, with the half drifts of neighbouring steps merged. */
 export function advanceWisdomHolman(map: WisdomHolman): Status {
   const s = map.system;
@@ -137,18 +148,20 @@ export function advanceWisdomHolman(map: WisdomHolman): Status {
   let pending = get(map.timing, Timing.PendingDrift);
   let elapsed = get(map.timing, Timing.Elapsed);
   let carry = get(map.timing, Timing.ElapsedCarry);
+  const closing = (map.stages ? get(map.splitting, 0) : 0.5) * h;
   const plain = !(
     changetype<usize>(map.hook) |
     changetype<usize>(map.kick) |
     changetype<usize>(s.drifts)
   );
   for (let left = c.count; left > 0; left--) {
-    if (!plain) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
+    if (map.stages) takeStages(map, pending, h, elapsed);
+    else if (!plain) driftAndKick(map, pending + 0.5 * h, h, elapsed + 0.5 * h, false);
     else {
       driftKepler(s.phase, s.orbits, s.pairs, pending + 0.5 * h);
       kickInteraction(s, h);
     }
-    pending = 0.5 * h;
+    pending = closing;
     const added = h + carry;
     carry = elapsed - (elapsed + added) + added;
     elapsed += added;
@@ -164,5 +177,13 @@ export function observeWisdomHolman(map: WisdomHolman): Status {
   measureRadii(s.phase, s.orbits, s.pairs);
   toRealCoordinates(map);
   fromJacobi(s, get(map.timing, Timing.Elapsed));
+  return Status.Ok;
+}
+
+/** The map's own coordinates, which differ from the real ones by the corrector. */
+export function glanceAtWisdomHolman(map: WisdomHolman): Status {
+  measureRadii(map.system.phase, map.system.orbits, map.system.pairs);
+  drift(map.system, get(map.timing, Timing.PendingDrift));
+  fromJacobi(map.system, get(map.timing, Timing.Elapsed));
   return Status.Ok;
 }

@@ -75,6 +75,8 @@ export interface Simulation<S extends Fields = Fields, I extends Quantities = Qu
   readonly parameters: Quantities;
   /** `"wasm"`, or `"callback: "` and the reason why JavaScript runs inside the time loop. */
   readonly backend: string;
+  /** What the scheme keeps to round-off on this problem, where the problem has it. */
+  readonly preserves: readonly string[];
   /** Doubts about the set-up, and about the accuracy of the run so far. */
   readonly warnings: readonly string[];
   /** Why the last move ended before its goal, if it did: an event, or the end of the solution. */

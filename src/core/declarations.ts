@@ -40,7 +40,7 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
     blocks: ["heliocentric", "barycentre", "acceleration", "tally"],
   },
   gaussRadau: {
-    needs: ["gravity"],
+    needs: ["spinOrbit"],
     revision: 1,
     blocks: [
       "position",
@@ -53,12 +53,14 @@ export const SCHEMES: Readonly<Record<string, SchemeDeclaration>> = {
       "origin",
       "offset",
       "offsetCarry",
+      "growth",
     ],
   },
   spinOrbit: {
     needs: ["spinOrbit"],
     revision: 1,
     blocks: ["position", "velocity", "velocityCarry", "positionCarry", "spins", "pending"],
+    formerDefaults: { forcesAt: "middle" },
   },
   exactRotation: {
     needs: ["top", "splitRotation"],

@@ -139,6 +139,10 @@ export class Driver implements Simulation {
     return callback === undefined ? "wasm" : `callback: ${callback}`;
   }
 
+  get preserves(): readonly string[] {
+    return this.#scheme.preserves.filter((name) => !this[internals].unpreserved?.includes(name));
+  }
+
   get warnings(): readonly string[] {
     if (!this.#busy) {
       this.#guard(() => this.#monitor.inspect());

@@ -52,7 +52,11 @@ export interface Model<S extends Fields = Fields, I extends Quantities = Quantit
   readonly unsuited?: readonly string[];
   /** Doubts about the initial data, whatever the scheme. */
   warnings?(start: Start<S>): readonly string[];
+  /** What no scheme keeps on it, in the words of `preserves`. */
+  readonly unpreserved?: readonly string[];
   readonly upgrade?: Upgrade;
+  /** What the program that gave these options may have made of some of them, in an earlier release. */
+  formerOptions?(): readonly Readonly<Record<string, unknown>>[];
   /** Names by which formulas know parts of the state; a part without `length` is a number. */
   readonly coordinates?: Readonly<
     Record<string, { field: string; index: number; length?: number }>
@@ -128,6 +132,11 @@ export interface Stepper<J extends Quantities = Nothing> {
   readonly advance: Routine;
   /** Fills `output`. It runs on a copy, so it may synchronise the state in place. */
   readonly observe?: Routine;
+  /**
+   * A cheaper `observe` for the watch on events, whose error is small beside the change over a step.
+   * Every step that it shows near a crossing is looked at again.
+   */
+  readonly glance?: Routine;
   /** Set where `observe`, `invariants` and `diagnostics` change no state block, so need no copy. */
   readonly readOnly?: true;
   /** One block for each field of the state. */
@@ -162,6 +171,8 @@ export interface Stepper<J extends Quantities = Nothing> {
    * scheme has a memory, or it is at its best near a Courant number of 1.
    */
   readonly noHalving?: true;
+  /** What to try if the run loses its accuracy, besides a smaller step. */
+  advice?(): string | undefined;
   /** What the problem conserves, but this scheme by its design does not, as in a heat bath. */
   readonly unconserved?: readonly string[];
   /** The scheme's own discrete invariants; they replace the problem's of the same name. */

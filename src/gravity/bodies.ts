@@ -13,6 +13,7 @@ import {
   type Schema,
   text,
 } from "../core/options.js";
+import type { Model } from "../core/types.js";
 import { orbitEntries } from "./elements/elements.js";
 import type { BodyLabel } from "./forces/encounters.js";
 import { rigidOptions } from "./spin-orbit/shape.js";
@@ -70,4 +71,50 @@ export function findBody(
     where,
     `${what} is ${quoted}, which is no body's name. ${suggest(reference, names)}`,
   );
+}
+
+const MAX_NAMED = 1000;
+const AXES = ["x", "y", "z"];
+
+/** The names by which formulas know a named body's position and velocity: Io_x to Io_vz. */
+export function bodyCoordinates(bodies: readonly Body[]): NonNullable<Model["coordinates"]> {
+  const coordinates: Record<string, { field: string; index: number }> = {};
+  for (let body = 0, count = 0; body < bodies.length && count < MAX_NAMED; body++) {
+    const name = bodies[body].name?.replace(/[^\p{L}\p{N}_]/gu, "_");
+    if (!name || !/^[\p{L}_]/u.test(name) || `${name}_x` in coordinates) continue;
+    count++;
+    AXES.forEach((axis, k) => {
+      coordinates[`${name}_${axis}`] = { field: "position", index: 3 * body + k };
+      coordinates[`${name}_v${axis}`] = { field: "velocity", index: 3 * body + k };
+    });
+  }
+  return coordinates;
+}
+
+const KEYS = ["name", "mass", "small", "radius", "position", "velocity", "orbit", "rigid"];
+
+/** Where a body's unknown key may have been meant to go. */
+function doubtAbout(key: string, body: object): string | undefined {
+  if ("orbit" in body && (key in orbitEntries || key === "primary")) return "Put it inside orbit.";
+  if (key === "tides" || ("rigid" in body && key in rigidOptions.entries))
+    return "Put it inside rigid.";
+  const hint = suggest(
+    key,
+    KEYS.filter((known) => !(known in body)),
+  );
+  return hint.startsWith("Did") ? hint : undefined;
+}
+
+/** A body may carry the user's own keys, so one that looks like an option gets only a warning. */
+export function misplacedKeys(bodies: readonly object[]): string[] {
+  const [seen, warnings] = [new Set(KEYS), [] as string[]];
+  bodies.forEach((body, i) => {
+    for (const key in body) {
+      if (seen.has(key)) continue;
+      seen.add(key);
+      const doubt = doubtAbout(key, body);
+      if (doubt) warnings.push(`nbody: bodies[${i}].${key.slice(0, 40)} is ignored. ${doubt}`);
+    }
+  });
+  return warnings;
 }

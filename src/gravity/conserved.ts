@@ -45,6 +45,10 @@ export function conservedByGravity(
     return { orbital, terms, spin, all: terms + Math.abs(bulk) };
   };
   const dissipates = physics.shapes.some(({ tide }) => tide > 0);
+  const broken = [
+    ...physics.forces.flatMap(({ breaks }) => breaks),
+    ...(physics.tree ? ["angularMomentum"] : []),
+  ];
   return {
     energy: dissipates
       ? undefined
@@ -57,5 +61,25 @@ export function conservedByGravity(
       angularMomentumSize(mass, state.position, parts(state, values).all) +
       (state.spin?.reduce((sum, s) => sum + Math.abs(s), 0) ?? 0),
     mass: (_, values) => values.mass,
+    ...Object.fromEntries(broken.map((name) => [name, undefined])),
   };
+}
+
+/** What no scheme keeps to round-off under these forces, in the words of `preserves`. */
+export function unpreservedBy({
+  tree,
+  forces,
+  shapes,
+  perturbation,
+  speedOfLight,
+}: Physics): string[] {
+  const broken = forces.flatMap(({ breaks }) => breaks);
+  const oneSided = perturbation?.custom === true || speedOfLight < Infinity;
+  const inexact = oneSided || broken.includes("energy") || shapes.some(({ tide }) => tide > 0);
+  return [
+    ...(tree || inexact ? ["symplectic form", "energy"] : []),
+    ...(inexact ? ["reversibility"] : []),
+    ...(oneSided ? ["momentum"] : []),
+    ...(tree || oneSided || broken.includes("angularMomentum") ? ["angular momentum"] : []),
+  ];
 }

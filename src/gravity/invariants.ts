@@ -64,6 +64,7 @@ export function accountant(
     let orbitalEnergy = kinetic + potential(x);
     if (speedOfLight < Infinity)
       orbitalEnergy += addRelativity(state, gravity, speedOfLight, angularMomentum);
+    for (const force of physics.forces) orbitalEnergy += force.energy?.(x, gravity) ?? 0;
     const spinning = state as SpinState;
     let spinEnergy = 0;
     for (const { body, moments } of shapes) {

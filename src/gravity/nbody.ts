@@ -1,6 +1,7 @@
 import { canonicalBracket } from "../core/bracket.js";
 import { makeProblem } from "../core/define.js";
 import { invalid, PhaseflowError } from "../core/errors.js";
+import { once } from "../core/once.js";
 import {
   between,
   type Checked,
@@ -17,17 +18,20 @@ import {
 import type { Problem, Start } from "../core/types.js";
 import { parameterValues, vectorFormula } from "../formula/options.js";
 import { abilitiesOf, type NbodyAbilities } from "./abilities.js";
-import { bodyOptions, labelsOf, MAX_BODIES } from "./bodies.js";
-import { conservedByGravity } from "./conserved.js";
+import { bodyCoordinates, bodyOptions, labelsOf, MAX_BODIES, misplacedKeys } from "./bodies.js";
+import { conservedByGravity, unpreservedBy } from "./conserved.js";
 import { centreState, coordinateChoice, placeBodies } from "./elements/coordinates.js";
 import { Fate, followedBodies, ledgerOf, pick, stepperAmong } from "./events/ledger.js";
 import type { Gravity } from "./forces/direct.js";
 import { requireApart } from "./forces/encounters.js";
+import { forceOptions } from "./forces/extra-options.js";
+import { readForces } from "./forces/extra.js";
 import { makePerturbation } from "./forces/perturbation.js";
 import { treeSum } from "./forces/tree.js";
 import { nbodyMeter } from "./invariants.js";
-import { MAX_RIGID_BODIES, readShape } from "./spin-orbit/shape.js";
+import { isGyroscope, MAX_RIGID_BODIES, readShape } from "./spin-orbit/shape.js";
 import { acceptSpins, initialSpins, spinBracket } from "./spin-orbit/state.js";
+import { formerBodies } from "./systems/former.js";
 import type { NbodyInvariants, NbodyState, Physics, SpinState } from "./types.js";
 import { unitOptions, unitSystem } from "./units.js";
 
@@ -38,7 +42,7 @@ export const nbodyOptions = options({
   G: optional(positive()),
   /** The units of all the numbers given; they supply G and the speed of light. */
   units: optional(unitOptions),
-  /** Other keys that a body has are ignored. */
+  /** Other keys that a body has are ignored, with a warning if they look misplaced. */
   bodies: list(bodyOptions, 1, MAX_BODIES),
   /** What the bodies' `orbit` elements refer to. */
   coordinates: optional(coordinateChoice, "jacobi"),
@@ -57,6 +61,8 @@ export const nbodyOptions = options({
     either("true, false or { speedOfLight }", [flag(), options({ speedOfLight: positive() })]),
     false,
   ),
+  /** Oblateness, migration and radiation. */
+  forces: optional(list(forceOptions, 0, 10_000)),
   /**
    * An extra force over the mass, as x, y and z. It may use the body's x, y, z, vx, vy, vz, mass
    * and index `body`; body 0's x0 to vz0; t; and the parameters.
@@ -97,7 +103,7 @@ function readLight({ relativity, units }: Options): number {
   );
 }
 
-function readPhysics(checked: Options, gravity: Gravity): Physics {
+function readPhysics(checked: Options, gravity: Gravity, warnings: string[]): Physics {
   const { bodies, potentialOrder, acceleration, tree } = checked;
   const count = bodies.reduce((sum, { rigid }) => sum + (rigid ? 1 : 0), 0);
   if (count > MAX_RIGID_BODIES) {
@@ -107,6 +113,11 @@ function readPhysics(checked: Options, gravity: Gravity): Physics {
     );
   }
   const speedOfLight = readLight(checked);
+  const { units } = checked;
+  const forces = readForces(checked.forces ?? [], {
+    ...{ bodies, warnings, mass: gravity.mass },
+    speedOfLight: speedOfLight < Infinity ? speedOfLight : units && unitSystem(units).speedOfLight,
+  });
   const tolerance = typeof tree === "object" ? tree.tolerance : TREE_TOLERANCE;
   return {
     label: labelsOf(bodies),
@@ -119,7 +130,8 @@ function readPhysics(checked: Options, gravity: Gravity): Physics {
     ),
     potentialOrder,
     speedOfLight,
-    perturbation: makePerturbation(speedOfLight, acceleration, gravity),
+    forces,
+    perturbation: makePerturbation(speedOfLight, acceleration, forces, gravity),
   };
 }
 
@@ -191,7 +203,9 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
   return makeProblem("nbody", nbodyOptions, options, (checked) => {
     const { bodies, coordinates, barycentric } = checked;
     const gravity = readParameters(checked);
-    const physics = readPhysics(checked, gravity);
+    const warnings = misplacedKeys(options.bodies);
+    const physics = readPhysics(checked, gravity, warnings);
+    const named = once(() => bodyCoordinates(bodies));
     const { shapes } = physics;
     const placed = placeBodies(bodies, gravity.G, coordinates, physics.label);
     const initial: NbodyState = {
@@ -202,6 +216,17 @@ export function nbody(options: Input<typeof nbodyOptions>): NbodyProblem {
     return {
       initial: () => initial,
       parameters: gravity,
+      warnings: () => warnings,
+      unsuited: physics.tree
+        ? ["gaussRadau", "hybrid"]
+        : shapes.every(isGyroscope)
+          ? []
+          : ["gaussRadau"],
+      unpreserved: unpreservedBy(physics),
+      formerOptions: () => formerBodies(bodies).map((former) => ({ bodies: former })),
+      get coordinates() {
+        return named();
+      },
       accept: (start) => acceptChange(start, physics),
       bracket: ({ state, parameters }) => {
         const orbits = canonicalBracket(

@@ -4,6 +4,7 @@ import type { Workspace } from "../../bindings/workspace.js";
 import type { Start, Stepper } from "../core/types.js";
 import type { PairedField, Summation } from "./forces/field.js";
 import type { BodyLabel } from "./forces/encounters.js";
+import type { Force } from "./forces/extra.js";
 import type { Shape } from "./spin-orbit/shape.js";
 
 export type SpinState = {
@@ -26,7 +27,7 @@ export type NbodyInvariants = {
   readonly mass: number;
 };
 
-/** Relativity and the user's force, which add to an acceleration in pairs. */
+/** Relativity, `forces` and the user's formula, which add to an acceleration in pairs. */
 export interface Perturbation {
   /** Whether the user gave a formula. */
   readonly custom: boolean;
@@ -45,6 +46,7 @@ export interface Physics extends Summation {
   readonly potentialOrder: number;
   /** `Infinity` without relativity. */
   readonly speedOfLight: number;
+  readonly forces: readonly Force[];
   readonly perturbation: Perturbation | undefined;
 }
 

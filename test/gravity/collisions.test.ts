@@ -10,7 +10,7 @@ import {
   transit,
   wisdomHolman,
 } from "phaseflow/gravity";
-import { composition, dormandPrince, sqq, verlet } from "phaseflow/ode";
+import { composition, dormandPrince, sqq, taylor, verlet } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { disc, largestGap, onSphere, random } from "./support.js";
 
@@ -35,6 +35,7 @@ describe.each([
   composition({ dt: 0.02, order: 4 }),
   spinOrbit({ dt: 0.01 }),
   dormandPrince(),
+  taylor(),
   sqq({ dt: 0.02 }),
 ])("under $type", (scheme) => {
   const events = [merge, escape({ distance: 4, action: "remove" })];

@@ -38,6 +38,24 @@ const swarm = {
   ],
 };
 
+const forced = {
+  ...planets,
+  forces: [
+    { type: "oblateness", body: 0, radius: 0.1, j2: 0.01, j4: -1e-3 },
+    { type: "migration", body: 1, semiMajorAxisTime: 1e3, eccentricityTime: 100 },
+    { type: "radiation", beta: 0.05, speedOfLight: 1e3 },
+  ],
+};
+
+const tidal = {
+  ...planets,
+  bodies: planets.bodies.map((body, i) =>
+    i === 1
+      ? { ...body, rigid: { radius: 0.05, angularVelocity: [0, 1, 2], tides: figures[1].tides } }
+      : body,
+  ),
+};
+
 const under = (problem, schemes) => schemes.map((scheme) => ({ problem, scheme }));
 
 export const pairs = [
@@ -63,6 +81,11 @@ export const pairs = [
     { type: "verlet", dt: 0.05 },
     { type: "spinOrbit", dt: 0.1, method: "T4" },
   ]),
+  ...under(forced, [
+    { type: "wisdomHolman", dt: 0.1, splitting: "SABA2", megno: true },
+    { type: "gaussRadau", megno: true },
+  ]),
+  ...under(tidal, [{ type: "gaussRadau" }]),
   ...under(spinning, [
     { type: "spinOrbit", dt: 0.1 },
     { type: "spinOrbit", dt: 0.1, method: "K2" },

@@ -61,6 +61,8 @@ export function advanceWatched(w: Watch): Status {
     const later = h > 0 ? w.values : w.before;
     for (let i = 0; i < w.length; i++) {
       if (crosses(get(earlier, i), get(later, i), get(w.directions, i))) w.crossed = 1;
+      const least = min(abs(get(earlier, i)), abs(get(later, i)));
+      if (least < w.margin * abs(get(later, i) - get(earlier, i))) w.crossed = 1;
     }
     if (w.scan && !w.crossed && !status) {
       status = scanTaken(w, shadow, load<f64>(w.elapsed) - began);

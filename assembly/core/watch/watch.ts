@@ -27,6 +27,8 @@ export class Watch {
   ranges: usize;
   shadow: usize;
   otherShadow: usize;
+  /** How many times its change a value may be from 0, for its step to count as crossing. */
+  margin: f64;
   /** Result: 1 when the run stopped just before a step with a crossing. */
   crossed: i32;
   /** Null, or the `Scan` of a stepper whose steps are searched within. */

@@ -17,7 +17,7 @@ export function boxPath(p: Paths, box: usize, body: i32, radius: f64, third: f64
     const early = f32x4.demote_f64x2_zero(f64x2(start, leaving));
     const points = v128.shuffle<f64>(early, f32x4.demote_f64x2_zero(f64x2(arriving, end)), 0, 2);
     const rounding = f32x4.mul(f32x4.abs(points), f32x4.splat(3e-7));
-    const margin = f32x4.add(f32x4.splat(f32(1.001 * radius)), rounding);
+    const margin = f32x4.add(f32x4.splat(f32(1.01 * radius)), rounding);
     v128.store(box, f32x4.sub(points, margin));
     v128.store(box, f32x4.add(points, margin), 48);
   }

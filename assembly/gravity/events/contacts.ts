@@ -71,6 +71,8 @@ function examine(c: Contacts, a: i32, b: i32): void {
   addPath(p, curve, a, 1);
   addPath(p, curve, b, -1);
   const start = product(curve, 0, 0);
+  for (let k = 0; k < 4; k += 3)
+    if (abs(product(curve, k, k) - reach * reach) < p.slack * reach * reach) p.doubt = 1;
   if (start <= reach * reach) {
     const approaching = product(curve, 0, 1) < start * (1 - 1e-12);
     if (p.past == Past.All || (p.past == Past.Approaching && approaching))
@@ -224,9 +226,9 @@ function search(c: Contacts): void {
 
 export function searchContacts(c: Contacts): Status {
   const p = c.paths;
-  p.found = 0;
+  p.found = p.doubt = 0;
   if (c.found && p.count > 1) search(c);
   remember(p);
-  c.found = p.found + (c.noted ? load<i32>(c.noted) : 0);
+  c.found = p.found + p.doubt + (c.noted ? load<i32>(c.noted) : 0);
   return Status.Ok;
 }

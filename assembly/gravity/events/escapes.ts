@@ -50,7 +50,9 @@ export function searchEscapes(e: Escapes): Status {
   const p = e.paths;
   const origin = p.origin;
   const line = e.distance * e.distance;
-  p.found = 0;
+  // A distance of escape is far longer than one of contact.
+  const near = line * (1 - 0.01 * p.slack);
+  p.found = p.doubt = 0;
   if (e.found) {
     fill(origin, 0, 12);
     for (let i = 0; i < e.massiveCount; i++)
@@ -60,6 +62,7 @@ export function searchEscapes(e: Escapes): Status {
       const body = getInt(p.bodies, i);
       const at = usize(body) * 24;
       const start = squareFrom(origin, p.earlierPosition + at, p.earlierVelocity + at, 0);
+      if (start >= near && start < line + (line - near)) p.doubt = 1;
       if (start >= line && p.past == Past.None) continue;
       // A curve lies within the hull of its control points.
       const leaving = squareFrom(
@@ -70,11 +73,12 @@ export function searchEscapes(e: Escapes): Status {
       );
       const arriving = squareFrom(origin + 48, p.position + at, p.velocity + at, -third);
       const end = squareFrom(origin + 72, p.position + at, p.velocity + at, 0);
+      if (end >= near && end < line) p.doubt = 1;
       if (start >= line || leaving >= line || arriving >= line || end >= line)
         examine(p, body, line);
     }
   }
   remember(p);
-  e.found = p.found;
+  e.found = p.found + p.doubt;
   return Status.Ok;
 }

@@ -42,6 +42,10 @@ export class Paths {
   past: Past;
   /** 1 if the step is to be reported whatever it holds. */
   due: i32;
+  /** Result: 1 if a body is so near its line that a glance at the state may have misled. */
+  doubt: i32;
+  /** The error of such a glance in a squared distance of contact, as a part of it; or 0. */
+  slack: f64;
   candidates: usize;
   capacity: i32;
   /** Scratch: x, y, z of the four control points of a Bézier curve; and of another. */

@@ -4,3 +4,5 @@ export { rateOfBodies } from "./rate";
 export { advancePerturbedSplitting } from "./splitting";
 export { kickInertially } from "./inertial-kick";
 export { accelerateWithSmall, smallBindingSum } from "./small";
+export { addDrag } from "./drag";
+export { addOblateness } from "./oblateness";

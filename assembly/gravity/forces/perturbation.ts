@@ -1,7 +1,8 @@
-// Forces beyond Newton's: the first post-Newtonian term of a central mass, and a user's formula.
+// Forces beyond Newton's: the first post-Newtonian term of a central mass, those of the option
+// `forces`, and a user's formula.
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
-import { dot3, load2, loadSplat, put, splat, sqrt2 } from "../../math/lanes";
+import { dot3, getInt, load2, loadSplat, put, splat, sqrt2 } from "../../math/lanes";
 import { addXyz, loadX, loadY, loadZ, PAIR } from "../pairs";
 
 /** Arrays are in pairs. */
@@ -26,6 +27,9 @@ export class Perturbation {
   /** The position and velocity of body 0, and the time. */
   shared: usize;
   result: usize;
+  /** As i32, the routine of each further force. */
+  forces: usize;
+  forceCount: i32;
 }
 
 /** mu / (r³ c²) [(4 mu / r - v²) r + 4 (v . r) v], relative to body 0, which feels no reaction. */
@@ -78,5 +82,6 @@ function addFormula(p: Perturbation): Status {
 
 export function perturb(p: Perturbation): Status {
   if (p.inverseLight2 != 0) addRelativity(p);
+  for (let i = 0; i < p.forceCount; i++) changetype<Routine>(getInt(p.forces, i)).run();
   return changetype<usize>(p.formula) ? addFormula(p) : Status.Ok;
 }

@@ -192,7 +192,7 @@ function integrate(s: Hybrid, whole: f64): Status {
   if (g.linkCount > s.capacity) return fail(Status.LimitExceeded);
   const method = g.radau.method;
   const doubles = 6 * ((g.count + 1) >> 1);
-  method.stride = usize(doubles) << 3;
+  method.stride = method.bodyBytes = usize(doubles) << 3;
   fill(method.positionCarry, 0, doubles);
   fill(method.velocityCarry, 0, doubles);
   fill(method.acceleration, 0, doubles);

@@ -35,6 +35,8 @@ const MAX_SWEEPS = 16;
 export class Collocation {
   /** Bytes in an array of vectors. */
   stride: usize;
+  /** And in its part that holds bodies. The rest, such as spins, follows the steps that they set. */
+  bodyBytes: usize;
   /** State. The acceleration is that at the start of the step. */
   position: usize;
   velocity: usize;
@@ -83,7 +85,7 @@ function evaluate(s: Collocation, time: f64): Status {
   const status = s.gravity.run();
   if (status || !changetype<usize>(s.perturbation)) return status;
   store<f64>(s.time, time);
-  leaveFrame(s.frame, s.stagePosition, s.stride);
+  leaveFrame(s.frame, s.stagePosition, s.bodyBytes);
   return s.perturbation.run();
 }
 
@@ -239,7 +241,11 @@ export function finish(s: Collocation, end: f64, h: f64): Status {
 export function accelerateAtStart(s: Collocation, time: f64): Status {
   const end = s.stride;
   const frame = s.frame;
-  recentre(frame, s.position, s.positionCarry, s.acceleration, end);
+  recentre(frame, s.position, s.positionCarry, s.acceleration, s.bodyBytes);
+  for (let at = s.bodyBytes; at < end; at += 16) {
+    store2(frame.position + at, load2(s.position + at));
+    store2(frame.carry + at, load2(s.positionCarry + at));
+  }
   for (let at: usize = 0; at < end; at += 16) {
     store2(s.stagePosition + at, load2(frame.position + at) + load2(frame.carry + at));
     store2(s.stageVelocity + at, load2(s.velocity + at));

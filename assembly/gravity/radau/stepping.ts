@@ -1,5 +1,6 @@
 // Step control: a fixed fraction of the shortest time in which a body's acceleration changes.
 import { clock } from "../../core/clock";
+import { Routine } from "../../core/routine";
 import { fail, Status } from "../../core/status";
 import { maxNorm } from "../../math/arrays";
 import { dot3, first, get, load2, max2, min2, put, second, splat, sqrt2 } from "../../math/lanes";
@@ -47,6 +48,8 @@ export class GaussRadau {
   /** 0 to guess it. */
   firstStep: f64;
   maxStep: f64;
+  /** Null, or what is to be called after each step. */
+  afterStep: Routine;
 }
 
 /** The squared length of Taylor's k-th coefficient at the end of the step. @inline */
@@ -60,9 +63,9 @@ function squareOfTerm(s: Collocation, k: usize, d: usize): v128 {
 
 /** Fills `weights`, with the floor's square in the y of each pair. */
 export function weigh(s: Collocation, h: f64): void {
-  const floor = FLOOR_OF_LARGEST * maxNorm(s.acceleration, i32(s.stride >> 3));
+  const floor = FLOOR_OF_LARGEST * maxNorm(s.acceleration, i32(s.bodyBytes >> 3));
   const ofSpeed = splat(FLOOR_OF_SPEED / h);
-  for (let at: usize = 0; at < s.stride; at += PAIR) {
+  for (let at: usize = 0; at < s.bodyBytes; at += PAIR) {
     const least = splat(floor * floor + 1e-280) + ofSpeed * ofSpeed * squareOf(s.velocity + at);
     // The jerk gives a size to an acceleration that is passing through zero.
     const d = s.differences + NODES * at + 16 * (NODES - 1);
@@ -82,7 +85,7 @@ export function weigh(s: Collocation, h: f64): void {
  */
 export function timeScale(s: Collocation): f64 {
   let least = splat(Infinity);
-  for (let at: usize = 0; at < s.stride; at += PAIR) {
+  for (let at: usize = 0; at < s.bodyBytes; at += PAIR) {
     const d = s.differences + NODES * at;
     const weight = load2(s.weights + at);
     const a2 = weight * (squareOf(s.stageAcceleration + at) + v128.load(s.weights + at, 16));
@@ -99,7 +102,7 @@ function begin(p: GaussRadau): Status {
   const s = p.method;
   const status = accelerateAtStart(s, clock().origin);
   if (status) return status;
-  const size = i32(s.stride >> 3);
+  const size = i32(s.bodyBytes >> 3);
   const pull = maxNorm(s.acceleration, size);
   if (isNaN(pull)) return fail(Status.NonFinite);
   const extent = maxNorm(s.position, size);
@@ -147,6 +150,7 @@ export function advanceGaussRadau(p: GaussRadau): Status {
     put(control, Control.Step, min(size, p.maxStep));
     put(control, Control.LastStep, h);
     put(control, Control.Rejected, get(control, Control.Rejected) + rejected);
+    if (changetype<usize>(p.afterStep)) p.afterStep.run();
   }
   return Status.Ok;
 }

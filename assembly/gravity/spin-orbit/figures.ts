@@ -18,6 +18,20 @@ export function failOverlap(host: i32, at: usize, lanes: v128): Status {
   return fail(Status.Collision, host, 0, 2 * i32(at / PAIR) + (~i64x2.bitmask(lanes) & 1));
 }
 
+/** For a sphere, which has no figure to pull with. */
+export function requireClear(s: SpinSystem, host: i32): Status {
+  const own = slotOffset(host, PAIR);
+  const radius = loadSplat(s.sizes + own + SIZE_RADIUS);
+  for (let at: usize = 0; at < s.massiveBytes; at += PAIR) {
+    const x = loadX(s.position + at) - loadSplat(s.position + own);
+    const y = loadY(s.position + at) - loadSplat(s.position + own + 16);
+    const z = loadZ(s.position + at) - loadSplat(s.position + own + 32);
+    const overlap = overlapping(dot3(x, y, z, x, y, z), radius, s.sizes + at);
+    if (some(overlap)) return failOverlap(host, at, overlap);
+  }
+  return Status.Ok;
+}
+
 /**
  * The host's figure against every body as a point. The host's own lane has r = 0 and adds
  * nothing. Inside the host the distance counts as its radius, which only a massless body may reach.
@@ -164,7 +178,11 @@ function pullOnFigures(s: SpinSystem, host: i32): void {
 /** Adds to `extra` and `TORQUE`. Fails with `Collision` and the two slots where bodies overlap. */
 export function addFigures(s: SpinSystem): Status {
   for (let host = 0; host < s.rigid; host++) {
-    if (load<f64>(s.shapes + slotOffset(host, RIGID), FIGURE_SQUARE) == 0) continue;
+    if (load<f64>(s.shapes + slotOffset(host, RIGID), FIGURE_SQUARE) == 0) {
+      const status = requireClear(s, host);
+      if (status) return status;
+      continue;
+    }
     const status = s.fourthOrder ? pullOnPoints(s, host, true) : pullOnPoints(s, host, false);
     if (status) return status;
     if (s.fourthOrder) pullOnFigures(s, host);

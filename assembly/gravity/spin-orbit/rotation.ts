@@ -3,9 +3,10 @@
 import { accumulateCompensated, all, choose, dot3, load2, splat, store2 } from "../../math/lanes";
 import { weighRodrigues, weightA, weightB } from "../../math/rotation";
 import { SMALL_SQUARE, smallCosine, smallSinc } from "../../math/small-angle";
-import { loadX, loadY, loadZ, storeXyz } from "../pairs";
+import { addXyz, loadX, loadY, loadZ, storeXyz } from "../pairs";
 import {
   FIGURE,
+  FIRST_EXCESS,
   INVERSE_MOMENTS,
   OWN_TURN,
   POLE,
@@ -63,14 +64,14 @@ function weighLargeTurn(shape: usize, half: v128): void {
 }
 
 /**
- * Fills `OWN_TURN`. Each body turns about its own second or third axis, by its momentum along that
+ * Fills `OWN_TURN`. Each body turns about one of its own axes, by its momentum along that
  * axis times the excess of that inverse moment over the first.
  * @inline
  */
 function weighOwnTurns(s: SpinSystem, axis: usize, h: f64): void {
   const end = spinsEnd(s);
   for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
-    const excess = load2(shape + INVERSE_MOMENTS + 16 * axis);
+    const excess = load2(shape + (axis ? INVERSE_MOMENTS + 16 * axis : FIRST_EXCESS));
     const half = excess * splat(0.5 * h) * momentumAlong(spin, axis);
     const square = half * half;
     v128.store(shape, half * smallSinc(square), OWN_TURN);
@@ -79,8 +80,24 @@ function weighOwnTurns(s: SpinSystem, axis: usize, h: f64): void {
   }
 }
 
+/** For a body that is symmetric about its first axis, this commutes with the rest of its rotation. */
+function turnAboutFirstAxes(s: SpinSystem, h: f64): void {
+  weighOwnTurns(s, 0, h);
+  const end = spinsEnd(s);
+  for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
+    const sine = v128.load(shape, OWN_TURN);
+    const c = v128.load(shape, OWN_TURN + 16);
+    const x = loadX(spin);
+    const y = loadY(spin);
+    const z = loadZ(spin);
+    const w = v128.load(spin, 48);
+    storeUnit(spin, c * x + sine * w, c * y + sine * z, c * z - sine * y, c * w - sine * x);
+  }
+}
+
 /** The top turns about its own third axis, and about its momentum at |m| / J1. */
 export function turnTops(s: SpinSystem, h: f64): void {
+  if (s.sideways) turnAboutFirstAxes(s, h);
   const end = spinsEnd(s);
   for (let spin = s.spins, shape = s.shapes; spin < end; spin += SPIN, shape += RIGID) {
     const time = splat(0.5 * h) * v128.load(shape, INVERSE_MOMENTS);
@@ -180,6 +197,14 @@ export function measureRates(s: SpinSystem): void {
       a * loadX(m) + b * attitude(spin, 0, 1) + c * attitude(spin, 0, 2),
       a * loadY(m) + b * attitude(spin, 1, 1) + c * attitude(spin, 1, 2),
       a * loadZ(m) + b * attitude(spin, 2, 1) + c * attitude(spin, 2, 2),
+    );
+    if (!s.sideways) continue;
+    const d = v128.load(shape, FIRST_EXCESS) * momentumAlong(spin, 0);
+    addXyz(
+      shape + RATE,
+      d * attitude(spin, 0, 0),
+      d * attitude(spin, 1, 0),
+      d * attitude(spin, 2, 0),
     );
   }
 }

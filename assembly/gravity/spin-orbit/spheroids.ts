@@ -3,7 +3,7 @@
 import { Status } from "../../core/status";
 import { dot3, loadSplat, max2, some, splat, sqrt2 } from "../../math/lanes";
 import { addSums, loadX, loadY, loadZ, PAIR, slotOffset } from "../pairs";
-import { failOverlap, overlapping } from "./figures";
+import { failOverlap, overlapping, requireClear } from "./figures";
 import { FIGURE, POLE, RIGID, SIZE_GM, SIZE_RADIUS, SpinSystem, TORQUE } from "./system";
 
 /** Adds to `extra` and `TORQUE`, and fails as `addFigures` does. */
@@ -16,7 +16,11 @@ export function addSpheroids(s: SpinSystem): Status {
   for (let host = 0; host < s.rigid; host++) {
     const shape = s.shapes + slotOffset(host, RIGID);
     const strength = -9 * load<f64>(shape, FIGURE);
-    if (strength == 0) continue;
+    if (strength == 0) {
+      const status = requireClear(s, host);
+      if (status) return status;
+      continue;
+    }
     const own = slotOffset(host, PAIR);
     const hx = loadSplat(position + own);
     const hy = loadSplat(position + own + 16);

@@ -11,7 +11,7 @@ export const SPIN_MOMENTUM: usize = 64;
 export const SPIN_CARRY: usize = 112;
 
 /** Bytes a pair in the table of rigid bodies. A spare lane is all zeros. */
-export const RIGID: usize = 272;
+export const RIGID: usize = 288;
 /** 1 / J1, then 1 / J2 - 1 / J1 and 1 / J3 - 1 / J1. */
 export const INVERSE_MOMENTS: usize = 0;
 /** The figure's principal values, (mean moment - J) / m, and the sum of their squares. */
@@ -28,6 +28,8 @@ export const TURN: usize = 128;
 export const OWN_TURN: usize = 192;
 /** Scratch: G times the torque. */
 export const TORQUE: usize = 224;
+/** 1 / J1 - 1 / J2 for a body that is symmetric about its first axis. Its inverse moments are then those of a sphere of J2. */
+export const FIRST_EXCESS: usize = 272;
 
 /** In the table `sizes`, of `PAIR` bytes a pair: G m, the radius, and 1 for a body that orbits body 0. */
 export const SIZE_GM: usize = 0;
@@ -44,6 +46,8 @@ export class SpinSystem {
   triaxial: i32;
   fourthOrder: i32;
   tidal: i32;
+  /** 1 if any body has a `FIRST_EXCESS`. */
+  sideways: i32;
   inverseG: f64;
   /** State. */
   position: usize;

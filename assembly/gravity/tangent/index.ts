@@ -1,1 +1,3 @@
 export { followTangent } from "./megno";
+export { measureCollocated } from "./collocated";
+export { vary } from "./variation";

@@ -189,7 +189,8 @@ export class Monitor {
       message = judge((this.widened = widenAhead(this.gauge, baseline, this.schedule.small)));
     message ??= this.tryHalving();
     const finer = settings.model.nodes ? " If that does not help, use more points." : "";
-    if (message) settings.warn(message + finer);
+    if (message)
+      settings.warn([message + finer, runner.stepper.advice?.()].filter(Boolean).join(" "));
     this.warned = message !== undefined;
   }
 

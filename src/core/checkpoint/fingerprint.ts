@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { declarationOf } from "../declarations.js";
 import { PhaseflowError } from "../errors.js";
-import { internals, type Recipe } from "../types.js";
+import { internals, type Model, type Recipe } from "../types.js";
 import { bytesOf, crc32 } from "./checksum.js";
 
 export interface Fingerprint {
@@ -17,7 +17,7 @@ export interface Fingerprint {
 
 interface Made {
   readonly type: string;
-  readonly [internals]: Recipe;
+  readonly [internals]: Recipe & { readonly model?: Pick<Model, "formerOptions"> };
 }
 
 const sortKeys = (object: object): object =>
@@ -76,7 +76,7 @@ function mismatch(role: string, cause: string, options: readonly string[]): Phas
  */
 export function matching<M extends Made>(role: string, stored: Fingerprint, made: M): M {
   const given = fingerprint(made);
-  const { options, remake } = made[internals];
+  const { options, remake, model } = made[internals];
   if (stored.type !== given.type) {
     const names = Object.keys({ ...stored.options, ...given.options });
     const differing = names.filter((name) => stored.options[name] !== given.options[name]);
@@ -87,7 +87,14 @@ export function matching<M extends Made>(role: string, stored: Fingerprint, made
   const former: Record<string, unknown> = {};
   const differing = Object.keys({ ...stored.options, ...options }).filter((name) => {
     const now = digest(name, options[name]);
-    if (Object.hasOwn(stored.options, name)) return stored.options[name] !== now;
+    if (Object.hasOwn(stored.options, name)) {
+      if (stored.options[name] === now) return false;
+      const earlier = model
+        ?.formerOptions?.()
+        .find((each) => digest(name, each[name]) === stored.options[name]);
+      if (earlier) former[name] = earlier[name];
+      return !earlier;
+    }
     const then = checked(made, name, defaults[name]);
     if (digest(name, then) === now) return false;
     former[name] = then;

@@ -43,6 +43,8 @@ export interface Crossing {
 
 /** A value within this part of its change over a step is on the line. */
 const ON_LINE = 2 ** -30;
+/** A stepper's glance errs by less than this part of a value's change over a step. */
+const GLANCE_MARGIN = 0.25;
 const DIRECTIONS = { rising: 1, falling: -1, both: 0 } as const;
 
 export class Watcher {
@@ -99,7 +101,8 @@ export class Watcher {
       stepper.polynomial && owners.length > 0 ? new StepScan(runner, owners.length) : undefined;
     this.advance = memory.routine(kernels().advanceWatched, Watch, {
       advance: stepper.advance,
-      observe: stepper.observe,
+      observe: stepper.glance ?? stepper.observe,
+      margin: stepper.glance ? GLANCE_MARGIN : 0,
       elapsed: "elapsed" in stepper.clock ? stepper.clock.elapsed : undefined,
       count: valued.length,
       searches: searching.length,

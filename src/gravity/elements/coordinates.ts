@@ -5,15 +5,16 @@ import {
   choice,
   data,
   type Input,
-  integer,
   numbers,
   optional,
   options,
   positive,
   vectors,
 } from "../../core/options.js";
+import { internals, originOf } from "../../core/types.js";
 import { length } from "../../numerics/vectors.js";
-import { type Body, findBody, MAX_BODIES } from "../bodies.js";
+import { type Body, bodyReference, findBody } from "../bodies.js";
+import { Fate, ledgerOf } from "../events/ledger.js";
 import type { BodyLabel } from "../forces/encounters.js";
 import type { NbodyState } from "../types.js";
 import { type Elements, elementsOfState, stateOnOrbit } from "./elements.js";
@@ -123,10 +124,10 @@ const snapshotOptions = data({
   parameters: data({ G: positive(), mass: numbers() }),
 });
 
-/** A simulation of an `nbody`, or any of its states together with its `parameters`. */
+/** A simulation of an `nbody`, one of its samples, or any of its states together with its `parameters`. */
 export interface Snapshot {
   readonly state: { readonly position: ArrayLike<number>; readonly velocity: ArrayLike<number> };
-  readonly parameters: object;
+  readonly parameters?: object;
 }
 
 function readSnapshot(
@@ -136,7 +137,13 @@ function readSnapshot(
   state: NbodyState;
   parameters: { mass: Float64Array };
 } {
-  const snapshot = check(where, snapshotOptions, given, "simulation");
+  const own = originOf(given);
+  const snapshot = check(
+    where,
+    snapshotOptions,
+    own ? { state: given.state, parameters: own.parameters } : given,
+    "simulation",
+  );
   const { state, parameters } = snapshot;
   if ([state.position, state.velocity].some((x) => x.length !== 3 * parameters.mass.length))
     throw invalid(
@@ -158,14 +165,16 @@ export function toBarycentre(simulation: Snapshot): NbodyState {
 }
 
 const elementOptions = options({
-  coordinates: optional(coordinateChoice, "jacobi"),
-  /** The index of a body that all others are taken to orbit, whatever `coordinates` says. */
-  primary: optional(integer(0, MAX_BODIES - 1)),
+  /** Default: the problem's, and for a bare state `jacobi`. */
+  coordinates: optional(coordinateChoice),
+  /** The index or name of a body that all others are taken to orbit, whatever `coordinates` says. */
+  primary: optional(bodyReference()),
 });
 
 /**
  * The osculating elements of every body, by its index. A body with nothing to orbit, such as
- * body 0 or the primary, has NaN for each.
+ * body 0 or the primary, has NaN for each, and so has one that is gone. A named body's
+ * elements are there under its name too.
  *
  * Jacobi elements are about the barycentre of the bodies listed before, under their mass and the
  * body's own; heliocentric ones about body 0, under the two masses; barycentric ones about the
@@ -177,26 +186,35 @@ const elementOptions = options({
 export function orbitalElements(
   simulation: Snapshot,
   options: Input<typeof elementOptions> = {},
-): Elements[] {
+): Elements[] & Readonly<Record<string, Elements>> {
   const where = "orbitalElements";
   const { state, parameters } = readSnapshot(where, simulation);
   const { G, mass } = parameters;
-  const { coordinates, primary: chosen } = check(where, elementOptions, options);
-  if (chosen !== undefined && chosen >= mass.length)
-    throw invalid(where, `primary is ${chosen}, but there are only ${mass.length} bodies.`);
+  const origin = originOf(simulation);
+  const ledger = ledgerOf(origin ?? {});
+  const made = origin?.problem[internals].options as
+    { bodies: Body[]; coordinates: Coordinates } | undefined;
+  const bodies = made?.bodies ?? Array.from(mass, (): Pick<Body, "name"> => ({}));
+  const { coordinates = made?.coordinates, primary: named } = check(where, elementOptions, options);
+  const chosen = named === undefined ? undefined : findBody(where, "primary", bodies, named);
   const primary = chosen ?? (coordinates === "heliocentric" ? 0 : undefined);
   const whole = primary === undefined && coordinates === "barycentric";
   const inner = whole ? momentsOf(state, mass) : new Moments();
   const keys = Object.keys(elementsOfState([1, 0, 0], [0, 1, 0], 1));
   const none = Object.fromEntries(keys.map((key) => [key, NaN])) as Elements;
-  return Array.from(mass, (m, body) => {
+  const all = Array.from(mass, (m, body) => {
     const own = phaseOf(state, body);
-    const origin = primary === undefined ? inner.centre() : phaseOf(state, primary);
-    const offset = own.map((x, k) => x - origin[k]);
+    const centre = primary === undefined ? inner.centre() : phaseOf(state, primary);
+    const offset = own.map((x, k) => x - centre[k]);
     if (!whole) inner.add(m, own);
     const mu = G * (primary === undefined ? inner.mass : mass[primary] + m);
-    return length(offset) > 0 && mu > 0
+    return length(offset) > 0 && mu > 0 && ledger.fate?.[body] !== Fate.Gone
       ? elementsOfState(offset, offset.slice(3), mu)
       : { ...none };
   });
+  bodies.forEach(({ name }, body) => {
+    if (name && !(name in all) && !/^\d+$/.test(name))
+      Object.defineProperty(all, name, { value: all[body] });
+  });
+  return all as Elements[] & Record<string, Elements>;
 }

@@ -37,10 +37,12 @@ export const orbitEntries = {
   /** The pericentre, as one of these two. The longitude is the node plus the argument. */
   argumentOfPericentre: optional(finite()),
   longitudeOfPericentre: optional(finite()),
-  /** The place on the orbit, as one of these three. Default: the pericentre. */
+  /** The place on the orbit, as one of these four. Default: the pericentre. */
   trueAnomaly: optional(finite()),
   meanAnomaly: optional(finite()),
   meanLongitude: optional(finite()),
+  /** The time of a passage through the pericentre, counted from the start of the run. */
+  timeOfPericentre: optional(finite()),
 };
 const orbitOptions = options(orbitEntries);
 
@@ -134,14 +136,19 @@ function planeAtTrue(angle: number, e: number): number[] {
 const ALTERNATIVES = [
   ["semiMajorAxis", "pericentreDistance", "period"],
   ["argumentOfPericentre", "longitudeOfPericentre"],
-  ["trueAnomaly", "meanAnomaly", "meanLongitude"],
+  ["trueAnomaly", "meanAnomaly", "meanLongitude", "timeOfPericentre"],
 ] as const;
 
 type CheckedOrbit = Checked<typeof orbitOptions>;
 
 /** A full set of elements names each thing more than once; this keeps the best conditioned. */
 function withoutRepeats(orbit: CheckedOrbit): CheckedOrbit {
-  if (ALTERNATIVES.flat().some((name) => orbit[name] === undefined)) return orbit;
+  if (
+    ALTERNATIVES.flat().some(
+      (name) => (orbit[name] === undefined) !== (name === "timeOfPericentre"),
+    )
+  )
+    return orbit;
   const { eccentricity, inclination, longitudeOfNode } = orbit;
   const { pericentreDistance, argumentOfPericentre, trueAnomaly } = orbit;
   return {
@@ -175,8 +182,15 @@ export function stateOnOrbit(
     );
   }
   const argument = orbit.argumentOfPericentre ?? (orbit.longitudeOfPericentre ?? node) - node;
-  const mean =
+  let mean =
     orbit.meanLongitude === undefined ? orbit.meanAnomaly : orbit.meanLongitude - node - argument;
+  if (orbit.timeOfPericentre !== undefined) {
+    const inverseAxis = Math.abs(1 - e) / q;
+    const motion = Math.sqrt(
+      mu * (e === 1 ? 0.5 / (q * q * q) : inverseAxis * inverseAxis * inverseAxis),
+    );
+    mean = -motion * orbit.timeOfPericentre;
+  }
   if (trueAnomaly !== undefined && !(1 + e * cos(trueAnomaly) > 0))
     throw refuse(`has the trueAnomaly ${trueAnomaly}, which is beyond its asymptotes.`);
   const [x, y, vx, vy] = mean ? planeAtMean(mean, e) : planeAtTrue(trueAnomaly ?? 0, e);

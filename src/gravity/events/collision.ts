@@ -18,8 +18,7 @@ import {
 } from "../../core/options.js";
 import { internals } from "../../core/types.js";
 import { bodyReference, MAX_BODIES } from "../bodies.js";
-import type { Gravity } from "../forces/direct.js";
-import { heaviest } from "../schemes/failures.js";
+import { type Gravity, heaviest } from "../forces/direct.js";
 import type { GravityStepper, SpinOrbiting } from "../types.js";
 import { followedBodies, grownRadii, ledgerOf } from "./ledger.js";
 import { Outcome, survivorFirst } from "./outcomes.js";

@@ -1,6 +1,7 @@
 // What mergers and escapes have done to a run. A body that is gone keeps its index, has no mass, and
 // is left out of the scheme's arrays.
 import { kernels, Widening } from "../../../bindings/generated/gravity-events.js";
+import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { invalid } from "../../core/errors.js";
 import { type Fields, type Ledger, originOf, type Start } from "../../core/types.js";
@@ -102,14 +103,17 @@ export function stepperAmong(
     memory.block(x),
   );
   const { diagnostics, noteTouches } = inner as Partial<Record<keyof GravityStepper, unknown>>;
-  const own: Partial<GravityStepper> = {
-    output: { position, velocity },
-    observe: memory.routine(kernels().widen, Widening, {
-      ...{ position, velocity, observe: inner.observe, count: kept.length },
+  const widened = (observe: Routine | undefined): Routine =>
+    memory.routine(kernels().widen, Widening, {
+      ...{ position, velocity, observe, count: kept.length },
       bodies: memory.integers(kept),
       narrowPosition: inner.output.position,
       narrowVelocity: inner.output.velocity,
-    }),
+    });
+  const own: Partial<GravityStepper> = {
+    output: { position, velocity },
+    observe: widened(inner.observe),
+    glance: inner.glance && widened(inner.glance),
     ...(diagnostics !== undefined && {
       diagnostics: (state, t) => inner.diagnostics?.(pickState(state, kept), t) ?? {},
     }),

@@ -65,6 +65,7 @@ export class PathSearch {
   readonly record: Block;
   private readonly candidates: Block;
   private readonly total: number;
+  private ends: Record<"position" | "velocity", Block> | undefined;
   /** The ledger's note that the bodies which start past the line have been reported. */
   private readonly key: string;
 
@@ -83,7 +84,14 @@ export class PathSearch {
     this.candidates = memory.block((capacity * CANDIDATE) / 8);
     this.record = memory.record(Paths, {
       ...{ position, velocity, past, capacity, time: context.time, total: this.total },
-      ...{ found: 0, due: 0, earlierTime: 0, candidates: this.candidates },
+      ...{
+        found: 0,
+        due: 0,
+        doubt: 0,
+        slack: context.stepper.glance ? 0.02 : 0,
+        earlierTime: 0,
+        candidates: this.candidates,
+      },
       earlierPosition: memory.block(position.length),
       earlierVelocity: memory.block(position.length),
       bodies: memory.integers(bodies),
@@ -103,18 +111,24 @@ export class PathSearch {
     const { memory, record } = this;
     const { output, time, start } = this.context;
     const opening = this.past === Past.None && isFirst && start.original;
-    memory.update(record, Paths, { past: opening ? Past.All : this.past });
-    // The output of some schemes is their state.
-    const kept = [output.position, output.velocity].map((block) => [block, block.read()] as const);
+    // The output may be the scheme's own state, so the two ends get other blocks.
+    const { position, velocity } = (this.ends ??= {
+      position: memory.block(3 * this.total),
+      velocity: memory.block(3 * this.total),
+    });
+    memory.update(record, Paths, { position, velocity, past: opening ? Past.All : this.past });
     [from, to].forEach(({ state, offset }, end) => {
-      output.position.write(state.position);
-      output.velocity.write(state.velocity);
+      position.write(state.position);
+      velocity.write(state.velocity);
       time.set(0, offset);
       memory.enter().i32[kernel.argument / 4] = end;
       memory.call(kernel);
     });
-    for (const [block, values] of kept) block.write(values);
-    memory.update(record, Paths, { past: this.past });
+    memory.update(record, Paths, {
+      position: output.position,
+      velocity: output.velocity,
+      past: this.past,
+    });
     const count = memory.field(record, Paths, "found") - memory.field(record, Paths, "due");
     const width = CANDIDATE / 8;
     if (count * width > this.candidates.length) {

@@ -70,3 +70,6 @@ export function directSum(memory: Workspace, layout: PairedBodies): Sum {
     binding: () => kernels().bindingSum(plain.argument),
   };
 }
+
+export const heaviest = (mass: Float64Array): number =>
+  mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);

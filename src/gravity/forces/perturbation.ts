@@ -1,4 +1,4 @@
-// Relativity and a user's force, as one routine that every scheme calls.
+// Relativity, the option `forces` and a user's formula, as one routine that every scheme calls.
 import type { Block } from "../../../bindings/block.js";
 import * as forces from "../../../bindings/generated/gravity-forces.js";
 import type { Workspace } from "../../../bindings/workspace.js";
@@ -9,6 +9,7 @@ import { Program } from "../../formula/program.js";
 import { UserFormula } from "../../formula/user-formula.js";
 import type { Perturbation } from "../types.js";
 import { DOUBLES_PER_PAIR, entry, type Gravity } from "./direct.js";
+import type { Force } from "./extra.js";
 import type { PairedField } from "./field.js";
 
 const OWN = ["x", "y", "z", "vx", "vy", "vz"];
@@ -54,9 +55,11 @@ function compileAcceleration(formula: AnyFormula, parameters: Quantities): Progr
 export function makePerturbation(
   speedOfLight: number,
   acceleration: AnyFormula | undefined,
+  extra: readonly Force[],
   initial: Quantities,
 ): Perturbation | undefined {
-  if (speedOfLight === Infinity && acceleration === undefined) return undefined;
+  if (speedOfLight === Infinity && acceleration === undefined && extra.length === 0)
+    return undefined;
   const program =
     acceleration === undefined ? undefined : compileAcceleration(acceleration, initial);
   const on = (indices?: readonly number[]): Perturbation => ({
@@ -75,7 +78,23 @@ export function makePerturbation(
         );
       });
       const [shared, result] = [memory.block(SHARED.length), memory.block(DOUBLES_PER_PAIR)];
-      return memory.routine(forces.kernels().perturb, forces.Perturbation, {
+      const ports = memory.block(Math.ceil(forces.Perturbation.bytes / 8));
+      const places =
+        indices && extra.length > 0 ? new Map(indices.map((body, i) => [body, i])) : undefined;
+      const placeOf = (body: number): number => (places ? (places.get(body) ?? -1) : body);
+      const slotOf = (body: number): number | undefined => field.slotOf[placeOf(body)];
+      const site = {
+        memory,
+        arrays: ports,
+        G,
+        field,
+        slotOf,
+        massOf: (body: number) => mass[placeOf(body)],
+      };
+      const routines = extra.flatMap((force) => force.link(site) ?? []);
+      memory.update(ports, forces.Perturbation, {
+        forces: memory.integers(routines.map((routine) => memory.link(routine))),
+        forceCount: routines.length,
         pairs,
         position,
         velocity,
@@ -90,6 +109,7 @@ export function makePerturbation(
         shared,
         result,
       });
+      return { run: forces.kernels().perturb, argument: ports.address };
     },
   });
   return on();
@@ -102,7 +122,9 @@ export function layOutKick(
   perturbation: Perturbation,
   field: PairedField,
   [position, velocity, carry]: readonly Block[],
+  order = 4,
 ): Block {
+  const levels = order > 4 ? Math.ceil(order / 2) : 0;
   const [trial, slope, time] = [field.size, field.size, 1].map((length) => memory.block(length));
   return memory.record(forces.PerturbedKick, {
     stride: 8 * field.size,
@@ -112,6 +134,8 @@ export function layOutKick(
     trial,
     time,
     slope,
+    levels,
+    table: memory.block(levels && (levels + 1) * field.size),
     sum: memory.block(field.size),
   });
 }

@@ -9,24 +9,31 @@ import { radauTables } from "./radau-tables.js";
 export interface CollocationParts {
   readonly position: Block;
   readonly velocity: Block;
+  /** The doubles of those that belong to bodies. Default: all. */
+  readonly bodySize?: number;
   /** The relative error that the sweeps may leave. */
   readonly left: number;
   /** Lays out a block that one step hands to the next. */
   readonly carried: (name: string, length: number) => Block;
-  /** The two routines, given the stages' position, velocity, acceleration and time. */
-  readonly forces: (ports: readonly Block[]) => { gravity: Routine; perturbation?: Routine };
+  /** From `stagePorts`; and the two routines, which work on those. */
+  readonly ports: readonly Block[];
+  readonly gravity: Routine;
+  readonly perturbation?: Routine;
 }
 
+/** The position, the velocity, the acceleration and the time of a stage. */
+export const stagePorts = (memory: Workspace, size: number): Block[] =>
+  [size, size, size, 1].map((length) => memory.block(length));
+
 export function layOutCollocation(memory: Workspace, parts: CollocationParts): Block {
-  const { position, velocity, left, carried } = parts;
+  const { position, velocity, left, carried, ports, gravity, perturbation } = parts;
   const size = position.length;
-  const ports = [size, size, size, 1].map((length) => memory.block(length));
   const [stagePosition, stageVelocity, stageAcceleration, time] = ports;
-  const { gravity, perturbation } = parts.forces(ports);
   return memory.record(Collocation, {
     ...{ position, velocity, gravity, perturbation },
     ...{ stagePosition, stageVelocity, stageAcceleration, time },
     stride: 8 * size,
+    bodyBytes: 8 * (parts.bodySize ?? size),
     positionCarry: carried("positionCarry", size),
     velocityCarry: carried("velocityCarry", size),
     acceleration: carried("acceleration", size),

@@ -1,6 +1,7 @@
 import type { Failure } from "../../../bindings/status.js";
 import { invalid } from "../../core/errors.js";
 import type { Explanation } from "../../core/types.js";
+import { heaviest } from "../forces/direct.js";
 import { type BodyLabel, explainEncounter } from "../forces/encounters.js";
 import type { Physics } from "../types.js";
 
@@ -41,9 +42,6 @@ export function requireJacobiOrbits(
     );
   }
 }
-
-export const heaviest = (mass: Float64Array): number =>
-  mass.reduce((best, m, body) => (m > mass[best] ? body : best), 0);
 
 /** For schemes that build on orbits round body 0: refuses one without mass, and warns of a light one. */
 export function checkCentre(where: string, mass: Float64Array, label: BodyLabel): string[] {

@@ -5,18 +5,22 @@ import { invalid } from "../../core/errors.js";
 import {
   between,
   type Checked,
+  flag,
   type Input,
   optional,
   options,
   positive,
 } from "../../core/options.js";
-import type { Scheme, Start, Stepper } from "../../core/types.js";
+import type { Quantities, Scheme, Start, Stepper } from "../../core/types.js";
 import { portable } from "../../numerics/portable.js";
-import type { Gravity } from "../forces/direct.js";
+import { inTurn } from "../../ode/member-lanes.js";
+import { DOUBLES_PER_PAIR, type Gravity } from "../forces/direct.js";
 import { PairedField } from "../forces/field.js";
-import type { Gravitating } from "../types.js";
-import { layOutCollocation } from "./collocation.js";
+import type { SpinOrbiting } from "../types.js";
+import { layOutCollocation, stagePorts } from "./collocation.js";
+import { layOutRadauSpins } from "./radau-spins.js";
 import { pairedOutput } from "./split.js";
+import { collocatedTangent, requireVariable } from "./tangent.js";
 
 export const gaussRadauOptions = options({
   /**
@@ -28,17 +32,19 @@ export const gaussRadauOptions = options({
   dt: optional(positive()),
   /** Keeps a step from jumping over a short pulse of an extra force, or over an event. */
   maxStep: optional(positive()),
+  /** Follows a tangent vector, for the chaos indicators `megno` and `lyapunov` in `diagnostics()`. */
+  megno: optional(flag()),
 });
 
 /** Where nothing pulls, the step grows without end; this keeps its square finite. */
 const LONGEST_STEP = 1e100;
 
 function radauStepper(
-  { gravity: physics }: Gravitating,
+  { spinOrbit: physics }: SpinOrbiting,
   memory: Workspace,
   start: Start,
-  { tolerance, dt = 0, maxStep = LONGEST_STEP }: Checked<typeof gaussRadauOptions>,
-): Stepper {
+  { tolerance, dt = 0, maxStep = LONGEST_STEP, megno }: Checked<typeof gaussRadauOptions>,
+): Stepper<Quantities> {
   if (physics.tree) {
     throw invalid(
       "gaussRadau",
@@ -47,7 +53,8 @@ function radauStepper(
   }
   const gravity = start.parameters as Gravity;
   const field = new PairedField(memory, gravity, physics);
-  const { size } = field;
+  if (megno) requireVariable("gaussRadau", physics);
+  const size = (megno ? 2 : 1) * field.size + physics.shapes.length * DOUBLES_PER_PAIR;
   const position = field.pack(start.state.position, memory.state("position", size));
   const velocity = field.pack(start.state.velocity, memory.state("velocity", size));
   // On a circular orbit the last term is (step / time scale)^7 / 7!.
@@ -57,27 +64,49 @@ function radauStepper(
   const truncation = maxStep < LONGEST_STEP ? 0 : 2e-9 * portable("pow", fraction, 15);
   const left = Math.max(3e-19, truncation);
   const control = memory.state("control", Control.Length);
+  const ports = stagePorts(memory, size);
+  const state = [position, velocity];
+  const spins =
+    physics.shapes.length > 0
+      ? layOutRadauSpins(memory, start, physics, field, state, ports)
+      : undefined;
+  const tangent = megno
+    ? collocatedTangent(memory, start, physics, field, state, ports)
+    : undefined;
+  const others = [
+    physics.perturbation?.link(memory, start, field, ports),
+    spins?.force,
+    tangent?.routine,
+  ].filter((routine) => routine !== undefined);
   const method = layOutCollocation(memory, {
-    ...{ position, velocity, left },
+    ...{ position, velocity, left, ports, bodySize: field.size },
     carried: (name, length) => memory.state(name, length),
-    forces: (ports) => ({
-      gravity: field.accelerate(ports[0], ports[2]),
-      perturbation: physics.perturbation?.link(memory, start, field, ports),
-    }),
+    gravity: field.accelerate(ports[0], ports[2]),
+    perturbation: others.length > 1 ? inTurn(memory, others) : others.at(0),
   });
+  const shown = pairedOutput(memory, field, position, velocity, gravity, physics);
   return {
     clock: { elapsed: control.part(Control.Elapsed, 1) },
     advance: memory.routine(kernels().advanceGaussRadau, GaussRadau, {
-      method,
-      control,
-      fraction,
+      ...{ method, control, fraction },
       firstStep: dt,
       maxStep: Math.min(maxStep, LONGEST_STEP),
+      afterStep: tangent?.afterStep(method, control),
     }),
-    ...pairedOutput(memory, field, position, velocity, gravity, physics),
-    diagnostics: () => ({
+    ...shown,
+    ...spins?.shown,
+    explain: (failure) =>
+      failure.code === "COLLISION"
+        ? {
+            what: `${physics.label(field.slotOf.indexOf(failure.other))} is inside ${physics.label(failure.index)}`,
+            advice: "End the run before that, with a collision event.",
+          }
+        : shown.explain?.(failure),
+    diagnostics: (now) => ({
       nextStep: control.get(Control.Step),
       rejectedSteps: control.get(Control.Rejected),
+      ...spins?.energies(now),
+      ...tangent?.indicators(control.get(Control.Elapsed)),
     }),
   };
 }
@@ -85,6 +114,7 @@ function radauStepper(
 /**
  * Gauss–Radau collocation of order 15 with an adaptive step (RADAU, IAS15), for point masses in
  * any configuration: close encounters, high eccentricities, forces that depend on velocity.
+ * It also follows the spins and tides of spheres and spheroids, whose figures keep to their spins.
  *
  * Not symplectic, but at the default tolerance its error is round-off, and the energy error
  * grows as the root of time. About 36 steps an orbit, of about 22 force evaluations each.
@@ -94,12 +124,12 @@ function radauStepper(
  *
  * @see Everhart (1985); Rein and Spiegel (2015); Pham, Rein and Spiegel (2024).
  */
-export function gaussRadau(options: Input<typeof gaussRadauOptions> = {}): Scheme<Gravitating> {
+export function gaussRadau(options: Input<typeof gaussRadauOptions> = {}): Scheme<SpinOrbiting> {
   return makeScheme("gaussRadau", gaussRadauOptions, options, (checked) => ({
     order: 15,
     preserves: ["momentum"],
     reference: "Everhart (1985); Rein and Spiegel (2015)",
     backwards: true,
-    start: (problem: Gravitating, memory, start) => radauStepper(problem, memory, start, checked),
+    start: (problem: SpinOrbiting, memory, start) => radauStepper(problem, memory, start, checked),
   }));
 }

@@ -7,7 +7,7 @@ import { DOUBLES_PER_PAIR, entry, type Gravity } from "../forces/direct.js";
 import { PairedField } from "../forces/field.js";
 import { layOutKick } from "../forces/perturbation.js";
 import type { Physics } from "../types.js";
-import { layOutCollocation } from "./collocation.js";
+import { layOutCollocation, stagePorts } from "./collocation.js";
 
 /** A step within an encounter, over the time scale. Its truncation error is about 1e-14. */
 const FRACTION = 0.45;
@@ -32,7 +32,8 @@ function layOutGroup(memory: Workspace, field: PairedField, links: number, starG
     velocity: memory.block(size),
     left: LEFT_BY_SWEEPS,
     carried: (_, length) => memory.block(length),
-    forces: () => ({ gravity: { run: layout.kernels().pullInGroup, argument: group.address } }),
+    ports: stagePorts(memory, size),
+    gravity: { run: layout.kernels().pullInGroup, argument: group.address },
   });
   const radau = memory.block(Math.ceil(layout.GaussRadau.bytes / 8));
   memory.update(radau, layout.GaussRadau, { method, fraction: FRACTION });

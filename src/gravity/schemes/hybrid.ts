@@ -4,19 +4,17 @@ import { makeScheme } from "../../core/define.js";
 import { invalid } from "../../core/errors.js";
 import { type Checked, type Input, optional, options, positive } from "../../core/options.js";
 import type { Scheme, Start } from "../../core/types.js";
-import type { Gravity } from "../forces/direct.js";
+import { type Gravity, heaviest } from "../forces/direct.js";
 import type { Gravitating, GravityStepper } from "../types.js";
-import { explainBodies, heaviest } from "./failures.js";
+import { explainBodies } from "./failures.js";
 import { layOutHybrid } from "./hybrid-system.js";
+import { dominanceWarnings, stepWarnings } from "./orbit-warnings.js";
 
 export const hybridOptions = options({
   dt: positive(),
   /** Two bodies are in an encounter within this many Hill radii of the heavier. */
   hillRadii: optional(positive(), 3),
 });
-
-/** The most mass that the other bodies may have, in that of the star, without a warning. */
-const DOMINATED = 0.1;
 
 function hybridStepper(
   { gravity: physics }: Gravitating,
@@ -41,10 +39,6 @@ function hybridStepper(
   const argument = system.address;
   memory.enter();
   startHybrid(argument);
-  const others = mass.reduce((sum, m) => sum + m, -mass[star]) / mass[star];
-  const doubt =
-    `hybrid needs one star that dominates, but the other bodies have ${others.toPrecision(2)} ` +
-    `of the mass of ${name}. Use gaussRadau.`;
   return {
     clock: { dt },
     advance: { run: advanceHybrid, argument },
@@ -52,7 +46,10 @@ function hybridStepper(
     readOnly: true,
     output,
     noteTouches,
-    warnings: others > DOMINATED ? [doubt] : [],
+    warnings: [
+      ...dominanceWarnings("hybrid", mass, physics, star),
+      ...stepWarnings("hybrid", start, physics, dt, star),
+    ],
     callback: physics.perturbation?.callback,
     diagnostics: () => ({
       encounterSteps: tally.get(Tally.EncounterSteps),

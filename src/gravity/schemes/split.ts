@@ -37,7 +37,7 @@ export function splitGravity(
   return {
     ...shown,
     advance: memory.routine(forces.kernels().advancePerturbedSplitting, forces.PerturbedSplitting, {
-      kick: layOutKick(memory, start, perturbation, field, [q, p, pCarry]),
+      kick: layOutKick(memory, start, perturbation, field, [q, p, pCarry], table.order),
       position: q,
       positionCarry: memory.state("qCarry", field.size),
       acceleration: force,

@@ -74,10 +74,11 @@ export const symbolicGravity = ({
   speedOfLight,
   perturbation,
   small,
+  forces,
 }: Physics): SymbolicField => ({
   fields: ["position", "velocity"],
   rates(g, y, _, isZero) {
-    if (perturbation?.custom)
+    if (perturbation?.custom || forces.length > 0)
       throw new PhaseflowError("INCOMPATIBLE_SCHEME", "nbody: use gaussRadau for an extra force.");
     const [position, velocity] = [y.slice(0, y.length / 2), y.slice(y.length / 2)].map(triples);
     const total = newtonian(g, position, isZero, small);

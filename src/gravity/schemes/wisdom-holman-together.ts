@@ -53,7 +53,13 @@ export function wisdomHolmanTogether(
     timing.set(Timing.MapStep, dt);
     const { address } = memory.record(WisdomHolman, {
       ...{ system, timing, corrector, correctorKicks: kicks.length / 2 },
-      ...{ hook: undefined, kick: undefined, place: memory.block(StepPosition.bytes / 8) },
+      ...{
+        hook: undefined,
+        kick: undefined,
+        splitting: undefined,
+        stages: 0,
+        place: memory.block(StepPosition.bytes / 8),
+      },
     });
     kernels().startWisdomHolman(address);
     return address;

@@ -16,7 +16,7 @@ import { attitudeOption, readAttitude } from "../../rigid/attitude.js";
 export const MAX_RIGID_BODIES = 10_000;
 
 export const rigidOptions = options({
-  /** The principal moments along the body's axes. Put an axis of symmetry third, a long axis first. */
+  /** The principal moments along the body's axes. Put a long axis first. */
   inertia: optional(numbers(3)),
   /** Or the semi-axes of an ellipsoid. */
   semiAxes: optional(numbers(3)),
@@ -45,6 +45,8 @@ export interface Shape {
   readonly radius: number;
   /** 6 k lag radius^5. */
   readonly tide: number;
+  /** k radius^5. */
+  readonly bulge: number;
   readonly attitude: Float64Array;
   readonly spin: readonly number[];
 }
@@ -106,6 +108,7 @@ export function readShape(rigid: Rigid, body: number, mass: number, G: number): 
     moments,
     radius,
     tide: tides ? 6 * tides.loveNumber * tides.timeLag * square * square * radius : 0,
+    bulge: (tides?.loveNumber ?? 0) * square * square * radius,
     attitude: readAttitude("nbody", `${what}.attitude`, rigid.attitude),
     spin: moments.map((moment, k) => moment * angularVelocity[k]),
   };
@@ -114,3 +117,11 @@ export function readShape(rigid: Rigid, body: number, mass: number, G: number): 
 /** The principal values of the traceless tensor by which a body's pull differs from a point's. */
 export const figureOf = ({ moments: [a, b, c] }: Shape, mass: number): number[] =>
   [b - a + (c - a), a - b + (c - b), a - c + (b - c)].map((excess) => excess / (3 * mass));
+
+export const isSphere = ({ moments: [a, b, c] }: Shape): boolean => a === b && b === c;
+
+/** Whether its figure follows from its spin alone: a sphere, or a spheroid that turns about its third axis. */
+export const isGyroscope = (shape: Shape): boolean =>
+  isSphere(shape) ||
+  (shape.moments[0] === shape.moments[1] &&
+    Math.abs(shape.spin[0]) + Math.abs(shape.spin[1]) < 1e-9 * Math.abs(shape.spin[2]));

@@ -22,6 +22,7 @@ import { length } from "../../numerics/vectors.js";
 import type { Gravity } from "../forces/direct.js";
 import { accountant } from "../invariants.js";
 import { checkCentre, explainBodies } from "../schemes/failures.js";
+import { dominanceWarnings, orbitWarnings } from "../schemes/orbit-warnings.js";
 import type { NbodyState, Physics, SpinOrbiting } from "../types.js";
 import { ORDERS, spinOrbitFlows, type SpinOrbitMethod } from "./steps.js";
 import { layOutHeliocentric, layOutSpins } from "./system.js";
@@ -30,6 +31,8 @@ export const spinOrbitOptions = options({
   dt: positive(),
   /** The splitting, by the name that Chen, Li and Tao give it. */
   method: optional(choice(Object.keys(ORDERS) as SpinOrbitMethod[]), "M42"),
+  /** Where M42, T4 and T6 apply tides and other forces. The middle of a step costs less, and biases a tide. */
+  forcesAt: optional(choice(["ends", "middle"]), "ends"),
 });
 
 function explainSpins(
@@ -53,7 +56,7 @@ function explainSpins(
 function spinWarnings({ shapes, label }: Physics, { state }: Start, dt: number): string[] {
   return shapes.flatMap(({ body, moments }) => {
     const angle = dt * length(moments.map((moment, k) => state.spin[3 * body + k] / moment));
-    return moments[0] !== moments[1] && angle > 1
+    return new Set(moments).size === 3 && angle > 1
       ? [
           `${label(body)} is triaxial and turns by ${angle.toPrecision(3)} radians a step. Keep that well below 1.`,
         ]
@@ -65,18 +68,22 @@ function spinOrbitStepper(
   physics: Physics,
   memory: Workspace,
   start: Start,
-  { dt, method }: Checked<typeof spinOrbitOptions>,
+  { dt, method, forcesAt }: Checked<typeof spinOrbitOptions>,
 ): Stepper {
   const gravity = start.parameters as Gravity;
   const { label, shapes, perturbation } = physics;
   const warnings = spinWarnings(physics, start, dt);
   if (method === "K2") {
-    warnings.push(...checkCentre("spinOrbit", gravity.mass, label));
+    warnings.push(
+      ...checkCentre("spinOrbit", gravity.mass, label),
+      ...orbitWarnings("spinOrbit", start, physics, dt),
+    );
+    warnings.push(...dominanceWarnings("spinOrbit: K2", gravity.mass, physics, 0));
     if (gravity.softening > 0) throw invalid("spinOrbit", "K2 takes no softening. Use M42.");
   }
   const { system, field, position, velocity } = layOutSpins(memory, start, physics);
   const perturbed = perturbation !== undefined || shapes.some(({ tide }) => tide > 0);
-  const flows = spinOrbitFlows(method, shapes.length > 0, perturbed);
+  const flows = spinOrbitFlows(method, shapes.length > 0, perturbed, forcesAt === "ends");
   const output = Object.fromEntries(
     Object.entries(start.state).map(([name, values]) => [name, memory.block(values)]),
   );
@@ -128,7 +135,8 @@ function spinOrbitStepper(
  * - `K2`: dt² times the planets' masses, with 1 and 1. Body 0 must dominate; poor for moons.
  *
  * All are explicit and symplectic, and all but T1 are symmetric; tides, relativity and extra forces
- * enter as a kick in mid-step, and keep neither. A body with J1 = J2 may spin at any rate; a
+ * enter as kicks, and keep neither. Tides are of order 1 in
+ * their damping, and the others of order 2 at best. A body with two equal moments may spin at any rate; a
  * triaxial one must turn well under a radian a step.
  *
  * @example

@@ -41,7 +41,7 @@ const composed =
       return strang(outer, centre && 2 * i + 1 === weights.length ? cut : inner)(weight * size);
     });
 
-function build(method: SpinOrbitMethod): Flows {
+function build(method: SpinOrbitMethod, atEnds: boolean): Flows {
   const { Drift, Top, Jump, Kick, Figure, Perturb } = Flow;
   const [drift, top, jump, kick, figure, perturb] = [Drift, Top, Jump, Kick, Figure, Perturb].map(
     exact,
@@ -49,6 +49,12 @@ function build(method: SpinOrbitMethod): Flows {
   const [free, potential] = [inTurn(drift, top), inTurn(kick, figure)];
   const slow = strang(top, inTurn(figure, perturb));
   const [fourth, sixth] = [tripleJump, yoshida6].map(({ weights }) => weights ?? []);
+  // Within a composition the velocities are only of order 2, which would bias a tide.
+  const ends: Partial<Record<SpinOrbitMethod, Part>> = {
+    T4: strang(perturb, composed(fourth, free, potential)),
+    T6: strang(perturb, composed(sixth, free, potential)),
+    M42: strang(perturb, composed(fourth, drift, kick, strang(top, figure))),
+  };
   const steps: Record<SpinOrbitMethod, Part> = {
     T1: inTurn(free, potential, perturb),
     T2: composed([1], free, potential, perturb),
@@ -59,7 +65,7 @@ function build(method: SpinOrbitMethod): Flows {
     M642: gaussNodes(composed(sixth, drift, kick), slow),
     K2: strang(drift, composed([1], inTurn(jump, top), potential, perturb)),
   };
-  return steps[method](1);
+  return ((atEnds ? ends[method] : undefined) ?? steps[method])(1);
 }
 
 /** Each method's order when the figures are not small. */
@@ -74,14 +80,19 @@ const joinKicks = (flows: Flows): Flows =>
   });
 
 /** One step, without the flows that have nothing to act on. */
-export function spinOrbitFlows(method: SpinOrbitMethod, rigid: boolean, perturbed: boolean): Flows {
+export function spinOrbitFlows(
+  method: SpinOrbitMethod,
+  rigid: boolean,
+  perturbed: boolean,
+  atEnds: boolean,
+): Flows {
   const idle: number[] = [
     ...(rigid ? [] : [Flow.Top, Flow.Figure]),
     ...(perturbed ? [] : [Flow.Perturb]),
   ];
-  const flows = build(method).filter(([flow]) => !idle.includes(flow));
+  const flows = build(method, atEnds).filter(([flow]) => !idle.includes(flow));
   const cut = flows.findIndex(([flow]) => flow === Flow.KickAgain);
-  if (perturbed || cut < 0) return joinKicks(flows);
+  if (cut < 0 || (perturbed && flows[0][0] !== Flow.Perturb)) return joinKicks(flows);
   // Nothing in the cut reads the velocities, so the kick can stay whole.
   const opening = flows
     .slice(0, cut)

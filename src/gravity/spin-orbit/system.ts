@@ -46,7 +46,8 @@ export function layOutSpins(memory: Workspace, start: Start, physics: Physics): 
     const [putSpin, put] = [writer(spins, layout.SPIN, slot), writer(table, layout.RIGID, slot)];
     putSpin(0, attitudeQuaternion(attitudeOf(state, shape.body)));
     putSpin(layout.SPIN_MOMENTUM, spinInSpace(state, shape.body));
-    put(layout.INVERSE_MOMENTS, [1 / a, (a - b) / a / b, (a - c) / a / c]);
+    put(layout.INVERSE_MOMENTS, b === c ? [1 / b] : [1 / a, (a - b) / a / b, (a - c) / a / c]);
+    put(layout.FIRST_EXCESS, [b === c ? (b - a) / a / b : 0]);
     put(layout.FIGURE, figure);
     put(layout.FIGURE_SQUARE, [dot(figure, figure)]);
     put(layout.TIDE, [shape.tide]);
@@ -61,6 +62,7 @@ export function layOutSpins(memory: Workspace, start: Start, physics: Physics): 
     massiveBytes: field.massiveBytes,
     rigid: shapes.length,
     triaxial: shapes.some(({ moments }) => moments[0] !== moments[1]),
+    sideways: shapes.some(({ moments: [a, b, c] }) => a !== b && b === c),
     fourthOrder: physics.potentialOrder === 4,
     tidal: shapes.some(({ tide }) => tide > 0),
     inverseG: 1 / G,

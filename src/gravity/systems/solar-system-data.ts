@@ -1,16 +1,17 @@
-// The Sun, the planets and the Moon at JD 2451544.5 TDB, about their own barycentre, on the
-// ecliptic of J2000, in au, days and solar masses.
+// The Sun, the planets and the Moon at JD 2451544.5 TDB, about the barycentre of the Solar System,
+// on the ecliptic of J2000, in au, days and solar masses. Mars to Neptune stand at the barycentres
+// of their systems, and have the mass of their moons.
 //
-// States: JPL Horizons. They, the radii, the flattenings and the attitudes are as tabulated with
-// GRIT (Chen, Li and Tao 2021; Apache-2.0). Masses: DE440, Mars to Neptune with their moons.
+// States: JPL's DE421 (Folkner, Williams and Boggs 2009). Masses: DE440. The radii, the flattenings
+// and the attitudes are as tabulated with GRIT (Chen, Li and Tao 2021; Apache-2.0).
 // Rates of rotation, in radians a day: IAU 2000.
 
 export const SOLAR_BODIES = [
   {
     name: "Sun",
     mass: 1,
-    position: [-0.00713921915234415, -0.002792223523272636, 0.0002062268556529053],
-    velocity: [0.000005374385122434199, -0.0000074115709797430836, -9.415628640028888e-8],
+    position: [-0.0071391445752089396, -0.0027920181778918244, 0.0002061838487250198],
+    velocity: [5.374260461395324e-6, -7.410965480536454e-6, -9.422839593779902e-8],
     radiusKm: 695700,
     flattening: 0,
     rate: 0.24756448241988369,
@@ -23,8 +24,8 @@ export const SOLAR_BODIES = [
   {
     name: "Mercury",
     mass: 1.660120825489089e-7,
-    position: [-0.14786729911638863, -0.4466931812896056, -0.023139332857470434],
-    velocity: [0.021174245756794163, -0.00710538700985055, -0.0025229251077301543],
+    position: [-0.14786722494877552, -0.44669297475902864, -0.0231393905329081],
+    velocity: [0.021174245595500265, -0.0071053863058820575, -0.0025229259093305987],
     radiusKm: 2439.7,
     flattening: 0,
     rate: 0.10713707976690323,
@@ -37,8 +38,8 @@ export const SOLAR_BODIES = [
   {
     name: "Venus",
     mass: 0.000002447838287796944,
-    position: [-0.7257694360563091, -0.02529602457898889, 0.041378068232477534],
-    velocity: [0.0005189071430493921, -0.02031355319337776, -0.0003072686663074855],
+    position: [-0.7257693615607683, -0.025295818641762897, 0.0413780240501992],
+    velocity: [0.0005189070014708638, -0.02031355258832585, -0.0003072687452689028],
     radiusKm: 6051.8,
     flattening: 0,
     rate: -0.025854762996317376,
@@ -51,8 +52,8 @@ export const SOLAR_BODIES = [
   {
     name: "Earth",
     mass: 0.000003003489615465139,
-    position: [-0.17566386806984363, 0.9659910812995784, 0.00020210588224177454],
-    velocity: [-0.017228571445566356, -0.003015071830251514, -5.8526970252469124e-8],
+    position: [-0.17566379264348833, 0.9659912867931499, 0.00020206297206592036],
+    velocity: [-0.017228571572763984, -0.0030150712098550047, -5.862526526835121e-8],
     radiusKm: 6378.137,
     flattening: 0.00335,
     rate: 6.3003876824396166,
@@ -64,8 +65,8 @@ export const SOLAR_BODIES = [
   {
     name: "Moon",
     mass: 3.6943033501098785e-8,
-    position: [-0.17778722878679015, 0.964374192142612, 0.0004464664727443594],
-    velocity: [-0.01690468981515259, -0.003477071370237521, -0.0000010053200082500872],
+    position: [-0.17778715336266404, 0.9643743976349295, 0.0004464235543536319],
+    velocity: [-0.01690468994215608, -0.0034770707501738706, -1.0054184143640866e-6],
     radiusKm: 1738.1,
     flattening: 0.0012,
     rate: 0.22997083313948888,
@@ -78,8 +79,8 @@ export const SOLAR_BODIES = [
   {
     name: "Mars",
     mass: 3.2271560829138995e-7,
-    position: [1.383221846934896, -0.023801944760614896, -0.034411786995995286],
-    velocity: [0.0007533015094513396, 0.015178887106380826, 0.000299659043286346],
+    position: [1.3832219215303792, -0.023801740864061758, -0.034411828588979995],
+    velocity: [0.0007533013852729212, 0.015178887721707647, 0.00029965898942193903],
     radiusKm: 3396.2,
     flattening: 0.00648,
     rate: 6.124220409286534,
@@ -92,8 +93,8 @@ export const SOLAR_BODIES = [
   {
     name: "Jupiter",
     mass: 0.0009547919099414248,
-    position: [3.9963212358677915, 2.932561007700288, -0.1016170550092576],
-    velocity: [-0.004558376476946471, 0.006439862619531199, 0.00007537576206075132],
+    position: [3.996320970761085, 2.9325615722471743, -0.10161725681164391],
+    velocity: [-0.004558099024424654, 0.006439346941535308, 7.536199353680029e-5],
     radiusKm: 71492,
     flattening: 0.06487,
     rate: 15.193730662155154,
@@ -106,8 +107,8 @@ export const SOLAR_BODIES = [
   {
     name: "Saturn",
     mass: 0.00028588567002459455,
-    position: [6.4014168158167655, 6.565250530280832, -0.36892107125304596],
-    velocity: [-0.004285166113973836, 0.0038845793210905578, 0.00010251560078060821],
+    position: [6.401415586891234, 6.565252120339585, -0.3689217370639768],
+    velocity: [-0.004285745446171715, 0.003884169720015199, 0.00010278255052966282],
     radiusKm: 60268,
     flattening: 0.09796,
     rate: 14.151023151973554,
@@ -120,8 +121,8 @@ export const SOLAR_BODIES = [
   {
     name: "Uranus",
     mass: 0.0000436624961322212,
-    position: [14.423378363589775, -13.738450505155843, -0.23792207716850758],
-    velocity: [0.002683840468258966, 0.0026650159356339607, -0.000024842250331383976],
+    position: [14.423378986663305, -13.738448851620863, -0.23792063562846147],
+    velocity: [0.002683753696874061, 0.0026650318987409024, -2.487160456885784e-5],
     radiusKm: 25559,
     flattening: 0.02293,
     rate: -8.746893698960328,
@@ -134,8 +135,8 @@ export const SOLAR_BODIES = [
   {
     name: "Neptune",
     mass: 0.00005151383772654574,
-    position: [16.803617567585167, -24.99544348834005, 0.127477244571533],
-    velocity: [0.002584589696265974, 0.001768942940765785, -0.00009629373128605868],
+    position: [16.803619904873237, -24.99544448353165, 0.12747976302127503],
+    velocity: [0.002584744295569385, 0.001769358018486601, -9.600306830414084e-5],
     radiusKm: 24764,
     flattening: 0.01708,
     rate: 9.360425039291837,
@@ -146,3 +147,15 @@ export const SOLAR_BODIES = [
     ],
   },
 ];
+
+/** The Earth at the barycentre of itself and the Moon, with the mass of both. */
+export function withoutMoon(bodies: typeof SOLAR_BODIES): typeof SOLAR_BODIES {
+  const [earth, moon] = bodies.slice(3);
+  const mass = earth.mass + moon.mass;
+  const [position, velocity] = (["position", "velocity"] as const).map((name) =>
+    earth[name].map((x, k) => x + (moon.mass / mass) * (moon[name][k] - x)),
+  );
+  return bodies
+    .filter((body) => body !== moon)
+    .map((body) => (body === earth ? { ...earth, mass, position, velocity } : body));
+}

@@ -12,7 +12,7 @@ import { findBody } from "../bodies.js";
 import type { rigidOptions } from "../spin-orbit/shape.js";
 import type { System } from "../types.js";
 import { type Units, unitSystem } from "../units.js";
-import { SOLAR_BODIES } from "./solar-system-data.js";
+import { SOLAR_BODIES, withoutMoon } from "./solar-system-data.js";
 
 export const ASTRONOMICAL: Units = { length: "au", time: "day", mass: "solar mass" };
 
@@ -29,17 +29,6 @@ export const solarSystemOptions = options({
   rigid: optional(either("true, false or a list of names", [flag(), list(text(), 0, 10)]), false),
 });
 
-function withoutMoon(): typeof SOLAR_BODIES {
-  const [earth, moon] = SOLAR_BODIES.slice(3);
-  const mass = earth.mass + moon.mass;
-  const [position, velocity] = (["position", "velocity"] as const).map((name) =>
-    earth[name].map((x, k) => x + (moon.mass / mass) * (moon[name][k] - x)),
-  );
-  return SOLAR_BODIES.filter((body) => body !== moon).map((body) =>
-    body === earth ? { ...earth, mass, position, velocity } : body,
-  );
-}
-
 /**
  * The Sun, the eight planets and the Moon at 0h TDB on 2000 January 1: barycentric and ecliptic,
  * in au, days and solar masses. Pass it to `nbody`.
@@ -50,12 +39,12 @@ function withoutMoon(): typeof SOLAR_BODIES {
  * @example
  * nbody({ ...solarSystem({ moon: false }), relativity: true });
  *
- * @see States from JPL Horizons, as tabulated by Chen, Li and Tao (2021); masses from DE440.
+ * @see States from JPL's DE421 (Folkner, Williams and Boggs 2009); masses from DE440.
  */
 export function solarSystem(options: Input<typeof solarSystemOptions> = {}): ReadySystem {
   const { moon, rigid } = check("solarSystem", solarSystemOptions, options);
   const { G, metre } = unitSystem(ASTRONOMICAL);
-  const listed = moon ? SOLAR_BODIES : withoutMoon();
+  const listed = moon ? SOLAR_BODIES : withoutMoon(SOLAR_BODIES);
   const named = typeof rigid === "boolean" ? [] : rigid;
   const chosen = named.map((name, i) => findBody("solarSystem", `rigid[${i}]`, listed, name));
   const bodies = listed.map(({ name, mass, position, velocity, ...own }, i) => ({
