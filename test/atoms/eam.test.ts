@@ -122,7 +122,8 @@ test("a cut or malformed file gives its line", () => {
       /line 6: the file ends after 5 .* effective charge/,
     ],
     [`UNITS: real ${funcfl(0, 10)}`, /line 1: the units must be "metal"/],
-    ["", /line 1: the file ends/],
+    ["", /line 1: the file is empty/],
+    [edited(5, "10 0.1 10 1 5 0.5"), /line 5: the line has a sixth number/],
   ];
   for (const [text, message] of cases) expectError(() => readEam(text), "BAD_FILE", message);
   expectError(() => readEam([funcfl(0), setfl(false)]), "INVALID_INPUT", /funcfl/);

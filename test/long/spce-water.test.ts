@@ -16,17 +16,17 @@ import { expectClose } from "../support/index.js";
 const BAR = 6.241509e-7;
 
 test("the density, the structure and the diffusion constant of SPC/E water", () => {
-  // The cut-off is long, because nothing makes up for the attraction beyond it.
-  const water = molecules({
+  const options = {
     species: "spce",
     position: [0, 0, 0],
     cell: [3.1, 3.1, 3.1],
     repeat: [6, 6, 6],
     attitude: "random",
-    onset: 15,
-    cutoff: 16,
     potential: { type: "coulomb", tolerance: 1e-3 },
-  });
+  };
+  // The density needs a long cut-off, because nothing makes up for the attraction beyond it.
+  const water = molecules({ ...options, onset: 15, cutoff: 16 });
+  const inFixedCell = molecules({ ...options, cutoff: 9 });
   const bath = { dt: 2.5, temperature: 298.15, friction: 0.002 };
   const melted = simulate(water, langevin({ ...bath, dt: 1, friction: 0.05 })).step(1000);
   const sim = simulate(water, langevin({ ...bath, pressure: BAR }))
@@ -45,9 +45,9 @@ test("the density, the structure and the diffusion constant of SPC/E water", () 
   // Each stretch at constant energy starts from the bath, at the mean volume.
   const scale = Math.cbrt(volume / sim.diagnostics().volume);
   const [position, cell] = [sim.state.position, sim.state.cell].map((x) => x.map((c) => scale * c));
-  const warm = simulate(water, langevin(bath)).set({ ...sim.state, position, cell });
+  const warm = simulate(inFixedCell, langevin(bath)).set({ ...sim.state, position, cell });
   const runs = Array.from({ length: 8 }, () => {
-    const free = simulate(water, verlet({ dt: 2 })).set(withoutDrift(water, warm.step(600).state));
+    const free = simulate(inFixedCell, verlet({ dt: 2 })).set(withoutDrift(water, warm.step(600).state));
     const spread = meanSquaredDisplacement(water);
     for (const sample of free.sample({ until: free.t + 12e3, every: 100 })) spread.add(sample);
     return 1e4 * spread.result({ fit: [1500, 5000] }).diffusion;

@@ -45,7 +45,7 @@ export class Contacts {
   from: i32;
   to: i32;
   field: Field;
-  /** By species. */
+  /** By species, up to the last site that has a term. */
   siteCounts: usize;
   /** x, y, z by site, from the centre in space, with room for `mostSites` in each molecule. */
   arms: usize;

@@ -18,6 +18,8 @@ export class Loads {
   bodies: usize;
   /** For each species, its arms along the principal axes, laid out as those of a molecule. */
   shapes: usize;
+  /** By species. */
+  siteCounts: usize;
   /** Runs the contacts, and fills `force` and the field's energies. */
   evaluation: Routine;
   force: usize;
@@ -50,7 +52,7 @@ function placeArms(loads: Loads): void {
     const arms = contacts.armsOf(molecule);
     for (let k = 0; k < 3; k++) {
       const row = laneOf(loads.bodies, molecule) + BODY_ATTITUDE + bytes(6 * k);
-      for (let at = 0, end = 3 * getInt(contacts.siteCounts, kind); at < end; at += 3) {
+      for (let at = 0, end = 3 * getInt(loads.siteCounts, kind); at < end; at += 3) {
         const part = get(row, 0) * get(shape, at) + get(row, 2) * get(shape, at + 1);
         put(arms, at + k, part + get(row, 4) * get(shape, at + 2));
       }

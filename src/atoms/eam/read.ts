@@ -97,7 +97,7 @@ class Reader {
     if (!this.advance()) return;
     throw this.fault(
       `the file goes on with ${show(this.words.at(-1))} after its last table. ` +
-        "Check the counts in its header. Angular (ADP) tables are not supported.",
+        "Check the counts in its header. ADP and CD-EAM tables are not supported.",
     );
   }
 
@@ -121,6 +121,9 @@ function readGrid(reader: Reader): Grid {
       `this must be Nrho, drho, Nr, dr and the cutoff, with counts from ${FEWEST_POINTS} to ` +
         `${MAX_POINTS} and the others above 0; got ${show(words.join(" "))}.`,
     );
+  }
+  if (!Number.isNaN(numberOf(words[5]))) {
+    throw reader.fault("the line has a sixth number. Tables with negative densities (eam/he) are not supported.");
   }
   if (cutoff > (distances - 1 + OVERHANG) * distanceStep) {
     throw reader.fault(
@@ -195,6 +198,7 @@ const allNumbers = (words: readonly string[]): boolean =>
 function readFile(where: string, contents: FileContents): Element | EamPotential {
   const text = decodeText(where, contents).replace(/\p{Cc}$/u, "");
   const lines = text.split("\n");
+  if (text.trim() === "") throw new Reader(where, lines, 1).fault("the file is empty.");
   const units = /\bUNITS:\s*(\w+)/.exec(lines[0])?.[1] ?? "metal";
   if (units !== "metal") {
     throw new Reader(where, lines, 1).fault(`the units must be "metal"; got ${show(units)}.`);

@@ -150,6 +150,7 @@ export class MoleculeField {
       contacts: forThread().argument,
       bodies,
       shapes: arms,
+      siteCounts: memory.integers(shapes.map(({ sites }) => sites.length)),
       evaluation: memory.routine(forceKernels().evaluate, Evaluation, {
         field: this.field,
         passes: memory.integers(passes.map((pass) => memory.link(pass))),
@@ -245,12 +246,17 @@ export class MoleculeField {
     all.forEach((term, k) => memory.update(address + k * Term.bytes, Term, term));
     const starts = [address];
     terms.forEach(({ length }, k) => starts.push(starts[k] + length * Term.bytes));
+    const actingSites = (kind: number): number =>
+      terms
+        .slice(kind * shapes.length, (kind + 1) * shapes.length)
+        .flat()
+        .reduce((count, { own }) => Math.max(count, Number(own) + 1), 0);
     const switched = Number.isFinite(cutoff);
     const shared = {
       from: 0,
       to: 0,
       field: this.field,
-      siteCounts: memory.integers(shapes.map(({ sites }) => sites.length)),
+      siteCounts: memory.integers(shapes.map((_, kind) => actingSites(kind))),
       arms: memory.block(3 * mostSites * kinds.length),
       mostSites,
       terms: memory.integers(starts),
