@@ -14,16 +14,12 @@ import type { Units } from "./units.js";
 const STEPS = 500;
 const DAMPING = 4;
 
-/** Past this stretch, the waves that were chosen for the first cell fall short of their tolerance. */
-const LARGEST_EWALD_STRETCH = 1.15;
-
 /** What a piston acts on. */
 export interface Contents {
   readonly cell: Cell;
   readonly mass: Float64Array;
   readonly units: Units;
   readonly cutoff: number;
-  readonly hasEwaldSum: boolean;
 }
 
 /** The factor from a cell to these vectors, which have its shape. */
@@ -52,15 +48,6 @@ export class Barostat {
     this.state = memory.state("piston", PistonState.Length);
     this.stretch = this.state.part(PistonState.Stretch, 1).write([1]);
     this.cell = memory.state("cell", contents.cell.vectors);
-  }
-
-  get warnings(): string[] {
-    const stretch = this.stretch.get(0);
-    if (!this.contents.hasEwaldSum || stretch <= LARGEST_EWALD_STRETCH) return [];
-    return [
-      `The cell has grown ${stretch.toFixed(2)} times in length, so the Coulomb sum may miss its ` +
-        "tolerance. Call sim.set(sim.state) to fit the sum to the present cell.",
-    ];
   }
 
   /** The `Piston` record. The forces leave their virial in `virial`, where that of the start is. */

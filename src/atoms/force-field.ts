@@ -17,7 +17,7 @@ import { makeCell } from "./cell.js";
 import { layOutReciprocal } from "./coulomb/reciprocal.js";
 import { layOutEmbedded } from "./eam/passes.js";
 import { Layers } from "./layers.js";
-import { layOutSweep, NeighbourList, runOrThrow, type Stretching } from "./neighbour-list.js";
+import { layOutSweep, lightLoop, NeighbourList, runOrThrow, type Stretching } from "./neighbour-list.js";
 import type { Forced, System } from "./system.js";
 
 /** What one pass forwards and one backwards give. */
@@ -61,7 +61,7 @@ export class ForceField {
     { position = memory.block(system.position), layered, ...placing }: Placing = {},
   ) {
     const { potential, cell, kinds, skin } = system;
-    const { reach: cutoff, coulomb } = potential;
+    const { range: cutoff, coulomb } = potential;
     const count = kinds.length;
     const hasLayers = layered ?? !potential.pair;
     const edges = hasLayers ? "full" : "half";
@@ -72,6 +72,7 @@ export class ForceField {
       kinds,
       position,
       cutoff,
+      stretchingCutoff: coulomb?.cutoff,
       skin,
       edges,
       ...placing,
@@ -113,6 +114,7 @@ export class ForceField {
       reciprocal: this.reciprocal,
       scale: memory.block(scale ?? new Float64Array(this.system.kinds.length).fill(1)),
       result,
+      folding: lightLoop(memory, kernels().foldPart, this.system.kinds.length),
     });
   }
 
@@ -167,7 +169,7 @@ export class ForceField {
       to: 0,
       field: this.field,
       rows,
-      potential: program.link(memory, "rows", ports, parameters),
+      potential: program.link(memory, "rows", [this.list.stretch, ...ports], parameters),
     });
     const { fused, coulomb } = potential;
     if (!fused || coulomb) return general;

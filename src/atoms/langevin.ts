@@ -43,12 +43,11 @@ export function langevin(options: Input<typeof langevinOptions>): Scheme<HasTher
       preserves: [],
       reference: "Leimkuhler and Matthews (2013)",
       backwards: false,
-      // A copy would lose the getter of its warnings.
-      start: ({ thermostat }: HasThermostat, memory, start) =>
-        Object.assign(thermostat(bath, dt, memory, start), {
-          keep: [GENERATOR],
-          unconserved: EXCHANGED,
-        }),
+      start: ({ thermostat }: HasThermostat, memory, start) => ({
+        ...thermostat(bath, dt, memory, start),
+        keep: [GENERATOR],
+        unconserved: EXCHANGED,
+      }),
     };
   });
 }

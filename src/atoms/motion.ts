@@ -83,7 +83,7 @@ export function batheAtoms(memory: Workspace, system: System, bath: HeatBath, dt
   if (bath.pressure !== undefined && mobile) {
     throw invalid("langevin", "a pressure moves every atom with the cell, so none can be fixed.");
   }
-  const contents = { ...system, cutoff: potential.cutoff, hasEwaldSum: Boolean(potential.coulomb) };
+  const contents = { ...system, cutoff: potential.cutoff };
   const barostat = bath.pressure === undefined ? undefined : new Barostat(memory, contents);
   const { stepper, field, ...motion } = layOutMotion(memory, system, { barostat });
   const kT = (units.boltzmann * bath.temperature) / units.kinetic;
@@ -98,12 +98,5 @@ export function batheAtoms(memory: Workspace, system: System, bath: HeatBath, dt
     friction: bath.friction,
     piston: barostat?.layOut(bath, dt, { position, velocity, virial: field.keep("virial") }),
   });
-  return {
-    ...stepper,
-    clock: { dt },
-    advance,
-    get warnings() {
-      return [...system.warnings, ...(barostat?.warnings ?? [])];
-    },
-  };
+  return { ...stepper, clock: { dt }, advance };
 }

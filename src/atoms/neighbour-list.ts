@@ -40,6 +40,8 @@ export interface ListOptions extends Stretching {
   /** Where the list was last due. In a run this is a state block. */
   readonly reference?: Block;
   readonly cutoff: number;
+  /** A second one, which stretches with the cell. */
+  readonly stretchingCutoff?: number;
   readonly skin: number;
   /** Each pair once; each pair from both ends; or the sites alone. */
   readonly edges: "half" | "full" | "none";
@@ -78,6 +80,10 @@ export function runOrThrow(
 export const threadsFor = (memory: Workspace, count: number): number =>
   count >= FEWEST_SHARED ? memory.threads : 1;
 
+/** A loop that does so little for each of `count` atoms that only many are worth sharing. */
+export const lightLoop = (memory: Workspace, task: Routine["run"], count: number): Block =>
+  parallel(memory, task, count >= 8 * FEWEST_SHARED);
+
 /**
  * A pass over the rows of the `count` atoms of a `Field`. `forThread` makes a routine with scratch
  * of its own, whose record starts with the range of rows.
@@ -112,8 +118,8 @@ export class NeighbourList {
     private readonly memory: Workspace,
     private readonly options: ListOptions,
   ) {
-    const { where, cell, kinds, position, cutoff, skin, edges } = options;
-    const reach = cutoff + skin;
+    const { where, cell, kinds, position, cutoff, stretchingCutoff = 0, skin, edges } = options;
+    const reach = Math.max(cutoff, stretchingCutoff) + skin;
     const margin = cell.widths.map((width, k) => (cell.periodic[k] ? reach / width : 0));
     const expected = margin.reduce((sites, m) => sites * (1 + 2 * m), kinds.length);
     requireWithin(where, expected, MAX_SITES, "atoms and images");
@@ -132,9 +138,11 @@ export class NeighbourList {
       kinds: memory.integers(kinds),
       cell: memory.block(cell.vectors),
       dual: memory.block(cell.dual),
-      margin: memory.block(margin),
-      reach: edges === "none" ? 0 : reach,
-      slack: skin / 2,
+      perWidth: memory.block(cell.widths.map((width) => 1 / width)),
+      cutoff,
+      stretchingCutoff,
+      skin,
+      hasEdges: edges !== "none",
       half: edges === "half",
       sites: undefined,
       toDetail: 0,
@@ -153,7 +161,7 @@ export class NeighbourList {
       edgeCapacity: 0,
       grow: memory.callback(() => this.grow()),
       parts,
-      placing: parallel(memory, kernels().placePart, shared && kinds.length >= 8 * FEWEST_SHARED),
+      placing: lightLoop(memory, kernels().placePart, kinds.length),
       searching: parallel(memory, kernels().searchPart, shared),
     });
     this.refresh = { run: kernels().refresh, argument: this.record.address };

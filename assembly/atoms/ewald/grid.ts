@@ -20,9 +20,9 @@ export class Mesh {
   nodes: usize;
   /** The transform, by a, b and c from 0 to countC / 2, in complex numbers. */
   spectrum: usize;
-  /** G over the squares of the splines' transforms, by b, c and a; and the stretch that it is for. */
+  /** G over the squares of the splines' transforms, by b, c and a; and 1 once it is filled. */
   influence: usize;
-  influenceStretch: f64;
+  isFilled: i32;
   /** For each axis in turn, by index: one over the square of the transform of the spline. */
   moduli: usize;
   /** For each thread: the plans of the transforms along a, b and c, and room for the longest line. */

@@ -138,7 +138,8 @@ export function transformColumns(tile: Tile): Status {
   const count = m.countA;
   const half = halfCount(m);
   const virial = m.virials + bytes(9 * b);
-  const stale = m.influenceStretch != r.stretch;
+  const stale = !m.isFilled;
+  const shrink = splat(1 / r.stretch);
   const stepX = r.wave(0, 1, 0, 0);
   const stepY = r.wave(1, 1, 0, 0);
   const stepZ = r.wave(2, 1, 0, 0);
@@ -162,7 +163,7 @@ export function transformColumns(tile: Tile): Status {
     transformStrided(plan, work, column, m.countB * half, count);
     for (let a = 0; a < count; a++) {
       const structure = load2(complexAt(work, a));
-      const weighted = structure * loadSplat(influence + bytes(a));
+      const weighted = structure * (shrink * loadSplat(influence + bytes(a)));
       store2(complexAt(work, a), weighted);
       if (!r.field.virial || get(influence, a) == 0) continue;
       // A wave stands for its opposite too, unless both lie in the plane c = 0.
@@ -183,7 +184,7 @@ export function sumMesh(m: Mesh): Status {
   m.forwards = 1;
   m.planes.run(argument, m.countA);
   m.columns.run(argument, m.countB);
-  m.influenceStretch = m.reciprocal.stretch;
+  m.isFilled = 1;
   m.forwards = 0;
   m.planes.run(argument, m.countA);
   m.interpolating.run(argument, m.reciprocal.field.list.parts);

@@ -1,5 +1,8 @@
 // What the two forms of the reciprocal sum share. It is the sum over wave vectors k of
 // G(k) |S(k)|^2 / 2, with G = 4 pi C exp(-k^2 / 4 alpha^2) / (V k^2) and S the sum of q exp(i k . x).
+//
+// The screening stretches with the cell, so the sum keeps its accuracy under a barostat, and each
+// energy is that at stretch 1 over the stretch. The fields and the waves here are those of stretch 1.
 import { exp } from "../../math/exp";
 import { get, put, splat } from "../../math/lanes";
 import { Field } from "../forces/field";
@@ -9,11 +12,11 @@ export class Reciprocal {
   field: Field;
   /** 1 / (4 alpha^2) */
   width: f64;
-  /** 4 pi C / V at stretch 1. */
+  /** 4 pi C / V. */
   strength: f64;
   /** The energy of a charge q with itself is this times q^2. */
   own: f64;
-  /** The energy of a charge q in the background that cancels a net charge, at stretch 1, over q. */
+  /** The energy of a charge q in the background that cancels a net charge, over q. */
   background: f64;
 
   @inline get stretch(): f64 {
@@ -24,14 +27,12 @@ export class Reciprocal {
   @inline wave(axis: i32, a: f64, b: f64, c: f64): f64 {
     const dual = this.field.list.dual;
     const turns = a * get(dual, axis) + b * get(dual, 3 + axis) + c * get(dual, 6 + axis);
-    return (2 * Math.PI * turns) / this.stretch;
+    return 2 * Math.PI * turns;
   }
 
   /** G, of two squares of wave vectors. */
   @inline influence(square: v128): v128 {
-    const stretch = this.stretch;
-    const strength = this.strength / (stretch * stretch * stretch);
-    return (splat(strength) * exp(-splat(this.width) * square)) / square;
+    return (splat(this.strength) * exp(-splat(this.width) * square)) / square;
   }
 }
 
@@ -53,12 +54,13 @@ export function addWaveVirial(r: Reciprocal, to: usize, x: f64, y: f64, z: f64, 
 export function finishSum(r: Reciprocal, triangles: usize, count: i32): void {
   const field = r.field;
   const list = field.list;
-  const background = r.background / (r.stretch * r.stretch * r.stretch);
+  const background = r.background / r.stretch;
+  const own = r.own / r.stretch;
   let net: f64 = 0;
   for (let index = 0; index < list.count; index++) {
     const site = list.site(index);
     const charge = get(field.charges, site.atom);
-    site.energy += charge * (r.own * charge + background);
+    site.energy += charge * (own * charge + background);
     net += charge;
   }
   for (let k = 0; field.virial && k < 9; k++) {

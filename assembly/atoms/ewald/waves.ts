@@ -104,7 +104,7 @@ function addWave(w: Waves, a: i32, b: i32, c: i32): void {
   const x = r.wave(0, a, b, c);
   const y = r.wave(1, a, b, c);
   const z = r.wave(2, a, b, c);
-  const influence = r.influence(splat(x * x + y * y + z * z));
+  const influence = r.influence(splat(x * x + y * y + z * z)) / splat(r.stretch);
   const structure = multiplyRows(w.wave, w.line, phaseRow(w, 2, c), size);
   const weighted = influence * structure;
   const real = splat(first(weighted));
@@ -124,6 +124,7 @@ function addWave(w: Waves, a: i32, b: i32, c: i32): void {
 export function sumWaves(w: Waves): Status {
   const list = w.reciprocal.field.list;
   const size = rowBytes(w);
+  const stretch = w.reciprocal.stretch;
   fillPhases(w);
   fill(w.sums, 0, i32(size >> 2));
   fill(w.virial, 0, 9);
@@ -139,9 +140,9 @@ export function sumWaves(w: Waves): Status {
   for (let index = 0; index < list.count; index++) {
     const site = list.site(index);
     const sums = w.sums + bytes(4 * index - 3 * (index & 1));
-    site.slopeX += get(sums, 0);
-    site.slopeY += get(sums, 2);
-    site.slopeZ += get(sums, 4);
+    site.slopeX += get(sums, 0) / stretch;
+    site.slopeY += get(sums, 2) / stretch;
+    site.slopeZ += get(sums, 4) / stretch;
     site.energy += get(sums, 6);
   }
   finishSum(w.reciprocal, w.virial, 1);

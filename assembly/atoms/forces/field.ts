@@ -1,3 +1,4 @@
+import { Parallel, Tile } from "../../core/parallel";
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { fill } from "../../math/arrays";
@@ -39,6 +40,8 @@ export class Evaluation {
   /** `result` gets x, y, z by atom: the force times that atom's `scale`. */
   scale: usize;
   result: usize;
+  /** The loop of `foldPart`. */
+  folding: Parallel;
 }
 
 /** The sum over edges, as one over sites. The slopes add up to zero, so any origin will do. */
@@ -55,22 +58,35 @@ function sumVirial(list: NeighbourList, virial: usize): void {
   }
 }
 
-/** Adds up the images of each atom. */
-function fold(e: Evaluation): void {
+/** Writes the scaled forces on the sites `from` to `to`, or for `images` adds them. @inline */
+function foldRange(e: Evaluation, from: i32, to: i32, images: bool): void {
   const list = e.field.list;
   const result = e.result;
   const scales = e.scale;
-  const atoms = list.count;
-  const count = list.siteCount;
-  for (let index = 0; index < count; index++) {
+  for (let index = from; index < to; index++) {
     const site = list.site(index);
-    const to = result + bytes(3 * site.atom);
+    const at = result + bytes(3 * site.atom);
     const scale = -get(scales, site.atom);
     const plane = splat(scale) * v128.load(changetype<usize>(site), SLOPE);
-    const image = index >= atoms;
-    store2(to, (image ? load2(to) : splat(0)) + plane);
-    put(to, 2, (image ? get(to, 2) : 0) + scale * site.slopeZ);
+    store2(at, (images ? load2(at) : splat(0)) + plane);
+    put(at, 2, (images ? get(at, 2) : 0) + scale * site.slopeZ);
   }
+}
+
+export function foldPart(tile: Tile): Status {
+  const e = changetype<Evaluation>(tile.argument);
+  const list = e.field.list;
+  foldRange(e, list.partStart(list.count, tile.index), list.partStart(list.count, tile.index + 1), false);
+  return Status.Ok;
+}
+
+/** Adds up the images of each atom. */
+function fold(e: Evaluation): void {
+  const list = e.field.list;
+  const atoms = list.count;
+  const count = list.siteCount;
+  e.folding.run(changetype<usize>(e), list.parts);
+  foldRange(e, atoms, count, true);
   const energies = e.field.energies;
   for (let index = 0; energies && index < count; index++) {
     const site = list.site(index);

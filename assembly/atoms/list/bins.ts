@@ -60,15 +60,19 @@ export function fraction(dual: usize, axis: i32, x: usize): f64 {
   return get(x, 0) * get(row, 0) + get(x, 1) * get(row, 1) + get(x, 2) * get(row, 2);
 }
 
+/** How far outside the cell images are made, in cell lengths. */
+function marginAlong(list: NeighbourList, axis: i32): f64 {
+  return get(list.perWidth, axis) ? get(list.perWidth, axis) * list.reach : 0;
+}
+
 /**
  * Counts the sites of the reference positions, and drafts as many as fit. A half list gets
  * only the images whose offset is lexicographically positive: one of each opposite pair.
  */
 export function draftSites(list: NeighbourList): Status {
-  const stretch = get(list.referenceStretch, 0);
-  const marginA = get(list.margin, 0) / stretch;
-  const marginB = get(list.margin, 1) / stretch;
-  const marginC = get(list.margin, 2) / stretch;
+  const marginA = marginAlong(list, 0);
+  const marginB = marginAlong(list, 1);
+  const marginC = marginAlong(list, 2);
   let next = list.count;
   for (let atom = 0; atom < list.count; atom++) {
     const x = list.reference + bytes(3 * atom);
@@ -129,7 +133,8 @@ function layOutBins(list: NeighbourList): i32 {
   const bins = list.bins;
   const count = list.siteCount;
   // A little over half a reach, so that rounding cannot put neighbours three bins apart.
-  bins.perLength = (1.999 * get(list.referenceStretch, 0)) / list.reach;
+  bins.perLength = 1.999 / list.reach;
+  bins.square = list.reach * list.reach;
   let x = binsToCover(list, 0);
   let y = binsToCover(list, 1);
   let z = binsToCover(list, 2);

@@ -11,7 +11,7 @@ function rebuild(list: NeighbourList): Status {
   let status = draftSites(list);
   if (!status && list.siteCount > list.siteCapacity) status = list.grow.run() || draftSites(list);
   if (status) return status;
-  if (list.reach > 0) {
+  if (list.hasEdges) {
     sortSites(list);
     status = findEdges(list);
     if (status) return status;
@@ -24,9 +24,9 @@ function rebuild(list: NeighbourList): Status {
 /** Whether a pair that is not listed may have come within the cut-off. */
 function hasStrayed(list: NeighbourList): bool {
   const shrink = 1 / get(list.stretch, 0);
-  const before = 1 / get(list.referenceStretch, 0);
-  let slack = list.slack * shrink;
-  if (shrink != before) slack += 0.5 * list.reach * (before - shrink);
+  const before = get(list.referenceStretch, 0);
+  let slack = (0.5 * list.skin) / before;
+  if (get(list.stretch, 0) != before) slack = 0.5 * (list.reach - list.cutoffAt(get(list.stretch, 0)));
   if (!(slack >= 0)) return true;
   const limit = slack * slack;
   const position = list.position;

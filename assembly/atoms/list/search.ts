@@ -1,7 +1,5 @@
 // Finds the rows of a neighbour list, in parts that each fill their own stretch of memory.
 //
-// For each column of bins, the columns around it are merged layer by layer. The candidates of an
-// atom are then one long run, and a short one in its own column.
 // Lanes: two candidates.
 import { Tile } from "../../core/parallel";
 import { fail, Status } from "../../core/status";
@@ -14,104 +12,13 @@ import {
   loadSplat,
   putInt,
   splat,
-  store2,
 } from "../../math/lanes";
 import { binAlong, columnAt, SPAN } from "./bins";
-import { NeighbourList, SITE_BYTES } from "./sites";
+import { layersOf, merge, MERGE_SPARE, Merged, MERGED, mostMerged, sitesOf, wrapped } from "./merge";
+import { Bins, NeighbourList, SITE_BYTES } from "./sites";
 
 /** The most entries in one list. */
 export const MAX_EDGES: i32 = 150_000_000;
-
-/** Doubles of a thread's scratch for each merged site, and besides. */
-export const MERGED: i32 = 4;
-export const MERGE_SPARE: i32 = 64;
-
-/** Columns of atoms and of images that are merged, at most. */
-const AROUND: i32 = 2 * SPAN * SPAN;
-
-/** @inline */
-function wrapped(bin: i32, bins: i32): i32 {
-  return bin < 0 ? bin + bins : bin >= bins ? bin - bins : bin;
-}
-
-/** A thread's scratch: the starts of the merged columns, x, y and z, the sites, and the starts of the layers. */
-@unmanaged
-class Merged {
-  /** The furthest address that the part in hand has asked room for, and the end of its room. */
-  wanted: usize;
-  limit: usize;
-
-  @inline get columns(): usize {
-    return changetype<usize>(this) + 16;
-  }
-
-  @inline get x(): usize {
-    return this.columns + 4 * usize(AROUND + 2);
-  }
-}
-
-/** @inline */
-function sitesOf(list: NeighbourList, merged: Merged): usize {
-  return merged.x + bytes(3 * list.mergeCapacity);
-}
-
-/** @inline */
-function layersOf(list: NeighbourList, merged: Merged): usize {
-  return sitesOf(list, merged) + 4 * usize(list.mergeCapacity);
-}
-
-/**
- * Merges the layers `low` to `high` of the columns around one. A half list takes the atoms on one
- * side of it, and all images.
- */
-function merge(list: NeighbourList, merged: Merged, x: i32, y: i32, low: i32, high: i32): void {
-  const bins = list.bins;
-  const countZ = bins.countZ;
-  const images = bins.countX * bins.countY * countZ;
-  let last = merged.columns;
-  for (let a = -2; a <= 2; a++) {
-    for (let b = -2; b <= 2; b++) {
-      const column = columnAt(bins, wrapped(x + a, bins.countX), wrapped(y + b, bins.countY));
-      const side = SPAN * a + b;
-      const hasAtoms = list.half ? side > 0 : side != 0;
-      for (let bin = hasAtoms ? column : column + images; bin < 2 * images; bin += images) {
-        store<usize>(last, bins.starts + (usize(bin) << 2));
-        if (getInt(bins.starts, bin) < getInt(bins.starts, bin + countZ)) last += 4;
-      }
-    }
-  }
-  const source = bins.x;
-  const sourceStride = bins.y - source;
-  const stride = bytes(list.mergeCapacity);
-  const sites = sitesOf(list, merged);
-  let count = 0;
-  for (let layer = low; layer <= high; layer++) {
-    putInt(layersOf(list, merged), layer - low, count);
-    const z = wrapped(layer, countZ);
-    for (let column = merged.columns; column < last; column += 4) {
-      let slot = getInt(load<usize>(column), z);
-      const end = getInt(load<usize>(column), z + 1);
-      const after = count + end - slot;
-      // Four at a time take most bins whole, with no branch to mispredict.
-      do {
-        const from = source + bytes(slot);
-        const to = merged.x + bytes(count);
-        store2(to, load2(from));
-        v128.store(to, v128.load(from, 16), 16);
-        store2(to + stride, load2(from + sourceStride));
-        v128.store(to + stride, v128.load(from + sourceStride, 16), 16);
-        store2(to + 2 * stride, load2(from + 2 * sourceStride));
-        v128.store(to + 2 * stride, v128.load(from + 2 * sourceStride, 16), 16);
-        const site = i32x4.splat(changetype<i32>(list.site(slot)));
-        store2(sites + 4 * usize(count), i32x4.add(site, i32x4(0, 64, 128, 192)));
-        slot += 4;
-        count += 4;
-      } while (slot < end);
-      count = after;
-    }
-  }
-  putInt(layersOf(list, merged), high + 1 - low, count);
-}
 
 /**
  * Appends at `next` those of `count` candidates that are near the site `row`, and returns the new
@@ -130,8 +37,7 @@ function scan(
   listed: bool,
   fits: bool,
 ): usize {
-  const reach = list.reach / get(list.referenceStretch, 0);
-  const square = splat(reach * reach);
+  const square = splat(list.bins.square);
   const x = loadSplat(list.bins.x + bytes(row));
   const y = loadSplat(list.bins.y + bytes(row));
   const z = loadSplat(list.bins.z + bytes(row));
@@ -206,6 +112,19 @@ function findRow(
   return scan(list, row, at, stride, sites, count, next, true, false);
 }
 
+/** A later site of the same `bin`, or an image, that lies just where the site `row` does; or -1. */
+function twinOf(bins: Bins, row: i32, bin: i32): i32 {
+  const images = bins.countX * bins.countY * bins.countZ + bin;
+  const end = getInt(bins.starts, bin + 1);
+  for (let other = row + 1; ; other++) {
+    if (other == end) other = getInt(bins.starts, images);
+    if (other == getInt(bins.starts, images + 1)) break;
+    if (get(bins.x, other) != get(bins.x, row)) continue;
+    if (get(bins.y, other) == get(bins.y, row) && get(bins.z, other) == get(bins.z, row)) return other;
+  }
+  return -1;
+}
+
 /** Fills the rows of one part, as far as it has room, and notes how many entries they need. */
 export function searchPart(tile: Tile): Status {
   const list = changetype<NeighbourList>(tile.argument);
@@ -225,21 +144,16 @@ export function searchPart(tile: Tile): Status {
   while (row < end && next <= hopeless) {
     const x = binAlong(bins, get(bins.x, row), bins.countX);
     const y = binAlong(bins, get(bins.y, row), bins.countY);
-    const starts = bins.starts + (usize(columnAt(bins, x, y)) << 2);
+    const column = columnAt(bins, x, y);
+    const starts = bins.starts + (usize(column) << 2);
     const stop = min(end, getInt(starts, bins.countZ));
     const low = binAlong(bins, get(bins.z, row), bins.countZ) - 2;
     merge(list, merged, x, y, low, binAlong(bins, get(bins.z, stop - 1), bins.countZ) + 2);
     for (; row < stop && next <= hopeless; row++) {
       const start = next;
-      next = findRow(
-        list,
-        merged,
-        row,
-        starts,
-        binAlong(bins, get(bins.z, row), bins.countZ),
-        low,
-        start,
-      );
+      const z = binAlong(bins, get(bins.z, row), bins.countZ);
+      if (twinOf(bins, row, column + z) >= 0) return Status.Collision;
+      next = findRow(list, merged, row, starts, z, low, start);
       putInt(list.rows, 2 * row, i32(start));
       putInt(list.rows, 2 * row + 1, i32(next));
       if (merged.wanted <= merged.limit) store<usize>(next, changetype<usize>(list.site(row)));
@@ -251,36 +165,14 @@ export function searchPart(tile: Tile): Status {
   return Status.Ok;
 }
 
-/** A bound on the sites of one merge, which has the layers at its ends twice, and on its layers. */
-function mostMerged(list: NeighbourList): i32 {
+/** Names the first two sites that lie in one place. */
+function failOnOverlap(list: NeighbourList): Status {
   const bins = list.bins;
-  const images = bins.countX * bins.countY * bins.countZ;
-  let longest = 0;
-  for (let bin = 0; bin < images; bin += bins.countZ) {
-    const atoms = getInt(bins.starts, bin + bins.countZ) - getInt(bins.starts, bin);
-    const others =
-      getInt(bins.starts, images + bin + bins.countZ) - getInt(bins.starts, images + bin);
-    longest = max(longest, atoms + others);
-  }
-  return max(2 * min(list.siteCount, SPAN * SPAN * longest), bins.countZ) + 8;
-}
-
-/** Sites in one place are in one bin. */
-function checkOverlaps(list: NeighbourList): Status {
-  const bins = list.bins;
-  const total = bins.countX * bins.countY * bins.countZ;
-  for (let bin = 0, row = 0; bin < total; bin++) {
-    for (const end = getInt(bins.starts, bin + 1); row < end; row++) {
-      const x = get(bins.x, row);
-      const lastImage = getInt(bins.starts, total + bin + 1);
-      for (let other = row + 1; ; other++) {
-        if (other == end) other = getInt(bins.starts, total + bin);
-        if (other == lastImage) break;
-        if (get(bins.x, other) != x || get(bins.y, other) != get(bins.y, row)) continue;
-        if (get(bins.z, other) != get(bins.z, row)) continue;
-        return fail(Status.Collision, list.site(row).atom, 0, list.site(other).atom);
-      }
-    }
+  for (let row = 0; row < list.count; row++) {
+    const x = binAlong(bins, get(bins.x, row), bins.countX);
+    const y = binAlong(bins, get(bins.y, row), bins.countY);
+    const other = twinOf(bins, row, columnAt(bins, x, y) + binAlong(bins, get(bins.z, row), bins.countZ));
+    if (other >= 0) return fail(Status.Collision, list.site(row).atom, 0, list.site(other).atom);
   }
   return Status.Ok;
 }
@@ -291,14 +183,14 @@ export function findEdges(list: NeighbourList): Status {
   const refusal = list.mergeCount > list.mergeCapacity ? list.grow.run() : Status.Ok;
   if (refusal) return refusal;
   while (true) {
-    list.searching.run(changetype<usize>(list), list.parts);
+    if (list.searching.run(changetype<usize>(list), list.parts)) return failOnOverlap(list);
     let fits = true;
     let total: f64 = 0;
     for (let part = 0; part < list.parts; part++) {
       if (getInt(list.needed, part) > getInt(list.room, part)) fits = false;
       total += f64(getInt(list.needed, part));
     }
-    if (fits) return checkOverlaps(list);
+    if (fits) return Status.Ok;
     list.edgeCount = i32(min(total, 2e9));
     const status = list.grow.run();
     if (status) return status;

@@ -59,11 +59,14 @@ export class NeighbourList {
   /** The three cell vectors at stretch 1, and their duals, which are zero in open directions. */
   cell: usize;
   dual: usize;
-  /** For each direction, how far outside the cell images are made, in cell lengths. */
-  margin: usize;
-  /** The cut-off plus the skin, or 0 for sites without edges; and half the skin. */
-  reach: f64;
-  slack: f64;
+  /** For each direction, one over the distance between the faces; 0 if it is open. */
+  perWidth: usize;
+  /** Two cut-offs, of which the second stretches with the cell. The longer counts. */
+  cutoff: f64;
+  stretchingCutoff: f64;
+  skin: f64;
+  /** 0 for the sites alone. */
+  hasEdges: i32;
   /** 1 to list each pair once, 0 to list it from both ends. */
   half: i32;
   /** In a list with edges, the atoms and then the images are each in the order of their bins. */
@@ -106,6 +109,17 @@ export class NeighbourList {
     return changetype<SiteDetail>(changetype<usize>(site) + this.toDetail);
   }
 
+  /** The cut-off at a stretch, brought back to stretch 1. */
+  @inline cutoffAt(stretch: f64): f64 {
+    return max(this.cutoff / stretch, this.stretchingCutoff);
+  }
+
+  /** How far apart, at stretch 1, the reference positions of a listed pair may be. */
+  @inline get reach(): f64 {
+    const stretch = get(this.referenceStretch, 0);
+    return this.cutoffAt(stretch) + this.skin / stretch;
+  }
+
   /** Where a part of `count` things begins. */
   @inline partStart(count: i32, part: i32): i32 {
     return (count * part) / this.parts;
@@ -127,6 +141,8 @@ export class Bins {
   countY: i32;
   countZ: i32;
   perLength: f64;
+  /** Of the reach. */
+  square: f64;
   /** The places of the sites at stretch 1. */
   x: usize;
   y: usize;

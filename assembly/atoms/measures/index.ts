@@ -13,7 +13,7 @@ export function countPairs(
   counts: usize,
   bins: i32,
 ): void {
-  const perLength = f64(bins) / (list.reach - 2 * list.slack);
+  const perLength = f64(bins) / list.cutoff;
   for (let row = 0; row < list.count; row++) {
     const centre = list.site(row);
     const home = list.detail(centre);

@@ -43,10 +43,10 @@ export interface Ewald extends EwaldPlan {
 export interface Coulomb {
   /** By atom, times the root of Coulomb's constant. */
   readonly charges: Float64Array;
-  /** Of the sum over pairs; infinite in open space. */
+  /** Of the sum over pairs, which stretches with the cell; infinite in open space. */
   readonly cutoff: number;
-  /** Half the energy u of a pair with this product of charges, and u' / r. */
-  readonly pair: (g: Program, square: Node, product: Node) => [Node, Node];
+  /** Half the energy u of a pair with this product of charges, and u' / r, at a stretch of the cell. */
+  readonly pair: (g: Program, square: Node, product: Node, stretch: Node) => [Node, Node];
   readonly ewald?: Ewald;
   readonly warnings: readonly string[];
 }
@@ -78,18 +78,20 @@ function screenedPair(cutoff: number, powers: readonly number[]): Coulomb["pair"
   const limit = cutoff * cutoff;
   const energies = powers.map((x) => x / cutoff);
   const slopes = energies.slice(1).map((x, k) => (4 * (k + 1) * x) / limit);
-  return (g, square, product) => {
-    const within = g.compare("lt", square, g.constant(limit));
-    const t = g.maths("square * rate - 1", { square, rate: 2 / limit });
+  return (g, square, product, stretch) => {
+    const shrink = g.div(g.one, stretch);
+    const t = g.maths("square * (rate * shrink * shrink) - 1", { square, shrink, rate: 2 / limit });
+    const within = g.compare("lt", t, g.one);
     const names = {
       product,
+      shrink,
       inverse: inverseOf(g, square),
       energy: polynomial(g, energies, t),
       slope: polynomial(g, slopes, t),
     };
     return [
-      "0.5 * product * (inverse - energy)",
-      "-product * (inverse * inverse * inverse + slope)",
+      "0.5 * product * (inverse - shrink * energy)",
+      "-product * (inverse * inverse * inverse + shrink^3 * slope)",
     ].map((text) => g.select(within, g.maths(text, names), g.zero)) as [Node, Node];
   };
 }

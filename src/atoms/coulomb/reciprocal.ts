@@ -59,7 +59,7 @@ function layOutMesh(memory: Workspace, reciprocal: Block, plan: MeshPlan, count:
     nodes: memory.block(countA * countB * (countC + order)),
     spectrum: memory.block(2 * waves),
     influence: memory.block(waves),
-    influenceStretch: 0,
+    isFilled: false,
     moduli: memory.block(counts.flatMap((length) => moduliOf(length, order))),
     threads: memory.integers(scratch.flat().map(({ address }) => address)),
     virials: memory.block(9 * countB),

@@ -80,7 +80,7 @@ export function layOutCharges(
     kinds: new Int32Array(sites.length),
     cell,
     position: placing.reference.read(),
-    skin: skin ?? potential.reach / 10,
+    skin: skin ?? (potential.coulomb?.cutoff ?? 0) / 10,
   };
   const field = new ForceField("molecules", memory, system, placing);
   const forces = memory.block(3 * sites.length);

@@ -23,7 +23,7 @@ import { multiply, transform } from "../../numerics/matrices.js";
 import { sum } from "../../numerics/sums.js";
 import type { Barostat } from "../barostat.js";
 import { vectorAt } from "../cell.js";
-import { layOutSweep, NeighbourList, runOrThrow, type Stretching } from "../neighbour-list.js";
+import { layOutSweep, lightLoop, NeighbourList, runOrThrow, type Stretching } from "../neighbour-list.js";
 import { type ChargedSites, layOutCharges } from "./charges.js";
 import type { Shape } from "./model.js";
 import { traitsOf } from "./outside.js";
@@ -158,6 +158,7 @@ export class MoleculeField {
         reciprocal: undefined,
         scale: memory.block(new Float64Array(count).fill(1)),
         result: this.force,
+        folding: lightLoop(memory, forceKernels().foldPart, count),
       }),
       force: this.force,
       torque: this.torque,

@@ -29,7 +29,7 @@ function barostatOf(memory: Workspace, system: Molecular): Barostat {
       "a pressure cannot be kept beside a formula or a function that acts from outside.",
     );
   }
-  return new Barostat(memory, { ...system, hasEwaldSum: system.charges !== undefined });
+  return new Barostat(memory, system);
 }
 
 export function stepMolecules(
@@ -72,14 +72,11 @@ export function stepMolecules(
   });
   const cell =
     barostat?.cell ?? (system.hasOwnCell ? memory.block(system.cell.vectors) : undefined);
-  const warnings = warningsOf(system);
   return {
     advance,
     observe,
     output: { position, velocity, attitude, momentum, ...(cell && { cell }) },
-    get warnings() {
-      return [...warnings, ...(barostat?.warnings ?? [])];
-    },
+    warnings: warningsOf(system),
     clock: { dt },
     callback: system.callback && "force runs as JavaScript",
     diagnostics: (now, t) =>

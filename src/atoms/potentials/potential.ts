@@ -73,9 +73,9 @@ export const potentialOptions = oneOrList(termOptions, list(termOptions, 1, MAX_
 export interface Potential extends Design {
   /** The number of hops from which an atom's energy is affected. */
   readonly depth: number;
-  /** How far pairs act: the cut-off, or without end for charges in open space. */
-  readonly reach: number;
-  /** The terms that go over pairs; ports: r², the product of charges, the tables, u / 2 and u' / r. */
+  /** The longest cut-off of the terms other than Coulomb's; 0 if there is none. */
+  readonly range: number;
+  /** The terms that go over pairs; ports: the stretch, r², the product of charges, the tables, u / 2 and u' / r. */
   readonly pairProgram?: () => Program;
   readonly programs: () => readonly LayerPrograms[];
   /** Beside a design with layers, the list has each pair twice, and these terms are halved. */
@@ -109,8 +109,9 @@ function makeDesign(term: Term, { names, parameters }: Setting): Design[] {
 
 function compilePairs({ pair, tables }: Design, coulomb: Coulomb | undefined): Program {
   const g = new Program();
+  const stretch = g.uniform();
   const [square, product, ...nodes] = Array.from({ length: 2 + tables.length }, () => g.input());
-  const terms = [pair?.(g, square, nodes), coulomb?.pair(g, square, product)];
+  const terms = [pair?.(g, square, nodes), coulomb?.pair(g, square, product, stretch)];
   for (const k of [0, 1]) {
     const total = g.sum(terms.flatMap((term) => term?.[k] ?? []));
     g.output([pair ? total : g.mul(g.constant(0.5), total)]);
@@ -148,7 +149,7 @@ export function makePotential(terms: readonly Term[], setting: Setting): (cell: 
     return {
       ...design,
       depth: design.layers.length,
-      reach,
+      range: listed,
       pairProgram: hasPairs ? once(() => compilePairs(design, coulomb)) : undefined,
       programs: once(() => compileLayers(design)),
       tabulated,
