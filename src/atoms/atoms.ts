@@ -2,12 +2,10 @@ import { canonicalBracket } from "../core/bracket.js";
 import { makeProblem } from "../core/define.js";
 import { invalid, show } from "../core/errors.js";
 import {
-  check,
   type Checked,
   either,
   finite,
   type Input,
-  integer,
   named,
   nonNegative,
   numbers,
@@ -22,14 +20,13 @@ import { kineticEnergy } from "../numerics/particles.js";
 import { sum } from "../numerics/sums.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { arrange, arrangementEntries, MAX_ATOMS } from "./arrangement.js";
-import { stretchOf } from "./barostat.js";
+import { stretchOf } from "./bath/barostat.js";
+import { atRest, chargesOf, massesOf, mobilityOf, requirePositiveMasses } from "./by-atom.js";
 import { type Cell, isOpen, isSameCell, makeCell, tiled } from "./cell.js";
 import { conservedByParticles } from "./conserved.js";
-import { atomicWeight } from "./elements.js";
 import { ForceField } from "./force-field.js";
 import { batheAtoms, layOutMotion } from "./motion.js";
-import { ofSpecies } from "./potentials/design.js";
-import { makePotential, potentialOptions, type Term } from "./potentials/potential.js";
+import { makePotential, potentialOptions } from "./potentials/potential.js";
 import {
   type Atomistic,
   type HasParticles,
@@ -38,7 +35,7 @@ import {
   type System,
   weightedSum,
 } from "./system.js";
-import { type HasThermostat, seedOption, thermalVelocities } from "./thermal.js";
+import { type HasThermostat, seedOption, thermalVelocities } from "./bath/thermal.js";
 import { UNITS, unitsOption } from "./units.js";
 import type { HasFrame } from "./xyz/frame-of.js";
 
@@ -97,63 +94,6 @@ export type AtomsProblem = Problem<
 >;
 
 type Given = Checked<typeof atomsOptions>;
-
-export function requirePositiveMasses(where: string, mass: Float64Array): void {
-  const bad = mass.findIndex((m) => m <= 0);
-  if (bad >= 0) throw invalid(where, `mass[${bad}] must be above 0; got ${mass[bad]}.`);
-}
-
-/** The mass that an embedded-atom table gives a species. */
-function tabulatedMass(terms: readonly Term[], name: string): number | undefined {
-  const masses = terms.map((term) =>
-    term.type === "eam" ? term.masses?.[term.elements.indexOf(name)] : 0,
-  );
-  return masses.find((mass = 0) => mass > 0);
-}
-
-function massesOf({ mass, units, potential }: Given, names: readonly string[]): Float64Array {
-  if (mass instanceof Float64Array) {
-    requirePositiveMasses("atoms", check("atoms", numbers(names.length), mass, "mass"));
-    return mass;
-  }
-  return Float64Array.from(names, (name) => {
-    if (mass !== undefined) return typeof mass === "number" ? mass : ofSpecies("mass", mass, name);
-    const weight =
-      units === "consistent"
-        ? undefined
-        : (atomicWeight(name) ?? tabulatedMass([potential].flat(), name));
-    if (weight) return weight;
-    const why = units === "consistent" ? "has no weight in these units" : "is not a known element";
-    throw invalid("atoms", `the species ${show(name)} ${why}. Give its mass.`);
-  });
-}
-
-function chargesOf(
-  { charge }: Given,
-  names: readonly string[],
-  count: number,
-): Float64Array | undefined {
-  if (charge === undefined) return undefined;
-  const given =
-    charge instanceof Float64Array
-      ? charge
-      : Float64Array.from(names, (name) =>
-          typeof charge === "number" ? charge : ofSpecies("charge", charge, name),
-        );
-  return tiled("atoms", "charge", given, names.length, count);
-}
-
-function mobilityOf({ fixed }: Given, count: number): Float64Array | undefined {
-  if (!fixed?.length) return undefined;
-  const mobile = new Float64Array(count).fill(1);
-  fixed.forEach(
-    (atom, k) => (mobile[check("atoms", integer(0, count - 1), atom, `fixed[${k}]`)] = 0),
-  );
-  return mobile;
-}
-
-const atRest = (velocity: Float64Array, mobile?: Float64Array): Float64Array =>
-  mobile ? velocity.map((v, i) => (mobile[Math.floor(i / 3)] ? v : 0)) : velocity;
 
 const IDLE_CHARGE =
   'The option charge has no effect, because the potential has no term { type: "coulomb" }.';

@@ -17,7 +17,13 @@ import { makeCell } from "./cell.js";
 import { layOutReciprocal } from "./coulomb/reciprocal.js";
 import { layOutEmbedded } from "./eam/passes.js";
 import { Layers } from "./layers.js";
-import { layOutSweep, lightLoop, NeighbourList, runOrThrow, type Stretching } from "./neighbour-list.js";
+import {
+  layOutSweep,
+  lightLoop,
+  NeighbourList,
+  runOrThrow,
+  type Stretching,
+} from "./neighbour-list.js";
 import type { Forced, System } from "./system.js";
 
 /** What one pass forwards and one backwards give. */

@@ -18,10 +18,10 @@ export {
   type AtomsState,
 } from "./atoms.js";
 export { type Calculator, calculator, type Configuration, type StressForm } from "./calculator.js";
-export { withoutDrift } from "./drift.js";
+export { withoutDrift } from "./bath/drift.js";
 export { type EamPotential, readEam } from "./eam/read.js";
 export type { HeatFlux } from "./heat-flux.js";
-export { langevin } from "./langevin.js";
+export { langevin } from "./bath/langevin.js";
 export { type MolecularStructure, moleculesOf } from "./molecules/from-atoms.js";
 export type { MoleculeModel } from "./molecules/model.js";
 export {

@@ -4,13 +4,13 @@ import type { Routine } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Quantities, Stepper } from "../core/types.js";
 import { sum } from "../numerics/sums.js";
-import { Barostat, explainPiston, stretchOf } from "./barostat.js";
+import { Barostat, explainPiston, stretchOf } from "./bath/barostat.js";
 import { mechanicalFigures } from "./figures.js";
 import { ForceField } from "./force-field.js";
 import { heatFluxOf } from "./heat-flux.js";
 import { explainOverlap } from "./neighbour-list.js";
 import { atStretch, kineticEnergies, type System } from "./system.js";
-import { type HeatBath, layOutGenerator } from "./thermal.js";
+import { type HeatBath, layOutGenerator } from "./bath/thermal.js";
 import { invalid } from "../core/errors.js";
 
 export interface Motion {

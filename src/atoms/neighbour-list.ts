@@ -99,8 +99,9 @@ export function layOutSweep(
   return memory.routine(kernels().sweepRows, Sweep, {
     field,
     routines: memory.integers(Array.from({ length: threads }, () => memory.link(forThread()))),
-    loop: threads > 1 ? parallel(memory, kernels().sweepTile, true) : undefined,
-    firstTile: 0,
+    loop:
+      shared && count >= FEWEST_SHARED ? parallel(memory, kernels().sweepTile, true) : undefined,
+    colour: 0,
   });
 }
 

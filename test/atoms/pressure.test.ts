@@ -105,22 +105,39 @@ describe("the ensemble", () => {
   });
 });
 
-test.each(["ewald", "mesh"])("the Coulomb sum by %s holds in a cell that has grown or shrunk", (method) => {
-  const potential = [
-    { type: "pair", energy: "3 / r^2", onset: 5, cutoff: 6 },
-    { type: "coulomb", tolerance: 1e-7, method },
-  ];
-  for (const [charge, pressure] of [[0.01, 1e-4], [0.1, 3]]) {
-    const problem = atoms({ ...rockSalt(2.8), charge: { Na: 2 * charge, Cl: -charge }, potential, temperature: 900 });
-    const scheme = langevin({ dt: 1, temperature: 900, friction: 0.01, pressure, pressureTime: 100 });
-    const sim = simulate(problem, scheme, { onWarning() {} }).step(400);
-    expect(Math.abs(Math.log(sim.state.cell[0] / 5.6))).toBeGreaterThan(0.25);
-    const fresh = simulate(problem, verlet({ dt: 1 }), { onWarning() {} }).set(sim.state);
-    for (const name of ["potentialEnergy", "pressure"])
-      expectRelative(sim.diagnostics()[name], fresh.diagnostics()[name], 1e-7);
-    expectRelative(sim.invariants().energy, fresh.invariants().energy, 1e-7);
-  }
-});
+test.each(["ewald", "mesh"])(
+  "the Coulomb sum by %s holds in a cell that has grown or shrunk",
+  (method) => {
+    const potential = [
+      { type: "pair", energy: "3 / r^2", onset: 5, cutoff: 6 },
+      { type: "coulomb", tolerance: 1e-7, method },
+    ];
+    for (const [charge, pressure] of [
+      [0.01, 1e-4],
+      [0.1, 3],
+    ]) {
+      const problem = atoms({
+        ...rockSalt(2.8),
+        charge: { Na: 2 * charge, Cl: -charge },
+        potential,
+        temperature: 900,
+      });
+      const scheme = langevin({
+        dt: 1,
+        temperature: 900,
+        friction: 0.01,
+        pressure,
+        pressureTime: 100,
+      });
+      const sim = simulate(problem, scheme, { onWarning() {} }).step(400);
+      expect(Math.abs(Math.log(sim.state.cell[0] / 5.6))).toBeGreaterThan(0.25);
+      const fresh = simulate(problem, verlet({ dt: 1 }), { onWarning() {} }).set(sim.state);
+      for (const name of ["potentialEnergy", "pressure"])
+        expectRelative(sim.diagnostics()[name], fresh.diagnostics()[name], 1e-7);
+      expectRelative(sim.invariants().energy, fresh.invariants().energy, 1e-7);
+    }
+  },
+);
 
 test("the moving cell reaches the parameters, frames, the calculator, events, checkpoints and set", () => {
   const problem = argon({ temperature: 40 });

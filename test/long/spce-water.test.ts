@@ -34,7 +34,7 @@ test("the density, the structure and the diffusion constant of SPC/E water", () 
     .step(4000);
   const pairs = radialDistribution(water, { between: ["O", "O"], cutoff: 5, bins: 100 });
   const volumes = Array.from(
-    { length: 600 },
+    { length: 1200 },
     () => (pairs.add(sim.step(100)), sim.diagnostics().volume),
   );
   const volume = volumes.reduce((a, b) => a + b) / volumes.length;
@@ -42,18 +42,20 @@ test("the density, the structure and the diffusion constant of SPC/E water", () 
   const { r, g } = pairs.result();
   const peak = Math.max(...g);
 
-  // Each stretch at constant energy starts from the bath, at the mean volume.
+  // Each stretch at constant energy starts from the bath, at the mean volume. One stretch
+  // scatters by 0.3e-9 m²/s.
   const scale = Math.cbrt(volume / sim.diagnostics().volume);
   const [position, cell] = [sim.state.position, sim.state.cell].map((x) => x.map((c) => scale * c));
   const warm = simulate(inFixedCell, langevin(bath)).set({ ...sim.state, position, cell });
-  const runs = Array.from({ length: 8 }, () => {
-    const free = simulate(inFixedCell, verlet({ dt: 2 })).set(withoutDrift(water, warm.step(600).state));
+  const runs = Array.from({ length: 24 }, () => {
+    const free = simulate(inFixedCell, verlet({ dt: 2 })).set(
+      withoutDrift(water, warm.step(1200).state),
+    );
     const spread = meanSquaredDisplacement(water);
     for (const sample of free.sample({ until: free.t + 12e3, every: 100 })) spread.add(sample);
     return 1e4 * spread.result({ fit: [1500, 5000] }).diffusion;
   });
   const diffusion = runs.reduce((a, b) => a + b) / runs.length;
-  console.log({ density, peak, at: r[g.indexOf(peak)], diffusion, runs });
   expectClose(density, 0.997, 0.005);
   expectClose([r[g.indexOf(peak)], peak], [2.76, 3.05], 0.1);
   expectClose(diffusion, 2.55, 0.25);

@@ -76,7 +76,12 @@ function foldRange(e: Evaluation, from: i32, to: i32, images: bool): void {
 export function foldPart(tile: Tile): Status {
   const e = changetype<Evaluation>(tile.argument);
   const list = e.field.list;
-  foldRange(e, list.partStart(list.count, tile.index), list.partStart(list.count, tile.index + 1), false);
+  foldRange(
+    e,
+    list.partStart(list.count, tile.index),
+    list.partStart(list.count, tile.index + 1),
+    false,
+  );
   return Status.Ok;
 }
 

@@ -1,10 +1,10 @@
 // A pass over the rows of a list, shared among threads one colour of tiles at a time. Tiles of one
-// colour add to no site in common, so each sum has the order of a plain loop over all rows.
+// colour add to no site in common, so the order of each sum does not depend on the threads.
 import { Parallel, Tile } from "../../core/parallel";
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { getInt, putInt } from "../../math/lanes";
-import { COLOURS, TILE_COLUMNS } from "../list/bins";
+import { TILE_COLUMNS } from "../list/bins";
 import { Field } from "./field";
 
 @unmanaged
@@ -12,9 +12,9 @@ export class Sweep {
   field: Field;
   /** For each thread, a routine whose record starts with the range of rows that it is to take. */
   routines: usize;
-  /** The loop of `sweepTile`; null for one thread. */
+  /** The loop of `sweepTile`; null for a pass that is never shared, and takes the rows in order. */
   loop: Parallel;
-  firstTile: i32;
+  colour: i32;
 }
 
 /** @inline */
@@ -29,7 +29,9 @@ export function sweepTile(tile: Tile): Status {
   const sweep = changetype<Sweep>(tile.argument);
   const bins = sweep.field.list.bins;
   const size = TILE_COLUMNS * bins.countZ;
-  const first = (sweep.firstTile + tile.index) * size;
+  const x = 2 * (tile.index / (bins.countY >> 3)) + (sweep.colour >> 1);
+  const y = 2 * (tile.index % (bins.countY >> 3)) + (sweep.colour & 1);
+  const first = (x * (bins.countY >> 2) + y) * size;
   const from = getInt(bins.starts, first);
   const to = getInt(bins.starts, first + size);
   return from < to ? runRange(sweep, tile.thread, from, to) : Status.Ok;
@@ -39,9 +41,9 @@ export function sweepRows(sweep: Sweep): Status {
   const list = sweep.field.list;
   // The heat flux is one sum over all rows.
   if (!sweep.loop || sweep.field.velocity) return runRange(sweep, 0, 0, list.count);
-  const tiles = (list.bins.countX * list.bins.countY) / (TILE_COLUMNS * COLOURS);
-  for (let colour = 0; colour < COLOURS; colour++) {
-    sweep.firstTile = colour * tiles;
+  const tiles = (list.bins.countX >> 3) * (list.bins.countY >> 3);
+  for (let colour = 0; colour < 4; colour++) {
+    sweep.colour = colour;
     const status = sweep.loop.run(changetype<usize>(sweep), tiles);
     if (status) return status;
   }

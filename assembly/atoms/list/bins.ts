@@ -2,7 +2,7 @@
 //
 // Bin numbers wrap round, so a sparse system needs no more bins than a dense one: sites that only
 // share a bin fail the test of distance. Bins run along z in columns, and 4 by 4 columns are a
-// tile. Tiles have four colours, like this seen from above, and are numbered colour by colour:
+// tile. Tiles have four colours, like this seen from above:
 //
 //   0 1 0 1
 //   2 3 2 3
@@ -15,7 +15,6 @@ import { Bins, NeighbourList } from "./sites";
 /** Bins that are searched along each axis. */
 export const SPAN: i32 = 5;
 export const TILE_COLUMNS: i32 = 16;
-export const COLOURS: i32 = 4;
 
 /** A site before it is sorted: its offset in cell vectors, and its place at stretch 1. */
 @unmanaged
@@ -107,8 +106,7 @@ export function binAlong(bins: Bins, distance: f64, count: i32): i32 {
 
 /** The first bin of a column. @inline */
 export function columnAt(bins: Bins, x: i32, y: i32): i32 {
-  const colour = ((x >> 1) & 2) | ((y >> 2) & 1);
-  const tile = (colour * (bins.countX >> 3) + (x >> 3)) * (bins.countY >> 3) + (y >> 3);
+  const tile = (x >> 2) * (bins.countY >> 2) + (y >> 2);
   return (tile * TILE_COLUMNS + ((x & 3) << 2) + (y & 3)) * bins.countZ;
 }
 

@@ -46,7 +46,14 @@ export function layersOf(list: NeighbourList, merged: Merged): usize {
  * Merges the layers `low` to `high` of the columns around one. A half list takes the atoms on one
  * side of it, and all images.
  */
-export function merge(list: NeighbourList, merged: Merged, x: i32, y: i32, low: i32, high: i32): void {
+export function merge(
+  list: NeighbourList,
+  merged: Merged,
+  x: i32,
+  y: i32,
+  low: i32,
+  high: i32,
+): void {
   const bins = list.bins;
   const countZ = bins.countZ;
   const images = bins.countX * bins.countY * countZ;

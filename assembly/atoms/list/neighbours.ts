@@ -26,7 +26,8 @@ function hasStrayed(list: NeighbourList): bool {
   const shrink = 1 / get(list.stretch, 0);
   const before = get(list.referenceStretch, 0);
   let slack = (0.5 * list.skin) / before;
-  if (get(list.stretch, 0) != before) slack = 0.5 * (list.reach - list.cutoffAt(get(list.stretch, 0)));
+  if (get(list.stretch, 0) != before)
+    slack = 0.5 * (list.reach - list.cutoffAt(get(list.stretch, 0)));
   if (!(slack >= 0)) return true;
   const limit = slack * slack;
   const position = list.position;

@@ -3,18 +3,18 @@
 // Lanes: two candidates.
 import { Tile } from "../../core/parallel";
 import { fail, Status } from "../../core/status";
-import {
-  bytes,
-  dot3,
-  get,
-  getInt,
-  load2,
-  loadSplat,
-  putInt,
-  splat,
-} from "../../math/lanes";
+import { bytes, dot3, get, getInt, load2, loadSplat, putInt, splat } from "../../math/lanes";
 import { binAlong, columnAt, SPAN } from "./bins";
-import { layersOf, merge, MERGE_SPARE, Merged, MERGED, mostMerged, sitesOf, wrapped } from "./merge";
+import {
+  layersOf,
+  merge,
+  MERGE_SPARE,
+  Merged,
+  MERGED,
+  mostMerged,
+  sitesOf,
+  wrapped,
+} from "./merge";
 import { Bins, NeighbourList, SITE_BYTES } from "./sites";
 
 /** The most entries in one list. */
@@ -120,7 +120,8 @@ function twinOf(bins: Bins, row: i32, bin: i32): i32 {
     if (other == end) other = getInt(bins.starts, images);
     if (other == getInt(bins.starts, images + 1)) break;
     if (get(bins.x, other) != get(bins.x, row)) continue;
-    if (get(bins.y, other) == get(bins.y, row) && get(bins.z, other) == get(bins.z, row)) return other;
+    if (get(bins.y, other) == get(bins.y, row) && get(bins.z, other) == get(bins.z, row))
+      return other;
   }
   return -1;
 }
@@ -171,7 +172,11 @@ function failOnOverlap(list: NeighbourList): Status {
   for (let row = 0; row < list.count; row++) {
     const x = binAlong(bins, get(bins.x, row), bins.countX);
     const y = binAlong(bins, get(bins.y, row), bins.countY);
-    const other = twinOf(bins, row, columnAt(bins, x, y) + binAlong(bins, get(bins.z, row), bins.countZ));
+    const other = twinOf(
+      bins,
+      row,
+      columnAt(bins, x, y) + binAlong(bins, get(bins.z, row), bins.countZ),
+    );
     if (other >= 0) return fail(Status.Collision, list.site(row).atom, 0, list.site(other).atom);
   }
   return Status.Ok;

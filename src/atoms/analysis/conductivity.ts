@@ -14,9 +14,9 @@ import { verlet } from "../../ode/verlet.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
 import { requireVolume } from "../cell.js";
 import { requireShortRange } from "../force-field.js";
-import { langevin } from "../langevin.js";
+import { langevin } from "../bath/langevin.js";
 import { aboutCentreOfMass } from "../system.js";
-import { seedOption } from "../thermal.js";
+import { seedOption } from "../bath/thermal.js";
 import {
   type Conductivity,
   conductivityOf,

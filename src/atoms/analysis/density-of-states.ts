@@ -13,7 +13,7 @@ import {
 import { fft } from "../../kernels/fft.js";
 import { portable } from "../../numerics/portable.js";
 import { sum } from "../../numerics/sums.js";
-import { requirePositiveMasses } from "../atoms.js";
+import { requirePositiveMasses } from "../by-atom.js";
 import { UNITS, unitsOption } from "../units.js";
 
 const WHERE = "densityOfStates";

@@ -4,7 +4,7 @@ import { decodeText, type FileContents } from "../../core/text.js";
 import { lagrange } from "../../numerics/quadrature.js";
 import { innerProduct } from "../../numerics/sums.js";
 import { properCase, symbolOf } from "../elements.js";
-import { parseNumber } from "../xyz/frame.js";
+import { numberOf, Reader, wordsOf } from "./reader.js";
 import { FEWEST_POINTS, MAX_ELEMENTS, OVERHANG } from "./tables.js";
 
 /** A potential for `atoms`, as plain data. Its tables are in eV and Å, and start at 0. */
@@ -34,79 +34,6 @@ const HARTREE_BOHR = 27.2 * 0.529;
 
 const MAX_POINTS = 1_000_000;
 
-const wordsOf = (line = ""): string[] => line.replace(/#.*/, "").match(/[^\s,]+/g) ?? [];
-
-/** Fortran drops the E of an exponent that has three digits. */
-const numberOf = (word = ""): number =>
-  parseNumber(word) ?? parseNumber(word.replace(/(?<=\.\d*)(?=[+-]\d{3}$)/, "e")) ?? NaN;
-
-class Reader {
-  /** The number of the line in hand, from 1, and its words that are left, last first. */
-  private words: string[] = [];
-
-  constructor(
-    private readonly where: string,
-    private readonly lines: readonly string[],
-    public line: number,
-  ) {}
-
-  fault(message: string): PhaseflowError {
-    const { where, line } = this;
-    return new PhaseflowError("BAD_FILE", `${where}: line ${line}: ${message}`, { line });
-  }
-
-  /** Goes on to a line that has words left, if there is one. */
-  advance(): boolean {
-    for (
-      let next = this.line;
-      this.words.length === 0;
-      this.line = this.words.length ? next : this.line
-    ) {
-      if (next >= this.lines.length) return false;
-      this.words = wordsOf(this.lines[next++]).reverse();
-    }
-    return true;
-  }
-
-  /** The words of a new line. */
-  row(what: string): string[] {
-    this.requireLineEnd(what);
-    if (!this.advance()) throw this.fault(`the file ends before ${what}.`);
-    return this.words.splice(0).reverse();
-  }
-
-  table(count: number, what: string): number[] {
-    const values: number[] = [];
-    while (values.length < count) {
-      if (!this.advance()) {
-        throw this.fault(`the file ends after ${values.length} of the ${count} values of ${what}.`);
-      }
-      const word = this.words.pop();
-      const value = numberOf(word);
-      if (!Number.isFinite(value)) {
-        throw this.fault(
-          `value ${values.length + 1} of ${what} must be a number; got ${show(word)}.`,
-        );
-      }
-      values.push(value);
-    }
-    return values;
-  }
-
-  requireEnd(): void {
-    if (!this.advance()) return;
-    throw this.fault(
-      `the file goes on with ${show(this.words.at(-1))} after its last table. ` +
-        "Check the counts in its header. ADP and CD-EAM tables are not supported.",
-    );
-  }
-
-  private requireLineEnd(what: string): void {
-    if (this.words.length > 0)
-      throw this.fault(`${what} should come next, but the line has more values than its table.`);
-  }
-}
-
 function readGrid(reader: Reader): Grid {
   const words = reader.row("the sizes of the tables");
   const [densities, densityStep, distances, distanceStep, cutoff] = words.map((x) => numberOf(x));
@@ -123,7 +50,9 @@ function readGrid(reader: Reader): Grid {
     );
   }
   if (!Number.isNaN(numberOf(words[5]))) {
-    throw reader.fault("the line has a sixth number. Tables with negative densities (eam/he) are not supported.");
+    throw reader.fault(
+      "the line has a sixth number. Tables with negative densities (eam/he) are not supported.",
+    );
   }
   if (cutoff > (distances - 1 + OVERHANG) * distanceStep) {
     throw reader.fault(
@@ -191,57 +120,46 @@ function readSetfl(reader: Reader, isFinnisSinclair: boolean): EamPotential {
   };
 }
 
-const allNumbers = (words: readonly string[]): boolean =>
-  words.every((x) => numberOf(x) === numberOf(x));
+/** So many lines are searched for the header. */
+const HEADER_LINES = 64;
+
+const isNumber = (word: string): boolean => !Number.isNaN(numberOf(word));
+
+/** A setfl file and one of Finnis and Sinclair have the same header, and differ in their length. */
+function readAlloy(readerAtList: () => Reader): EamPotential {
+  const faults: PhaseflowError[] = [];
+  for (const isFinnisSinclair of [false, true]) {
+    try {
+      return readSetfl(readerAtList(), isFinnisSinclair);
+    } catch (error) {
+      if (!(error instanceof PhaseflowError)) throw error;
+      faults.push(error);
+    }
+  }
+  // The form that reads further is the one that the file was meant to have.
+  const [first, second] = faults.map(({ details }) => details.line as number);
+  throw faults[second > first ? 1 : 0];
+}
 
 /** The format shows in the lines before the first table. */
 function readFile(where: string, contents: FileContents): Element | EamPotential {
   const text = decodeText(where, contents).replace(/\p{Cc}$/u, "");
   const lines = text.split("\n");
-  if (text.trim() === "") throw new Reader(where, lines, 1).fault("the file is empty.");
+  const after = (line: number): Reader => new Reader(where, lines, Math.min(line, lines.length));
+  if (text.trim() === "") throw after(1).fault("the file is empty.");
   const units = /\bUNITS:\s*(\w+)/.exec(lines[0])?.[1] ?? "metal";
-  if (units !== "metal") {
-    throw new Reader(where, lines, 1).fault(`the units must be "metal"; got ${show(units)}.`);
-  }
-  // Comments may be blank or look like anything, so the list of elements is sought after three.
-  const list = lines.slice(0, 64).findIndex((line, k) => {
-    const [count = "", ...names] = wordsOf(line);
-    const isNamed = names.length > 0 && names.every((name) => Number.isNaN(numberOf(name)));
-    return k >= 3 && /^\d+$/.test(count) && isNamed;
-  });
-  const grid = lines.slice(0, 64).findIndex((line, k) => {
-    const words = wordsOf(line);
-    return k >= 2 && words.length >= 5 && allNumbers(words.slice(0, 5));
-  });
-  if (list < 0 && grid >= 0) {
-    let element = grid - 1;
-    while (element > 1 && wordsOf(lines[element]).length === 0) element--;
-    if (grid < 4 || wordsOf(lines[element]).length !== 1 + numberOf(wordsOf(lines[element])[0]))
-      return readFuncfl(new Reader(where, lines, element));
-  }
-  if (
-    list < 0 &&
-    grid < 0 &&
-    allNumbers(wordsOf(lines[1]).slice(0, 2)) &&
-    wordsOf(lines[1]).length > 1
-  )
-    return readFuncfl(new Reader(where, lines, 1));
-  const faults = [false, true].map((isFinnisSinclair) => {
-    try {
-      return readSetfl(
-        new Reader(where, lines, list < 0 ? Math.min(3, lines.length) : list),
-        isFinnisSinclair,
-      );
-    } catch (error) {
-      if (error instanceof PhaseflowError) return error;
-      throw error;
-    }
-  });
-  const [alloy, other] = faults;
-  if (!(alloy instanceof PhaseflowError)) return alloy;
-  if (!(other instanceof PhaseflowError)) return other;
-  // The form that reads further is the one that the file was meant to have.
-  throw (other.details.line as number) > (alloy.details.line as number) ? other : alloy;
+  if (units !== "metal") throw after(1).fault(`the units must be "metal"; got ${show(units)}.`);
+  const header = lines.slice(0, HEADER_LINES).map((line) => wordsOf(line));
+  // Three lines of comment, which may be blank or look like anything, come before a list of elements.
+  const list = header.findIndex(
+    ([count = "", ...names], k) =>
+      k >= 3 && /^\d+$/.test(count) && names.length > 0 && !names.some(isNumber),
+  );
+  if (list >= 0) return readAlloy(() => after(list));
+  const element = header.findIndex((words, k) => k > 0 && words.length > 0);
+  const isFuncfl =
+    element > 0 && header[element].length > 1 && header[element].slice(0, 2).every(isNumber);
+  return isFuncfl ? readFuncfl(after(element)) : readAlloy(() => after(3));
 }
 
 /** Some values at another spacing, by cubics through four of them. Past the end they stay as they are there. */

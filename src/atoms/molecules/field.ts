@@ -21,9 +21,15 @@ import { requireNumbers } from "../../core/arrays.js";
 import { invalid, PhaseflowError, show } from "../../core/errors.js";
 import { multiply, transform } from "../../numerics/matrices.js";
 import { sum } from "../../numerics/sums.js";
-import type { Barostat } from "../barostat.js";
+import type { Barostat } from "../bath/barostat.js";
 import { vectorAt } from "../cell.js";
-import { layOutSweep, lightLoop, NeighbourList, runOrThrow, type Stretching } from "../neighbour-list.js";
+import {
+  layOutSweep,
+  lightLoop,
+  NeighbourList,
+  runOrThrow,
+  type Stretching,
+} from "../neighbour-list.js";
 import { type ChargedSites, layOutCharges } from "./charges.js";
 import type { Shape } from "./model.js";
 import { traitsOf } from "./outside.js";

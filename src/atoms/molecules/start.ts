@@ -4,7 +4,7 @@ import { transform } from "../../numerics/matrices.js";
 import { innerProduct } from "../../numerics/sums.js";
 import { readAttitude } from "../../rigid/attitude.js";
 import { tiled, vectorAt } from "../cell.js";
-import { normals, Stream, thermalVelocities } from "../thermal.js";
+import { normals, Stream, thermalVelocities } from "../bath/thermal.js";
 import type { Molecular, MoleculesState } from "./system.js";
 
 interface Given {

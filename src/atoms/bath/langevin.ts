@@ -1,8 +1,15 @@
-import { makeScheme } from "../core/define.js";
-import { invalid } from "../core/errors.js";
-import { finite, type Input, nonNegative, optional, options, positive } from "../core/options.js";
-import type { Scheme } from "../core/types.js";
-import { EXCHANGED } from "./conserved.js";
+import { makeScheme } from "../../core/define.js";
+import { invalid } from "../../core/errors.js";
+import {
+  finite,
+  type Input,
+  nonNegative,
+  optional,
+  options,
+  positive,
+} from "../../core/options.js";
+import type { Scheme } from "../../core/types.js";
+import { EXCHANGED } from "../conserved.js";
 import { GENERATOR, type HasThermostat, seedOption } from "./thermal.js";
 
 export const langevinOptions = options({

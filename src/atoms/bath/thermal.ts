@@ -1,10 +1,10 @@
-import type { Block } from "../../bindings/block.js";
-import { kernels } from "../../bindings/generated/atoms-langevin.js";
-import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
-import { integer, optional } from "../core/options.js";
-import type { Start, Stepper } from "../core/types.js";
-import { sum } from "../numerics/sums.js";
-import { aboutCentreOfMass, kineticEnergies } from "./system.js";
+import type { Block } from "../../../bindings/block.js";
+import { kernels } from "../../../bindings/generated/atoms-langevin.js";
+import { withWorkspace, type Workspace } from "../../../bindings/workspace.js";
+import { integer, optional } from "../../core/options.js";
+import type { Start, Stepper } from "../../core/types.js";
+import { sum } from "../../numerics/sums.js";
+import { aboutCentreOfMass, kineticEnergies } from "../system.js";
 
 export const seedOption = optional(integer(0, 2 ** 32 - 1), 1);
 

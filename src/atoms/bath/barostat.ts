@@ -1,14 +1,14 @@
-import type { Block } from "../../bindings/block.js";
-import { Piston, PistonState } from "../../bindings/generated/atoms-langevin.js";
-import type { Failure } from "../../bindings/status.js";
-import type { Workspace } from "../../bindings/workspace.js";
-import { invalid } from "../core/errors.js";
-import type { Explanation } from "../core/types.js";
-import { portable } from "../numerics/portable.js";
-import { argMax, sum } from "../numerics/sums.js";
-import type { Cell } from "./cell.js";
+import type { Block } from "../../../bindings/block.js";
+import { Piston, PistonState } from "../../../bindings/generated/atoms-langevin.js";
+import type { Failure } from "../../../bindings/status.js";
+import type { Workspace } from "../../../bindings/workspace.js";
+import { invalid } from "../../core/errors.js";
+import type { Explanation } from "../../core/types.js";
+import { portable } from "../../numerics/portable.js";
+import { argMax, sum } from "../../numerics/sums.js";
+import type { Cell } from "../cell.js";
 import type { HeatBath } from "./thermal.js";
-import type { Units } from "./units.js";
+import type { Units } from "../units.js";
 
 /** The default time of the piston, in steps, and its friction times that time. */
 const STEPS = 500;

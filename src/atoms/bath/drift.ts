@@ -1,7 +1,7 @@
-import { requireNumbers } from "../core/arrays.js";
-import { invalid, show } from "../core/errors.js";
-import { type Fields, internals, type Problem, type Quantities } from "../core/types.js";
-import { aboutCentreOfMass, type HasParticles } from "./system.js";
+import { requireNumbers } from "../../core/arrays.js";
+import { invalid, show } from "../../core/errors.js";
+import { type Fields, internals, type Problem, type Quantities } from "../../core/types.js";
+import { aboutCentreOfMass, type HasParticles } from "../system.js";
 
 /**
  * A state of atoms or molecules with no total momentum. A heat bath leaves some, which a run at
