@@ -14,6 +14,10 @@ export const MAX_ARENA_BYTES = 2 ** 31 - 2 ** 20;
 /** Lanes may read, and discard, a little past the end of an array. */
 const SLACK = 1024;
 
+/** A kernel copies a shorter array in less time than it takes to find out where it lies. */
+const LEAST_IN_PLACE = 64;
+
+let anyArena = false;
 const byBuffer = new WeakMap<ArrayBufferLike, ArenaMemory>();
 const compiled = new WeakMap<Module, WebAssembly.Module>();
 
@@ -52,6 +56,7 @@ export class ArenaMemory {
     this.f64 = new Float64Array(this.buffer);
     this.i32 = new Int32Array(this.buffer);
     byBuffer.set(this.buffer, this);
+    anyArena ||= arrayBytes > 0;
   }
 
   /** The functions on this memory of a module that calls no routine. */
@@ -91,3 +96,7 @@ export function whereabouts(array: ArrayBufferView): Whereabouts {
   }
   return known;
 }
+
+/** The arena of a `Float64Array` that lies in one. Until there is an arena, this costs nothing. */
+export const arenaOf = (array: unknown): ArenaMemory | undefined =>
+  anyArena && array instanceof Float64Array && array.length >= LEAST_IN_PLACE ? whereabouts(array).arena : undefined;

@@ -1,14 +1,14 @@
-// Rotations of vectors that lie as x, y, z by vector, in place. Each returns whether all
-// results are finite. An odd count needs a vector of zeros after both arrays.
+// Rotations of vectors that lie as x, y, z by vector. `to` may be either input. Each returns
+// whether all results are finite. An odd count needs a vector of zeros after all three arrays.
 //
 // Lanes: [x0 y0] [z0 x1] [y1 z1] are shuffled to [x0 x1] [y0 y1] [z0 z1], and back.
 import { bytes, dot3, load2, splat, store2 } from "../math/lanes";
 import { turnedX, turnedY, turnedZ, turnRodrigues } from "../math/rotation";
 
 /** @inline */
-function rotate(vectors: usize, generators: usize, count: i32, cayley: bool): bool {
+function rotate(to: usize, vectors: usize, generators: usize, count: i32, cayley: bool): bool {
   let poison = splat(0);
-  for (const end = vectors + bytes(3 * count); vectors < end; vectors += 48, generators += 48) {
+  for (const end = vectors + bytes(3 * count); vectors < end; vectors += 48, generators += 48, to += 48) {
     const a = load2(vectors);
     const b = v128.load(vectors, 16);
     const c = v128.load(vectors, 32);
@@ -39,17 +39,17 @@ function rotate(vectors: usize, generators: usize, count: i32, cayley: bool): bo
     }
     // Every input reaches x, so one component shows a bad one.
     poison |= nx - nx;
-    store2(vectors, v128.shuffle<f64>(nx, ny, 0, 2));
-    v128.store(vectors, v128.shuffle<f64>(nz, nx, 0, 3), 16);
-    v128.store(vectors, v128.shuffle<f64>(ny, nz, 1, 3), 32);
+    store2(to, v128.shuffle<f64>(nx, ny, 0, 2));
+    v128.store(to, v128.shuffle<f64>(nz, nx, 0, 3), 16);
+    v128.store(to, v128.shuffle<f64>(ny, nz, 1, 3), 32);
   }
   return !v128.any_true(poison);
 }
 
-export function rotateCayley(vectors: usize, generators: usize, count: i32): bool {
-  return rotate(vectors, generators, count, true);
+export function rotateCayley(to: usize, vectors: usize, generators: usize, count: i32): bool {
+  return rotate(to, vectors, generators, count, true);
 }
 
-export function rotateRodrigues(vectors: usize, generators: usize, count: i32): bool {
-  return rotate(vectors, generators, count, false);
+export function rotateRodrigues(to: usize, vectors: usize, generators: usize, count: i32): bool {
+  return rotate(to, vectors, generators, count, false);
 }

@@ -1,3 +1,5 @@
+import type { ArenaMemory } from "../../bindings/arena.js";
+import { type Module, originOf } from "../../bindings/modules.js";
 import type { Pointer } from "../../bindings/record.js";
 import type { Workspace } from "../../bindings/workspace.js";
 import type { Quantities } from "../core/types.js";
@@ -54,6 +56,25 @@ export class Program extends PortedGraph {
     const routine = this.link(memory, "rows", ports, parameters);
     memory.enter().i32[routine.argument / 4] = count;
     return routine;
+  }
+
+  /**
+   * Makes a routine of the rows layout on the memory of an arena, with its record and scratch from
+   * `start` to `end`. It may have no parameters and no callbacks.
+   */
+  linkInArena(arena: ArenaMemory, start: number): { end: number; call(ports: readonly number[], count: number): void } {
+    const { run, scratchRows, width } = (this.compiled.rows ??= compileProgram(this, "rows"));
+    const { module, name } = originOf(run) as { module: Module; name: string };
+    const there = arena.exportsOf(module)[name] as Compiled["run"];
+    const scratch = 16 * Math.ceil((start + 4 * (this.ports.length + 3)) / 16);
+    const call = (ports: readonly number[], count: number): void => {
+      const { i32 } = arena;
+      i32[start / 4] = count;
+      for (let port = 0; port < ports.length; port++) i32[start / 4 + 1 + port] = ports[port];
+      i32[start / 4 + ports.length + 2] = scratch;
+      there(start);
+    };
+    return { end: scratch + 8 * scratchRows * width + 16, call };
   }
 
   /** Makes the routine. The lanes layout takes the parameters of each lane, or one set for both. */

@@ -1,10 +1,10 @@
 // The last few stencils, so that a call in every frame neither compiles nor lays out anything.
 // Options are compared with a kept set that has passed the full check. Any doubt is a miss.
-import type { NumberArray } from "../core/arrays.js";
 import { type AnyFunction, captureOf } from "../core/capture.js";
 import { isArrayLike } from "../core/options.js";
 import type { Boundary } from "../fields/boundary.js";
 import { withValuesRead } from "../formula/snapshot.js";
+import type { Levels } from "./stencil-arena.js";
 import type { StencilLayout } from "./stencil-layout.js";
 
 const MAX_KEPT = 8;
@@ -13,15 +13,11 @@ const MAX_BYTES = 80 * 2 ** 20;
 
 type Constant = number | ArrayLike<number>;
 
-export interface StencilOptions {
+export interface StencilOptions extends Levels {
   readonly weights?: ArrayLike<number>;
   readonly formula?: unknown;
   readonly parameters?: Readonly<Record<string, Constant>>;
   readonly boundary: Boundary;
-  readonly sweeps?: number;
-  readonly previous?: ArrayLike<number>;
-  readonly outPrevious?: NumberArray;
-  readonly out?: NumberArray;
   readonly columns?: number;
   readonly threads?: number | "auto";
 }

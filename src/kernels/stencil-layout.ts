@@ -1,4 +1,5 @@
 // A stencil laid out for one grid, ready to be run on any values of that size.
+import { arenaOf } from "../../bindings/arena.js";
 import type { Block } from "../../bindings/block.js";
 import { Address, Clock, kernels } from "../../bindings/generated/core.js";
 import type { Routine } from "../../bindings/record.js";
@@ -12,6 +13,7 @@ import { nodesOn } from "../fields/grid.js";
 import { PaddedGrid } from "../fields/padded-grid.js";
 import { copies, linkSweep, timeLoop } from "../fields/routines.js";
 import { copyOut } from "../numerics/staging.js";
+import { ArenaStencil, type Levels } from "./stencil-arena.js";
 import type { StencilProgram } from "./stencil-program.js";
 
 export class StencilLayout {
@@ -25,6 +27,7 @@ export class StencilLayout {
   private readonly first: Routine;
   private readonly advance: Routine;
   private readonly pace = new Pace(0);
+  private inArena: ArenaStencil | undefined;
 
   /** `points` has the count along each axis. */
   constructor(
@@ -78,6 +81,14 @@ export class StencilLayout {
     }
     const last = levels[sweeps % 2];
     return Boolean(kernels().allFinite(last.address, last.length));
+  }
+
+  /** Sweeps values that lie in an arena, if it can: see `ArenaStencil.run`. */
+  runInPlace(values: ArrayLike<number>, options: Levels): ReturnType<ArenaStencil["run"]> {
+    const arena = arenaOf(values);
+    if (!arena || this.memory.threads > 1 || !ArenaStencil.serves(this.stencil, this.grid)) return undefined;
+    this.inArena ??= new ArenaStencil(this.stencil, this.grid);
+    return this.inArena.run(arena, values as Float64Array, this.constants.view(), options);
   }
 
   /** The values after an even or an odd number of sweeps. */

@@ -3,7 +3,7 @@ import { invalid } from "../core/errors.js";
 import type { Quantities } from "../core/types.js";
 import { FieldProgram } from "../fields/field-program.js";
 import { dependsOn } from "../formula/graph/derivatives.js";
-import type { Node } from "../formula/graph/node.js";
+import { type Node, reachable } from "../formula/graph/node.js";
 import type { AnyFormula } from "../formula/options.js";
 import { Program } from "../formula/program.js";
 import { UserFormula } from "../formula/user-formula.js";
@@ -39,6 +39,11 @@ export interface StencilProgram {
   readonly program: ProgramWithConstants;
   /** The ghosts that it needs at each end. */
   readonly depth: number;
+  /** The rows down and columns right of each node that it reads, and the largest of these. */
+  readonly neighbours: readonly (readonly [number, number])[];
+  readonly reach: number;
+  /** The same stencil, for a grid that has no ghosts. */
+  readonly unpadded: () => StencilProgram;
   readonly usesPrevious: boolean;
   readonly user?: UserFormula;
 }
@@ -54,20 +59,31 @@ function build(
   radius: number,
   grid: Plane | undefined,
   update: (program: Program, rows: Node[][], previous: Node) => Node,
-): StencilProgram {
   // Without ghosts the rows lie end to end, and go in and out in one copy.
-  const depth = grid?.isHeld && radius === 1 ? 0 : radius;
+  depth = grid?.isHeld && radius === 1 ? 0 : radius,
+): StencilProgram {
   const stride = grid ? grid.columns + 2 * depth : 0;
   const program = new ProgramWithConstants(radius * (1 + stride));
   const previous = program.field("previous")();
-  const reach = Array.from({ length: 2 * radius + 1 }, (_, k) => k - radius);
-  const rows = (stride ? reach : [0]).map((down) =>
-    reach.map((across) => program.field("u")(down * stride + across)),
+  const span = Array.from({ length: 2 * radius + 1 }, (_, k) => k - radius);
+  const rows = (stride ? span : [0]).map((down) =>
+    span.map((across) => program.field("u")(down * stride + across)),
   );
   const result = update(program, rows, previous);
   program.write("previous", result);
-  // A callback is handed every variable, so whether it reads this one cannot be told.
-  return { program, depth, usesPrevious: !program.callback && dependsOn([result], [previous]) };
+  const used = new Set(reachable([result]));
+  const neighbours = rows.flatMap((row, y) =>
+    row.flatMap((node, x) => (used.has(node) ? [[stride && span[y], span[x]] as const] : [])),
+  );
+  return {
+    program,
+    depth,
+    neighbours,
+    reach: Math.max(1, ...neighbours.flat().map(Math.abs)),
+    unpadded: () => build(radius, grid, update, 0),
+    // A callback is handed every variable, so whether it reads this one cannot be told.
+    usesPrevious: !program.callback && dependsOn([result], [previous]),
+  };
 }
 
 function fromWeights(

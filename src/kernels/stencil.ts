@@ -101,7 +101,8 @@ function sweep(
   if (!kept) return deliver(new Float64Array(0), out);
   const { layout } = kept;
   kept.writeConstants(input);
-  if (!layout.run(values, previous, sweeps)) {
+  const inPlace = layout.runInPlace(values, input);
+  if (!(inPlace ?? layout.run(values, previous, sweeps))) {
     layout.memory.release();
     requireFinite(where, { values, previous: previous ?? [] });
     throw new PhaseflowError(
@@ -109,8 +110,8 @@ function sweep(
       `${where}: the values are no longer finite after ${sweeps} sweeps. The stencil may be unstable.`,
     );
   }
-  if (outPrevious) layout.read(1 - (sweeps % 2), outPrevious);
-  const result = layout.read(sweeps % 2, out);
+  if (outPrevious && !inPlace) layout.read(1 - (sweeps % 2), outPrevious);
+  const result = inPlace || layout.read(sweeps % 2, out);
   keep(kept);
   return result;
 }
