@@ -81,22 +81,27 @@ export class ArenaMemory {
 
 /** Where a typed array lies. Asking the array itself costs as much as a short loop. */
 export interface Whereabouts {
+/** A number that no other array has. */
+readonly id: number;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
   readonly arena: ArenaMemory | undefined;
 }
 
+let arrayCount = 0;
 const found = new WeakMap<ArrayBufferView, Whereabouts>();
 
 export function whereabouts(array: ArrayBufferView): Whereabouts {
   let known = found.get(array);
   if (!known) {
     const { buffer, byteOffset } = array;
-    found.set(array, (known = { buffer, byteOffset, arena: byBuffer.get(buffer) }));
+    found.set(array, (known = { id: ++arrayCount, buffer, byteOffset, arena: byBuffer.get(buffer) }));
   }
   return known;
 }
 
 /** The arena of a `Float64Array` that lies in one. Until there is an arena, this costs nothing. */
 export const arenaOf = (array: unknown): ArenaMemory | undefined =>
-  anyArena && array instanceof Float64Array && array.length >= LEAST_IN_PLACE ? whereabouts(array).arena : undefined;
+  anyArena && array instanceof Float64Array && array.length >= LEAST_IN_PLACE
+    ? whereabouts(array).arena
+    : undefined;

@@ -8,7 +8,11 @@ import { turnedX, turnedY, turnedZ, turnRodrigues } from "../math/rotation";
 /** @inline */
 function rotate(to: usize, vectors: usize, generators: usize, count: i32, cayley: bool): bool {
   let poison = splat(0);
-  for (const end = vectors + bytes(3 * count); vectors < end; vectors += 48, generators += 48, to += 48) {
+  for (
+    const end = vectors + bytes(3 * count);
+    vectors < end;
+    vectors += 48, generators += 48, to += 48
+  ) {
     const a = load2(vectors);
     const b = v128.load(vectors, 16);
     const c = v128.load(vectors, 32);

@@ -18,7 +18,9 @@ function loopRow(name: string, where: "in an arena" | "on ordinary arrays", targ
       const { run, outside, args } = userLoops[name];
       const side = (fn: typeof run, make: Maker) => {
         const given = args(make, SIDE);
-        const arrays = given.flatMap((arg) => (ArrayBuffer.isView(arg) ? arg : Object.values(arg as object)));
+        const arrays = given.flatMap((arg) =>
+          ArrayBuffer.isView(arg) ? arg : Object.values(arg as object),
+        );
         const last = arrays.findLast((array) => ArrayBuffer.isView(array)) as Float64Array;
         return () => (fn(...given) as number | Float64Array | undefined) ?? last;
       };
@@ -41,7 +43,14 @@ function planeRow(side: number): Row {
       const [values, out] = [make(Float64Array, u), make(Float64Array, u)];
       const formula = "u + r * (left + right + up + down - 4 * u)";
       return {
-        ours: () => stencil2d(values, { columns: side, formula, parameters: { r: 0.2 }, boundary: "dirichlet", out }),
+        ours: () =>
+          stencil2d(values, {
+            columns: side,
+            formula,
+            parameters: { r: 0.2 },
+            boundary: "dirichlet",
+            out,
+          }),
         peers: [{ name: "plain JS", target: 4, run: () => diffusePlane(u, next, side, 0.2) }],
       };
     },

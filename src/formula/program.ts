@@ -62,7 +62,10 @@ export class Program extends PortedGraph {
    * Makes a routine of the rows layout on the memory of an arena, with its record and scratch from
    * `start` to `end`. It may have no parameters and no callbacks.
    */
-  linkInArena(arena: ArenaMemory, start: number): { end: number; call(ports: readonly number[], count: number): void } {
+  linkInArena(
+    arena: ArenaMemory,
+    start: number,
+  ): { end: number; call(ports: readonly number[], count: number): void } {
     const { run, scratchRows, width } = (this.compiled.rows ??= compileProgram(this, "rows"));
     const { module, name } = originOf(run) as { module: Module; name: string };
     const there = arena.exportsOf(module)[name] as Compiled["run"];

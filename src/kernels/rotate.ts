@@ -12,16 +12,24 @@ type Kernel = "rotateCayley" | "rotateRodrigues";
 const HARMLESS = 1e70;
 
 /** Turns all whole pairs of vectors where they lie, if that is in one arena and all goes well. */
-function rotateInArena(name: Kernel, vectors: ArrayLike<number>, generators: ArrayLike<number>, out: unknown): boolean {
+function rotateInArena(
+  name: Kernel,
+  vectors: ArrayLike<number>,
+  generators: ArrayLike<number>,
+  out: unknown,
+): boolean {
   const arena = arenaOf(out);
   if (!arena || arenaOf(vectors) !== arena || arenaOf(generators) !== arena) return false;
   const there = arena.exportsOf(kernels.module()) as unknown as Kernels;
-  const [to, from, by] = [out, vectors, generators].map((array) => (array as Float64Array).byteOffset);
+  const [to, from, by] = [out, vectors, generators].map(
+    (array) => (array as Float64Array).byteOffset,
+  );
   const { length } = vectors;
   const overlaps = [from, by].filter((input) => Math.abs(input - to) < 8 * length);
   if (overlaps.some((input) => input !== to)) return false;
   // An input is written over only if nothing can fail.
-  if (overlaps.length > 0 && !(there.maxNorm(from, length) + there.maxNorm(by, length) < HARMLESS)) return false;
+  if (overlaps.length > 0 && !(there.maxNorm(from, length) + there.maxNorm(by, length) < HARMLESS))
+    return false;
   return Boolean(there[name](to, from, by, 2 * Math.floor(length / 6)));
 }
 
@@ -40,7 +48,9 @@ function rotate<Out extends NumberArray>(
   requireOut(where, "out", out, length);
   if (out && rotateInArena(name, vectors, generators, out)) {
     if (length % 2 === 0) return out;
-    const [v, f, last] = [vectors, generators, out].map((array) => (array as Float64Array).subarray(-3));
+    const [v, f, last] = [vectors, generators, out].map((array) =>
+      (array as Float64Array).subarray(-3),
+    );
     if (![...v, ...f].every(Number.isFinite)) requireFinite(where, { vectors, generators });
     rotate(where, name, v, f, last);
     return out;

@@ -86,7 +86,8 @@ export class StencilLayout {
   /** Sweeps values that lie in an arena, if it can: see `ArenaStencil.run`. */
   runInPlace(values: ArrayLike<number>, options: Levels): ReturnType<ArenaStencil["run"]> {
     const arena = arenaOf(values);
-    if (!arena || this.memory.threads > 1 || !ArenaStencil.serves(this.stencil, this.grid)) return undefined;
+    if (!arena || this.memory.threads > 1 || !ArenaStencil.serves(this.stencil, this.grid))
+      return undefined;
     this.inArena ??= new ArenaStencil(this.stencil, this.grid);
     return this.inArena.run(arena, values as Float64Array, this.constants.view(), options);
   }

@@ -1,7 +1,7 @@
 // Which values are integers, and how large. Like an engine, the compiler first takes it that
 // indices lie in their arrays and that integers stay small, and checks this as the code runs.
 // A statement whose check has failed is compiled again without such assumptions.
-import { type Expression, isLogical, nodesOf, type Variable } from "../expression.js";
+import { type Expression, isLogical, nodesOf, type Op, type Variable } from "../expression.js";
 import type { Program } from "../lower/program.js";
 import { ProbeKind } from "../run/probes.js";
 import {
@@ -118,13 +118,15 @@ export class Ranges {
   ) {
     const all = statementsIn(program.body);
     const assignments = all.filter((inner): inner is Assign => inner.kind === "assign");
-    const indices = indexVariables(all, assignments);
+    const nodes = [...nodesOf(all.flatMap(expressionsOf)), ...all.flatMap((inner) => (inner.kind === "store" ? inner.target : []))];
+    const feeding = (op: Op): Set<Variable> => madeInto(nodes.flatMap((node) => (node.op === op ? node.args[0] : [])), assignments);
+    const [indices, dividends] = [feeding("load"), feeding("mod")];
     const doubles = new Set<Variable>();
     const growths = new Map<Variable, number>();
     let changed = true;
-    const admit = (variable: Variable, given: Range | undefined, checked: boolean): void => {
+    const admit = (variable: Variable, given: Range | undefined, checked: boolean, likely = false): void => {
       if (doubles.has(variable)) return;
-      const range = given ?? (checked && indices.has(variable) ? INT32 : undefined);
+      const range = given ?? (checked && likely ? INT32 : undefined);
       const old = this.variables.get(variable);
       let next =
         range && (checked || !range.minusZero)
@@ -156,10 +158,19 @@ export class Ranges {
       for (const assignment of assignments) {
         const trust = this.trustIn(assignment);
         this.known[trust].clear();
-        admit(assignment.variable, this.of(assignment.value, trust), trust === "checked");
+        const { variable, value } = assignment;
+const likely = indices.has(variable) || (dividends.has(variable) && this.looksWhole(value));
+admit(variable, this.of(value, trust), trust === "checked", likely);
       }
     }
     for (const known of Object.values(this.known)) known.clear();
+  }
+
+  /** Whether an expression is an integer if its divisions leave no rest. */
+  private looksWhole(node: Expression): boolean {
+    if (this.of(node, "checked") || node.op === "floor") return true;
+    const parts = node.op === "select" ? node.args.slice(1) : node.op === "div" ? node.args : [];
+    return parts.length > 0 && parts.every((part) => this.looksWhole(part));
   }
 
   trustIn({ place }: Statement): Trust {
@@ -197,8 +208,8 @@ export class Ranges {
   }
 }
 
-/** The variables that indices are made of, which are worth keeping as integers whatever they come from. */
-function indexVariables(all: readonly Statement[], assignments: readonly Assign[]): Set<Variable> {
+/** The variables whose arithmetic gives these expressions. */
+function madeInto(roots: readonly Expression[], assignments: readonly Assign[]): Set<Variable> {
   const found = new Set<Variable>();
   const visit = (node: Expression): void => {
     if (node.op === "select") node.args.slice(1).forEach(visit);
@@ -207,8 +218,6 @@ function indexVariables(all: readonly Statement[], assignments: readonly Assign[
     found.add(node.variable);
     for (const { variable, value } of assignments) if (variable === node.variable) visit(value);
   };
-  for (const statement of all) if (statement.kind === "store") visit(statement.target.args[0]);
-  for (const node of nodesOf(all.flatMap(expressionsOf)))
-    if (node.op === "load") visit(node.args[0]);
-  return found;
+  roots.forEach(visit);
+return found;
 }

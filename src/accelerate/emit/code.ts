@@ -23,19 +23,19 @@ export type Type = (typeof Type)[keyof typeof Type];
 
 // prettier-ignore
 export const i32 = {
-  eqz: 0x45, eq: 0x46, lt: 0x48, le: 0x4c, clz: 0x67, add: 0x6a, sub: 0x6b, mul: 0x6c, remU: 0x70,
-  and: 0x71, or: 0x72, xor: 0x73, shl: 0x74, shr: 0x75, shrU: 0x76, wrap: 0xa7, truncate: [0xfc, 2],
+  eqz: 0x45, eq: 0x46, lt: 0x48, le: 0x4c, clz: 0x67, add: 0x6a, sub: 0x6b, mul: 0x6c, div: 0x6d, rem: 0x6f,
+  and: 0x71, or: 0x72, xor: 0x73, shl: 0x74, shr: 0x75, shrU: 0x76, wrap: 0xa7, store: 0x36,
 } as const;
 // prettier-ignore
 export const i64 = {
   eqz: 0x50, eq: 0x51, ne: 0x52, lt: 0x53, ltU: 0x54, gt: 0x55, gtU: 0x56, le: 0x57, geU: 0x5a,
   add: 0x7c, sub: 0x7d, mul: 0x7e, divU: 0x80, rem: 0x81, extend: 0xac, extendU: 0xad, bits: 0xbd,
-  truncate: [0xfc, 6], load: 0x29, store: 0x37,
+  truncate: 0xb0, load: 0x29, store: 0x37,
 } as const;
 // prettier-ignore
 export const f64 = {
   eq: 0x61, ne: 0x62, lt: 0x63, gt: 0x64, le: 0x65, abs: 0x99, neg: 0x9a, ceil: 0x9b, floor: 0x9c,
-  trunc: 0x9d, nearest: 0x9e, sqrt: 0x9f, add: 0xa0, sub: 0xa1, mul: 0xa2, div: 0xa3, min: 0xa4,
+  trunc: 0x9d, sqrt: 0x9f, add: 0xa0, sub: 0xa1, mul: 0xa2, div: 0xa3, min: 0xa4,
   max: 0xa5, copysign: 0xa6, demote: 0xb6, convert: 0xb9, promote: 0xbb, load: 0x2b, store: 0x39,
 } as const;
 
@@ -57,6 +57,12 @@ export const double = (value: number): Code => [
   0x44,
   ...new Uint8Array(Float64Array.of(value).buffer),
 ];
+
+/** Adding it leaves the nearest integer in the low bits of a double below 2^51. */
+export const ROUNDER = 1.5 * 2 ** 52;
+/** The i64 of such a sum. The conversion that saturates has branches, which V8 moves into loops. */
+export const integerOfSum: Code = [i64.bits, long(0x4338n << 48n), i64.sub];
+
 /** A load or a store, with no promise of alignment. */
 export const access = (opcode: Code, offset = 0): Code => [opcode, 0, unsigned(offset)];
 

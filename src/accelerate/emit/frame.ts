@@ -8,15 +8,17 @@ import type { Storage } from "./storage.js";
 export const MISSING_WORD = 0x7ff8_dead;
 const MISSING = BigInt(MISSING_WORD) * 0x1_0000_0001n;
 
-export const addressInFrame = ({ slot }: Variable): number => FRAME_ADDRESS + 8 * slot;
+/** The i32 in which a call that is done leaves its fuel. */
+export const FUEL_ADDRESS = FRAME_ADDRESS;
+
+export const addressInFrame = ({ slot }: Variable): number => FRAME_ADDRESS + 8 + 8 * slot;
 
 export function restore(storage: Storage, variable: Variable): Code {
   const [at, flag] = [addressInFrame(variable), storage.flag(variable)];
-  const value = [
-    word(0),
-    access(f64.load, at),
-    storage.ranges.variables.has(variable) ? i64.truncate : [],
-  ];
+  const stored = [word(0), access(f64.load, at)];
+  // The slot of a variable that is not live holds anything.
+  const integer = [stored, double(0), stored, f64.abs, double(2 ** 62), f64.lt, pick, i64.truncate];
+  const value = storage.ranges.variables.has(variable) ? integer : stored;
   const isMissing = [word(0), access(i64.load, at), long(MISSING), i64.eq];
   return [
     flag === undefined ? value : [double(NaN), value, isMissing, tee(flag), pick],

@@ -16,8 +16,7 @@ import {
   type Statement,
   statementsIn,
 } from "../statement.js";
-import {
-  block,
+import { access, block,
   type Code,
   get,
   i32,
@@ -31,7 +30,7 @@ import {
   when,
   word,
 } from "./code.js";
-import { restore, save } from "./frame.js";
+import { FUEL_ADDRESS, restore, save } from "./frame.js";
 import { type Maths, Scalar } from "./scalar.js";
 import { Storage } from "./storage.js";
 
@@ -247,7 +246,8 @@ export function emitFunction(
     [...needed].map((variable) => restore(storage, variable)),
     emitter.list(program.body, "engine"),
     program.outputs.map((variable) => save(storage, variable)),
-    word(Status.Done),
+    [word(FUEL_ADDRESS), get(FUEL), access(i32.store)],
+word(Status.Done),
   ];
   return { bytes: storage.routine.encode(code), statements, loops };
 }

@@ -1,7 +1,7 @@
 // The code of expressions, one value at a time. Each is asked for in the form that its user needs:
 // a double, an exact integer, the 32 bits of a bit operation, or a truth value.
 import { simd } from "../../formula/emit/encode.js";
-import { INT32, NATURAL, type Range, sizeOf, type Trust, within } from "../analysis/ranges.js";
+import { INT32, type Range, sizeOf, type Trust, within } from "../analysis/ranges.js";
 import {
   constant,
   type Expression,
@@ -24,11 +24,13 @@ import {
   get,
   i32,
   i64,
+  integerOfSum,
   jump,
   jumpIf,
   Label,
   long,
   pick,
+  ROUNDER,
   set,
   tee,
   Type,
@@ -206,9 +208,9 @@ export class Scalar {
         const divisor = this.local(Type.I64);
         const { low, high } = this.range(b) as Range;
         const guard = low > 0 || high < 0 ? [] : jumpIf(this.fail, get(divisor), i64.eqz);
-        const small = args.every((arg) => within(this.range(arg), NATURAL));
+        const small = args.every((arg) => within(this.range(arg), INT32));
         const rest = small
-          ? [this.word(a), get(divisor), i32.wrap, i32.remU, i64.extendU]
+          ? [this.word(a), get(divisor), i32.wrap, i32.rem, i64.extend]
           : [this.integer(a), get(divisor), i64.rem];
         return [this.integer(b), set(divisor), guard, rest];
       }
@@ -242,6 +244,27 @@ export class Scalar {
     }
   }
 
+  /** Code for whether a double is an integer, and after it, for that integer. From 2^51 it is merely large. */
+  private rounded(node: Expression, signed: boolean): { exact: Code; integer: Code } {
+    const [x, sum] = [this.local(Type.F64), this.local(Type.F64)];
+    const back = [
+      this.float(node),
+      tee(x),
+      double(ROUNDER),
+      f64.add,
+      tee(sum),
+      double(ROUNDER),
+      f64.sub,
+    ];
+    const same = signed ? [i64.bits, get(x), i64.bits, i64.eq] : [get(x), f64.eq];
+    return { exact: [back, same], integer: [get(sum), integerOfSum] };
+  }
+
+  /** Whether a node divides a 32-bit integer by a positive one that is constant. */
+  private dividesWords({ op, args: [a, b] }: Expression): boolean {
+    return op === "div" && b.op === "constant" && within(this.range(b), { ...INT32, low: 1 }) && within(this.range(a), INT32);
+  }
+
   /** Any expression as an i64, checked to be an integer in a range and, if `signed`, not to be -0. */
   private converted(node: Expression, wanted: Range | undefined, signed: boolean): Code {
     const range = this.range(node);
@@ -256,14 +279,21 @@ export class Scalar {
             jumpIf(this.fail, this.float(node), i64.bits, long(0), i64.ne),
           ),
           get(held),
-        ];
+        ];} else if (node.op === "select") {
+      const [first, second] = node.args.slice(1).map((arm) => this.converted(arm, wanted, signed));
+      return either(this.truth(node.args[0]), Type.I64, first, second);
+    } else if (this.dividesWords(node) || (node.op === "floor" && this.dividesWords(node.args[0]))) {
+      const [dividend, divisor] = (node.op === "div" ? node : node.args[0]).args;
+      const rest = [get(held), i32.wrap, this.word(divisor), i32.rem];
+      const quotient = [get(held), i32.wrap, this.word(divisor), i32.div];
+      const whole = node.op === "div" ? [jumpIf(this.fail, rest), quotient] : [quotient, rest, word(0), i32.lt, i32.sub];
+      value = [this.converted(dividend, undefined, signed), set(held), whole, i64.extend];
+      if (!wanted || within(INT32, wanted)) return value;
     } else {
-      const x = this.local(Type.F64);
-      const differs = signed ? [i64.bits, get(x), i64.bits, i64.ne] : [get(x), f64.ne];
-      value = [
-        jumpIf(this.fail, this.float(node), tee(x), i64.truncate, tee(held), f64.convert, differs),
-        get(held),
-      ];
+      const { integer, exact } = this.rounded(node, signed);
+      const low = Math.max(wanted?.low ?? 0, -(2 ** 50));
+      value = [jumpIf(this.fail, exact, i32.eqz), integer];
+      return wanted ? this.narrowed(value, { low, high: Math.min(wanted.high, 2 ** 50) }) : value;
     }
     return !wanted || within(range, wanted) ? value : this.narrowed(value, wanted);
   }
@@ -277,30 +307,26 @@ export class Scalar {
     if (isBitwise(node)) return [args.map((arg) => this.word(arg)), BIT_CODES[op as "and"]];
     if (op === "clamp") {
       const limited = make("min", make("max", args[0], ZERO), constant(255));
-      return this.range(limited)
-        ? this.word(limited)
-        : [this.float(limited), f64.nearest, i32.truncate];
+      if (this.range(limited)) return this.word(limited);
+      const x = this.local(Type.F64);
+      const positive = either(
+        [this.float(args[0]), tee(x), double(0), f64.gt],
+        Type.F64,
+        [get(x), double(255), f64.min],
+        double(0),
+      );
+      return [positive, double(ROUNDER), f64.add, i64.bits, i32.wrap];
     }
     if (range && !range.checked && /^(add|sub|mul)$/.test(op))
       return [args.map((arg) => this.word(arg)), i32[op as "add"]];
     if (range) return [this.integer(node), i32.wrap];
+if (this.dividesWords(node)) return [args.map((arg) => this.word(arg)), i32.div];
     const x = this.local(Type.F64);
-    const wrapped = [
-      get(x),
-      get(x),
-      double(2 ** -32),
-      f64.mul,
-      f64.trunc,
-      double(2 ** 32),
-      f64.mul,
-      f64.sub,
-    ];
-    return [
-      when([this.float(node), tee(x), f64.abs, double(2 ** 63), f64.lt, i32.eqz], wrapped, set(x)),
-      get(x),
-      i64.truncate,
-      i32.wrap,
-    ];
+    const isSmall = [f64.abs, double(2 ** 51), f64.lt];
+    const multiple = [get(x), double(2 ** -32), f64.mul, f64.trunc, double(2 ** 32), f64.mul];
+    const wrapped = [get(x), multiple, f64.sub, tee(x), double(0), get(x), isSmall, pick];
+    const small = when([this.float(node), tee(x), isSmall, i32.eqz], wrapped, set(x));
+    return [small, get(x), f64.trunc, double(ROUNDER), f64.add, i64.bits, i32.wrap];
   }
 
   /** 1 or 0. */
@@ -366,25 +392,14 @@ export class Scalar {
     if (this.range(index)) value = this.integer(index, true);
     else if (this.trust !== "none") value = this.converted(index, undefined, false);
     else {
-      const x = this.local(Type.F64);
-      value = [
-        this.float(index),
-        tee(x),
-        i64.truncate,
-        tee(at),
-        long(-1),
-        get(at),
-        f64.convert,
-        get(x),
-        f64.eq,
-        pick,
-      ];
+      const { exact, integer } = this.rounded(index, false);
+      value = either(exact, Type.I64, integer, long(-1));
     }
     return {
       outside: [
         value,
         tee(at),
-        this.range(length) ? this.integer(length) : [this.float(length), i64.truncate],
+        this.range(length) ? this.integer(length) : [this.word(length), i64.extendU],
         i64.geU,
       ],
       address: addressOf(this.word(base), [get(at), i32.wrap], typeOf(element).element),

@@ -35,7 +35,7 @@ export class Accesses {
     const parts = [base, length, form.at, form.stride, ...form.inner.values()].map((node) =>
       pass.graph.id(node),
     );
-    const key = `${typeOf(element).element.name} ${parts} ${[...form.inner.keys()].map((loop) => [...pass.trace.countedLoops].indexOf(loop))}`;
+    const key = `${typeOf(element).element.name} ${parts} ${[...form.inner.keys()].map((loop) => pass.trace.innerLoops.indexOf(loop))}`;
     const stream = this.shared.get(key) ?? { element, form, highest: form.offset };
     stream.form = {
       ...form,

@@ -5,7 +5,6 @@ import {
   type Expression,
   folded,
   type Make,
-  ONE,
   type Variable,
   ZERO,
 } from "../expression.js";
@@ -23,10 +22,10 @@ export interface InnerLoop {
   readonly parent: InnerLoop | undefined;
   readonly depth: number;
   readonly carried: Carried[];
-  /** If every lane takes the same passes. */
-  counted?: { readonly start: Expression; readonly step: Expression; readonly passes: Expression };
-  /** If not: whether a lane takes one more. */
-  going?: Expression;
+  /** Of its counter. */
+  readonly start: Expression;
+  readonly step: Expression;
+  readonly passes: Expression;
 }
 
 export class Graph {
@@ -108,7 +107,7 @@ export class Graph {
   argsOf(node: Expression): readonly Expression[] {
     const loop = node.op === "result" ? this.loops.get(node) : undefined;
     if (!loop) return node.args;
-    return [...loop.carried.flatMap(({ first, next }) => [first, next]), loop.going ?? ONE];
+    return loop.carried.flatMap(({ first, next }) => [first, next]);
   }
 
   // Arithmetic on exact integers, where the laws of algebra hold.

@@ -49,7 +49,7 @@ export class LinearForms {
   reach({ inner }: Linear, end: "min" | "max"): Expression {
     const { g } = this;
     const terms = [...inner].map(([loop, step]) =>
-      g.make(end, ZERO, g.times(step, g.minus(loop.counted?.passes as Expression, ONE))),
+      g.make(end, ZERO, g.times(step, g.minus(loop.passes, ONE))),
     );
     return terms.reduce((sum, term) => g.plus(sum, term), g.constant(0));
   }
@@ -187,8 +187,7 @@ export class LinearForms {
     const step = variable && pass.counters.get(variable);
     if (step) return { ...this.fixed(ZERO), at: node, stride: step };
     const loop = op === "counter" ? g.loops.get(node) : undefined;
-    if (loop?.counted)
-      return { ...this.fixed(loop.counted.start), inner: new Map([[loop, loop.counted.step]]) };
+    if (loop) return { ...this.fixed(loop.start), inner: new Map([[loop, loop.step]]) };
     const limited = (
       form: Linear | undefined,
       limits: readonly Limit[] | undefined,

@@ -112,16 +112,21 @@ export function putOnLanes(
         : "lanes would not be quicker",
     );
 
+  const [wait, patience] = [routine.local(Type.I32), routine.local(Type.I32)];
   const applied = new Set<string>();
-  const enough = jumpIf(setup.skip, get(count), long(width), i64.lt);
+  const hasInner = pass.trace.innerLoops.length > 0;
+  const fewer = (least: number): Code => [get(count), long(least), i64.lt];
+  const over = new Label();
   setup.code.push(
     fuel === undefined ? long(INT32.high) : [get(fuel), i64.extend, long(4 * width), i64.add],
     set(count),
   );
   applyLimits(stretch, stretch.limits, count, applied);
-  setup.code.push(enough);
-  for (const { counted: inner } of pass.trace.countedLoops)
-    if (inner) setup.require(g.make("lt", g.constant(0), inner.passes));
+  // Once few passes are left, it is not tried again.
+  const few = jumpIf(over, word(INT32.high), set(wait), fewer(hasInner ? width : GOOD_STRETCH));
+  setup.code.push(few);
+  for (const inner of pass.trace.innerLoops)
+    setup.require(g.make("lt", g.constant(0), inner.passes));
   const inRange = [...pass.counters].flatMap(([variable, step]) => {
     const { low, high } = ranges.variables.get(variable) as Range;
     const now = forms.of(g.intern(read(variable))) as Linear;
@@ -135,7 +140,7 @@ export function putOnLanes(
     ];
   });
   applyLimits(stretch, [...inRange, ...accesses.limits()], count, applied);
-  setup.code.push(enough);
+  setup.code.push(jumpIf(setup.skip, fewer(width)));
   for (const condition of conditions) setup.require(condition);
 
   const holders = new Map<Expression, Variable>();
@@ -185,7 +190,6 @@ export function putOnLanes(
     set(storage.local(variable)),
   ]);
 
-  const [wait, patience] = [routine.local(Type.I32), routine.local(Type.I32)];
   const attempt = [
     [word(0), set(done)],
     block(setup.skip, setup.code, block(bail, unrolled, repeated([single])), moves, after),
@@ -209,7 +213,7 @@ export function putOnLanes(
   ];
   return {
     before: [word(0), tee(wait), set(patience)],
-    code: when([get(wait), word(1), i32.sub, tee(wait), word(0), i32.lt], attempt),
+    code: when([get(wait), word(1), i32.sub, tee(wait), word(0), i32.lt], block(over, attempt)),
     gain,
     words: describe(stretch),
   };

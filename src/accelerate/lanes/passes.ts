@@ -6,7 +6,6 @@ import {
   get,
   i32,
   i64,
-  jump,
   jumpIf,
   Label,
   loop,
@@ -34,39 +33,32 @@ import type { Stretch } from "./stretch.js";
 import { Vectors } from "./vector.js";
 
 function runLoop(inner: InnerLoop, vectors: Vectors): void {
-  const { stretch, bodies, known } = vectors;
+  const { stretch } = vectors;
+  const { bodies, known } = vectors.schedule;
   const { routine } = stretch.setup.storage;
   const firsts = inner.carried.map(({ first }) => vectors.doubles(first));
   const locals = firsts.map((parts) => parts.map(() => routine.local(Type.V128)));
   const assign = (values: readonly Code[][]): Code => [values, locals.flat().reverse().map(set)];
-  const [again, end, skip, count] = [
-    new Label(),
-    new Label(),
-    new Label(),
-    routine.local(Type.I32),
-  ];
+  const [again, skip, count] = [new Label(), new Label(), routine.local(Type.I32)];
   const body: Code[] = [];
   bodies.set(inner, body);
   vectors.passes.set(inner, count);
   inner.carried.forEach(({ node }, k) => known.doubles.set(node, locals[k].map(get)));
-  const test =
-    inner.going ?? stretch.worthTesting(inner.carried.map(({ node, next }) => [node, next]));
+  const test = stretch.worthTesting(inner.carried.map(({ node, next }) => [node, next]));
   if (test) {
     const any = vectors.any(test);
-    body.push(jumpIf(inner.going ? end : skip, any, i32.eqz));
+    body.push(jumpIf(skip, any, i32.eqz));
   }
   const nexts = inner.carried.map(({ next }) => vectors.doubles(next));
-  const passes = inner.counted && stretch.setup.word(inner.counted.passes);
-  const repeat = passes
-    ? jumpIf(again, get(count), word(1), i32.add, tee(count), passes, i32.lt)
-    : jump(again);
+  const passes = stretch.setup.word(inner.passes);
+  const repeat = jumpIf(again, get(count), word(1), i32.add, tee(count), passes, i32.lt);
   bodies
     .get(inner.parent)
     ?.push(
       assign(firsts),
       word(0),
       set(count),
-      block(end, loop(again, block(skip, body, assign(nexts)), repeat)),
+      loop(again, block(skip, body, assign(nexts)), repeat),
     );
   inner.carried.forEach(({ result }, k) => known.doubles.set(result, locals[k].map(get)));
 }
@@ -78,8 +70,8 @@ function serialPart(vectors: Vectors, holders: ReadonlyMap<Expression, Variable>
   const { storage } = setup;
   const isSerial = (node: Expression): boolean => pass.kindOf(node) === Kind.Serial;
   const scalar = new Scalar(storage, "checked", bail, "vector");
-  const body = vectors.bodies.get(undefined) as Code[];
-  const running = [...pass.running].map(([node, next]) => [node, pass.asSum(next, node)] as const);
+  const body = vectors.schedule.bodies.get(undefined) as Code[];
+  const { running } = stretch;
   const stores = [...pass.stores].filter(([, value]) => isSerial(value));
   const exits = stretch.exits.filter(isSerial);
   const roots = [...[...running, ...stores].map(([, value]) => value), ...exits];
@@ -155,7 +147,7 @@ export function passesOnLanes(
 ): Code {
   const { pass } = stretch;
   const vectors = new Vectors(stretch, ahead, bail, runLoop);
-  const body = vectors.bodies.get(undefined) as Code[];
+  const body = vectors.schedule.bodies.get(undefined) as Code[];
   const serialExits = stretch.exits.filter((exit) => pass.kindOf(exit) === Kind.Serial);
   for (const exit of stretch.exits) if (!serialExits.includes(exit)) vectors.bailIf(exit);
   const skip = new Label();

@@ -8,14 +8,23 @@ import { Accesses, type Stream } from "./accesses.js";
 import type { InnerLoop } from "./graph.js";
 import { type Limit, type Linear, LinearForms } from "./linear.js";
 import { Kind, type Pass } from "./pass.js";
+import { findRegions, timeOfAll, WORTH_SKIPPING } from "./regions.js";
 import { Setup } from "./setup.js";
 import { type Address, i32x4 } from "./simd.js";
 
 /** The passes that an inner loop is taken to have, and the time in which one sum waits for the last. */
 const INNER_PASSES = 16;
 const SUM_TIME = 0.9;
-/** Work of this many nanoseconds is worth a test for whether any lane needs it. */
-const WORTH_SKIPPING = 3;
+
+/** Pairs of doubles, fours of 32-bit integers, and the masks for each. */
+export type Form = "doubles" | "words" | "wide" | "narrow";
+export type Known = Record<Form, Map<Expression, Code[]>>;
+export const nothingKnown = (): Known => ({
+  doubles: new Map(),
+  words: new Map(),
+  wide: new Map(),
+  narrow: new Map(),
+});
 
 const conjuncts = (node: Expression): Expression[] =>
   node.op === "both" ? node.args.flatMap(conjuncts) : [node];
@@ -30,10 +39,13 @@ export class Stretch {
   readonly exits: Expression[] = [];
   /** All that a pass evaluates, without linear indices. */
   readonly nodes: ReadonlySet<Expression>;
+  readonly regions: ReadonlyMap<Expression, ReadonlySet<Expression>>;
+  /** The next of each running value, with the branches of sums in their terms. */
+  readonly running: readonly (readonly [Expression, Expression])[];
   readonly width: number;
   /** The i32 that counts the passes done. */
   readonly done: number;
-  readonly splats = { doubles: new Map(), words: new Map(), wide: new Map(), narrow: new Map() };
+  readonly splats = nothingKnown();
   private readonly words = new Map<Expression, Code>();
 
   constructor(
@@ -55,11 +67,10 @@ export class Stretch {
     }
     if (!this.limits.some(({ stride }) => stride.value !== 0))
       throw new Refusal("the number of its passes is not known at its start");
-    const outputs = [...pass.running, ...pass.stores].flat();
+    this.running = [...pass.running].map(([node, next]) => [node, pass.asSum(next, node)]);
+    const outputs = [...this.running, ...pass.stores].flat();
     const steps = [...pass.counters.values()];
-    const bounds = [...trace.countedLoops].flatMap(({ counted }) =>
-      counted ? [counted.passes] : [],
-    );
+    const bounds = [...trace.innerLoops].map(({ passes }) => passes);
     // A fixed element is read once, so nothing may store to it, even if only an index uses it.
     const roots = [...outputs, ...trace.exits, trace.test, ...steps, ...bounds];
     for (const node of nodesOf(roots, (part) => g.argsOf(part)))
@@ -73,13 +84,21 @@ export class Stretch {
     const inner = nodes.filter((node) => g.scopeOf(node));
     if (inner.some((node) => node.op === "load" && this.accesses.isGathered(node)))
       throw new Refusal("it holds another loop");
+    this.regions = findRegions(pass, this.nodes, [...outputs, ...this.exits]);
     const needsFour = (node: Expression): boolean =>
       isBitwise(node) ||
       node.op === "math" ||
       (node.op === "load" &&
         (this.accesses.isGathered(node) || typeOf(node).element.range !== undefined));
     // Several vectors at a time keep the processor busy while each waits for its own last result.
-    this.width = inner.length > 0 ? (inner.length <= 6 ? 8 : 4) : nodes.some(needsFour) ? 4 : 2;
+    this.width =
+      inner.length > 0
+        ? inner.length <= 6
+          ? 8
+          : 4
+        : this.regions.size > 0 || nodes.some(needsFour)
+          ? 4
+          : 2;
   }
 
   private evaluated(roots: readonly Expression[]): Set<Expression> {
@@ -133,12 +152,10 @@ export class Stretch {
     const skipped = [...this.evaluated(changes.map(([, next]) => next))].filter(
       (node) => !anyway.has(node) && !pass.isFixed(node),
     );
-    const time = skipped.reduce(
-      (sum, node) =>
-        sum + (node.op === "result" ? WORTH_SKIPPING : node.op === "select" ? 0.15 : timeOf(node)),
-      0,
-    );
-    return condition.op !== "constant" && time >= WORTH_SKIPPING ? condition : undefined;
+
+    return condition.op !== "constant" && timeOfAll(skipped) >= WORTH_SKIPPING
+      ? condition
+      : undefined;
   }
 
   private word(node: Expression): Code {

@@ -1,6 +1,6 @@
 // Follows one pass of a loop along all its branches at once. What comes out is the value that each
 // variable and each stored element ends with, in terms of those that the pass began with.
-import { countedOf } from "../analysis/counted.js";
+import { type Counted, countedOf } from "../analysis/counted.js";
 import type { Liveness } from "../analysis/liveness.js";
 import { inLibrary } from "../emit/library.js";
 import {
@@ -11,12 +11,14 @@ import {
   read,
   truthOf,
   type Variable,
+  variablesIn,
   ZERO,
 } from "../expression.js";
 import {
   assignedIn,
   type Block,
   exitsOf,
+  expressionsOf,
   type Loop,
   Refusal,
   type Statement,
@@ -43,6 +45,9 @@ const fork = ({ values, path }: State, ...conditions: Expression[]): State => ({
   path: [...path, ...conditions],
 });
 
+const hasUndefined = (roots: readonly Expression[]): boolean =>
+  [...nodesOf(roots)].some(({ op }) => op === "undefined");
+
 export class Trace {
   readonly graph = new Graph();
   readonly test: Expression;
@@ -55,9 +60,7 @@ export class Trace {
   /** When each element is last read and first written, in the order of the pass. */
   readonly lastRead = new Map<Expression, number>();
   readonly firstWrite = new Map<Expression, number>();
-  /** The condition under which each call of the vector maths is needed. */
-  readonly needed = new Map<Expression, Expression>();
-  readonly countedLoops = new Set<InnerLoop>();
+  readonly innerLoops: InnerLoop[] = [];
   private readonly assigned: ReadonlySet<Variable>;
   private readonly arrivals = new Map<Block, State[]>();
   private inner: InnerLoop | undefined;
@@ -66,12 +69,23 @@ export class Trace {
   constructor(
     loop: Loop,
     private readonly live: Liveness,
-    private readonly flagged: ReadonlySet<Variable>,
+    flagged: ReadonlySet<Variable>,
   ) {
     if (statementsIn(loop.body).length > MOST_STATEMENTS) throw new Refusal("its body is long");
     this.assigned = assignedIn(loop.body);
     this.handedOn = new Set([...this.assigned].filter((variable) => live.get(loop)?.has(variable)));
-    if ([...this.assigned].some((variable) => flagged.has(variable)))
+    // On lanes every element is in bounds, so only these two can be undefined.
+    const nodes = [...nodesOf([loop, ...statementsIn(loop.body)].flatMap(expressionsOf))];
+    const variables = [...this.assigned, ...variablesIn(nodes)].filter((variable) =>
+      flagged.has(variable),
+    );
+    const comesIn = variables.some(
+      (variable) => !this.assigned.has(variable) || this.handedOn.has(variable),
+    );
+    const observes =
+      variables.length > 0 ||
+      nodes.some(({ op, args }) => (op === "missing" || op === "eq") && hasUndefined(args));
+    if (comesIn || (observes && hasUndefined(nodes)))
       throw new Refusal("a value in it may be undefined");
     const start: State = { values: new Map(), path: [] };
     this.test = this.value(loop.test, start);
@@ -90,35 +104,21 @@ export class Trace {
   private value(node: Expression, state: State): Expression {
     const { graph } = this;
     const { op, variable } = node;
-    const tellsApart =
-      (op === "missing" || op === "eq") &&
-      [...nodesOf(node.args)].some((part) => part.op === "undefined");
-    if (tellsApart || (variable && this.flagged.has(variable)))
-      throw new Refusal("a value in it may be undefined");
+
     if (variable) return this.current(variable, state);
     if (op === "constant" || op === "undefined") return graph.constant(node.value ?? NaN);
     const args = node.args.map((arg) => this.value(arg, state));
-    if (op === "missing") {
-      if (nodesOf(args).size > 1 || args[0].op !== "variable")
-        throw new Refusal("a value in it may be undefined");
-      return graph.constant(0);
-    }
+    // Never true, but it keeps its elements among those whose bounds are checked.
+    if (op === "missing") return graph.make("lt", args[0], args[0]);
     if (op === "math")
       return inLibrary(node.name as string, args, graph.make, (name, ...given) =>
-        this.call(name, given, state),
+        graph.intern({ op: "math", name, args: given }),
       );
     if (op !== "load") return graph.make(op, ...args);
     const element = graph.load(args, node.array);
     const stored = state.values.get(element) ?? element;
     this.lastRead.set(element, this.time++);
     return stored === element ? element : asStored(typeOf(element).element, stored, graph.make);
-  }
-
-  private call(name: string, args: Expression[], { path }: State): Expression {
-    const node = this.graph.intern({ op: "math", name, args });
-    const condition = this.graph.all(path);
-    this.needed.set(node, (this.needed.get(node) ?? condition) === condition ? condition : ONE);
-    return node;
   }
 
   private waiting(): number {
@@ -208,133 +208,76 @@ export class Trace {
       case "throw":
         return this.leave(undefined, state);
       case "loop":
-        return this.countedLoop(statement, state) ?? this.divergentLoop(statement, state);
+        return this.innerLoop(statement, state);
       case "allocate":
         return state;
     }
   }
 
-  /** Traces a pass of an inner loop, which carries these cells, and gives the state after the loop. */
-  private carry(
-    cells: readonly Cell[],
+  /** How an inner loop counts, if that is the same in every pass of the loops around it. */
+  private countOf(
+    statement: Loop,
+    counted: Counted,
     state: State,
-    pass: (start: State, loop: InnerLoop) => State | undefined,
-  ): State {
-    const { graph, inner: parent } = this;
-    const loop: InnerLoop = { parent, depth: (parent?.depth ?? 0) + 1, carried: [] };
-    if (loop.depth > DEEPEST) throw new Refusal("it holds other loops");
-    const [start, after] = [{ values: new Map(state.values), path: [] }, fork(state)];
-    for (const cell of cells) {
-      const [node, result] = [graph.ofLoop("carried", loop), graph.ofLoop("result", loop)];
-      loop.carried.push({ node, result, first: this.current(cell, state), next: node });
-      start.values.set(cell, node);
-      after.values.set(cell, result);
-    }
-    this.inner = loop;
-    const end = pass(start, loop);
-    this.inner = parent;
-    if (!end) throw new Refusal("an inner loop never repeats");
-    loop.carried.forEach((carried, k) => (carried.next = this.current(cells[k], end)));
-    return after;
-  }
-
-  private countedLoop(statement: Loop, state: State): State | undefined {
-    const { graph } = this;
-    const counted = countedOf(statement);
-    if (!counted || exitsOf(statement.body).length > 0) return undefined;
+  ): Pick<InnerLoop, "start" | "step" | "passes"> {
+    const { make } = this.graph;
     const [first, bound, size] = [read(counted.counter), counted.bound, counted.step].map((node) =>
       this.value(node, state),
     );
-    const changes = ({ op, variable }: Expression): boolean =>
-      /carried|counter|result/.test(op) || this.assigned.has(variable as Variable);
-    if ([...nodesOf([first, bound, size])].some(changes)) return undefined;
-    const start = graph.make("whole", first);
-    const step = graph.make("whole", counted.direction > 0 ? size : graph.make("neg", size));
-    const span = graph.make(
-      "div",
-      graph.make(
-        "sub",
-        graph.make(counted.inclusive === counted.direction > 0 ? "floor" : "ceil", bound),
-        start,
-      ),
+    const changes = (node: Expression): boolean =>
+      this.graph.loops.has(node) || this.assigned.has(node.variable as Variable);
+    if (exitsOf(statement.body).length > 0 || [...nodesOf([first, bound, size])].some(changes))
+      throw new Refusal("it holds another loop");
+    const start = make("whole", first);
+    const step = make("whole", counted.direction > 0 ? size : make("neg", size));
+    const last = make(counted.inclusive === counted.direction > 0 ? "floor" : "ceil", bound);
+    const span = make("div", make("sub", last, start), step);
+    const count = counted.inclusive ? make("add", make("floor", span), ONE) : make("ceil", span);
+    return {
+      start,
       step,
-    );
-    const count = counted.inclusive
-      ? graph.make("add", graph.make("floor", span), ONE)
-      : graph.make("ceil", span);
-    const passes = graph.make(
-      "whole",
-      graph.make("select", graph.make("lt", ZERO, size), count, ZERO),
-    );
-    const variables = [...assignedIn(statement.body)].filter(
-      (variable) => variable !== counted.counter && this.live.get(statement)?.has(variable),
-    );
-    const stored = new Set<Cell>();
-    const run = (): State =>
-      this.carry([...variables, ...stored], state, (inner, loop) => {
-        loop.counted = { start, step, passes };
-        this.countedLoops.add(loop);
-        inner.values.set(counted.counter, graph.ofLoop("counter", loop));
-        const before = new Map(inner.values);
-        const end = this.list(statement.body, inner);
-        for (const [cell, value] of end?.values ?? [])
-          if (isElement(cell) && value !== before.get(cell)) stored.add(cell);
-        return end;
-      });
-    // A first run finds the elements that the loop stores, which it must carry too.
-    let after = run();
-    if (stored.size > 0) after = run();
-    after.values.set(counted.counter, graph.plus(start, graph.times(step, passes)));
-    return after;
+      passes: make("whole", make("select", make("lt", ZERO, size), count, ZERO)),
+    };
   }
 
-  /** A loop that each lane leaves in its own time. Its values then stand still. */
-  private divergentLoop(statement: Loop, state: State): State | undefined {
-    const { graph } = this;
-    const all = statementsIn(statement.body);
-    if (all.some((inner) => inner.kind === "store" || inner.kind === "loop"))
-      throw new Refusal("it holds another loop");
-    const targets = exitsOf(statement.body);
-    const points = [
-      statement,
-      ...all.filter((inner) => inner.kind === "break" && targets.includes(inner.block)),
-    ];
-    const variables = [...assignedIn(statement.body)].filter((variable) =>
-      points.some((point) => this.live.get(point)?.has(variable)),
-    );
-    /** The number of the block that a lane has left for, or 0. */
-    const exit: Variable = { slot: -1, mutable: true };
-    const cells = targets.length > 0 ? [...variables, exit] : variables;
-    state.values.set(exit, graph.constant(0));
-    let after: State | undefined = this.carry(cells, state, (start, loop) => {
-      const outer = targets.map((target) => this.arrivals.get(target));
-      const left = targets.map((target) => this.arrivals.set(target, []).get(target) as State[]);
-      const going = graph.all([
-        ...state.path,
-        graph.make("not", this.current(exit, start)),
-        this.value(statement.test, start),
-      ]);
-      const end = this.list(statement.body, fork(start));
-      targets.forEach((target, k) => {
-        for (const { values } of left[k]) values.set(exit, graph.constant(k + 1));
-        if (outer[k]) this.arrivals.set(target, outer[k]);
-        else this.arrivals.delete(target);
-      });
-      loop.going = going;
-      const moved = this.merge([...left.flat(), end], start, true);
-      return this.merge([moved && { ...moved, path: [going] }, start], start, true);
-    });
-    const taken = this.current(exit, after);
-    targets.forEach((target, k) => {
-      const leaves = (inner: State): undefined => this.leave(target, inner);
-      const surely = k === targets.length - 1 && truthOf(statement.test);
-      after &&= this.branch(
-        surely ? ONE : graph.make("eq", taken, graph.constant(k + 1)),
-        after,
-        leaves,
-        (inner) => inner,
+  private innerLoop(statement: Loop, state: State): State {
+    const { graph, inner: parent } = this;
+    const counted = countedOf(statement);
+    const depth = (parent?.depth ?? 0) + 1;
+    if (!counted || depth > DEEPEST) throw new Refusal("it holds another loop");
+    const count = this.countOf(statement, counted, state);
+    const isCarried = (variable: Variable): boolean =>
+      variable !== counted.counter && Boolean(this.live.get(statement)?.has(variable));
+    const cells: Cell[] = [...assignedIn(statement.body)].filter(isCarried);
+    // A first run finds the elements that the loop stores, which it must carry too.
+    for (;;) {
+      const loop: InnerLoop = { parent, depth, carried: [], ...count };
+      const [start, after] = [fork(state), fork(state)];
+      for (const cell of cells) {
+        const [node, result] = [graph.ofLoop("carried", loop), graph.ofLoop("result", loop)];
+        loop.carried.push({ node, result, first: this.current(cell, state), next: node });
+        start.values.set(cell, node);
+        after.values.set(cell, result);
+      }
+      start.values.set(counted.counter, graph.ofLoop("counter", loop));
+      this.innerLoops.push((this.inner = loop));
+      const end = this.list(statement.body, start);
+      this.inner = parent;
+      if (!end) throw new Refusal("an inner loop never repeats");
+      const stored = [...end.values.keys()].filter(
+        (cell) =>
+          isElement(cell) &&
+          !cells.includes(cell) &&
+          end.values.get(cell) !== state.values.get(cell),
       );
-    });
-    return after;
+      cells.push(...stored);
+      if (stored.length > 0) continue;
+      loop.carried.forEach((carried, k) => (carried.next = this.current(cells[k], end)));
+      after.values.set(
+        counted.counter,
+        graph.plus(count.start, graph.times(count.step, count.passes)),
+      );
+      return after;
+    }
   }
 }

@@ -3,33 +3,23 @@
 import { simd } from "../../formula/emit/encode.js";
 import { OPERATIONS } from "../../formula/graph/operations.js";
 import { INT32, within } from "../analysis/ranges.js";
-import { type Code, get, i32, jumpIf, type Label, set, Type, when, word } from "../emit/code.js";
+import { type Code, get, i32, jumpIf, type Label, ROUNDER, word } from "../emit/code.js";
 import { remainder } from "../emit/library.js";
 import { addressOf } from "../emit/storage.js";
 import { type Expression, isBitwise, isLogical, ONE, ZERO } from "../expression.js";
 import { Refusal, typeOf } from "../statement.js";
 import type { InnerLoop } from "./graph.js";
-import { Kind } from "./pass.js";
+import { conditionOf } from "./regions.js";
+import { Schedule } from "./schedule.js";
 import { type Address, f64x2, i32x4, loadLanes, shuffle, storeLanes, v128 } from "./simd.js";
 import type { Stretch } from "./stretch.js";
 
-/** Adding it leaves the nearest integer in the low bits of a double. */
-const ROUNDER = 1.5 * 2 ** 52;
-
-type Form = "doubles" | "words" | "wide" | "narrow";
 const opcode = (name: string): Code => simd(OPERATIONS[name as "add"].code as number);
 
 export class Vectors {
-  /** The code of the pass, and of each inner loop that is open. */
-  readonly bodies = new Map<InnerLoop | undefined, Code[]>([[undefined, []]]);
+  readonly schedule: Schedule;
   /** The i32 that counts the passes of each inner loop. */
   readonly passes = new Map<InnerLoop, number>();
-  readonly known: Record<Form, Map<Expression, Code[]>> = {
-    doubles: new Map(),
-    words: new Map(),
-    wide: new Map(),
-    narrow: new Map(),
-  };
 
   /** The lanes begin `ahead` passes after those that are done. It jumps to `bail` where lanes will not do. */
   constructor(
@@ -37,43 +27,8 @@ export class Vectors {
     private readonly ahead: number,
     readonly bail: Label,
     private readonly runLoop: (loop: InnerLoop, vectors: Vectors) => void,
-  ) {}
-
-  /** Where the code of a node goes: before the stretch if it is fixed, and else in its own loop. */
-  private bodyOf(node: Expression): Code[] {
-    const { pass, setup } = this.stretch;
-    return pass.isFixed(node) ? setup.code : (this.bodies.get(pass.graph.scopeOf(node)) as Code[]);
-  }
-
-  private hold(node: Expression, value: Code, needed?: Code): Code {
-    const local = this.stretch.setup.storage.routine.local(Type.V128);
-    this.bodyOf(node).push(needed ? when(needed, value, set(local)) : [value, set(local)]);
-    return get(local);
-  }
-
-  private each(size: 2 | 4, make: (k: number) => Code): Code[] {
-    return Array.from({ length: Math.ceil(this.stretch.width / size) }, (_, k) => make(k));
-  }
-
-  private form(form: Form, given: Expression, make: (node: Expression) => Code[]): Code[] {
-    const { pass, setup, splats } = this.stretch;
-    const node = pass.graph.intern(given);
-    if (pass.kindOf(node) === Kind.Serial) throw new Refusal("an inner loop needs the pass before");
-    const known = pass.isFixed(node) ? splats[form] : this.known[form];
-    if (known.has(node)) return known.get(node) as Code[];
-    let parts: Code[];
-    if (pass.isFixed(node)) {
-      const [{ scalar }, value] = [setup, setup.value(node)];
-      const integer = (): Code =>
-        form === "words" ? scalar.word(value) : [word(0), scalar.truth(value), i32.sub];
-      const splat = this.hold(
-        node,
-        form === "doubles" ? [scalar.float(value), f64x2.splat] : [integer(), i32x4.splat],
-      );
-      parts = this.each(form === "doubles" || form === "wide" ? 2 : 4, () => splat);
-    } else parts = make(node).map((value) => this.hold(node, value));
-    known.set(node, parts);
-    return parts;
+  ) {
+    this.schedule = new Schedule(stretch);
   }
 
   /** Whether a node is surely a 32-bit integer, or else -0. */
@@ -94,8 +49,19 @@ export class Vectors {
     return operands[0].map((_, k) => [operands.map((operand) => operand[k]), code]);
   }
 
+  private arms(select: Expression, lanes: (arm: Expression) => Code[]): Code[][] {
+    return [1, 2].map((k) => {
+      const condition = conditionOf(this.stretch.pass, select, k);
+      return this.schedule.under(
+        condition,
+        () => this.any(condition),
+        () => lanes(select.args[k]),
+      );
+    });
+  }
+
   private widened(fours: readonly Code[], low: number[], high: number[], code: Code = []): Code[] {
-    return this.each(2, (k) => [
+    return this.schedule.each(2, (k) => [
       fours[k >> 1],
       fours[k >> 1],
       shuffle(...(k % 2 ? high : low)),
@@ -104,7 +70,7 @@ export class Vectors {
   }
 
   private lowWords(pairs: readonly Code[]): Code[] {
-    return this.each(4, (k) => [
+    return this.schedule.each(4, (k) => [
       pairs[2 * k],
       pairs[2 * k + 1] ?? pairs[2 * k],
       shuffle(0, 2, 4, 6),
@@ -112,8 +78,8 @@ export class Vectors {
   }
 
   doubles(given: Expression): Code[] {
-    return this.form("doubles", given, (node) => {
-      const { graph: g, ranges, trace } = this.stretch.pass;
+    return this.schedule.form("doubles", given, (node) => {
+      const { graph: g, ranges } = this.stretch.pass;
       const { op, args } = node;
       const range = ranges.of(node, "bounded");
       if (isLogical(node)) return this.apply(v128.and, this.wide(node), this.doubles(ONE));
@@ -131,13 +97,12 @@ export class Vectors {
       if (op === "load") return this.load(node, 2);
       if (op === "result") {
         this.runLoop(g.loops.get(node) as InnerLoop, this);
-        return this.known.doubles.get(node) as Code[];
+        return this.schedule.known.doubles.get(node) as Code[];
       }
       if (op === "select")
         return this.apply(
           v128.select,
-          this.doubles(args[1]),
-          this.doubles(args[2]),
+          ...this.arms(node, (arm) => this.doubles(arm)),
           this.wide(args[0]),
         );
       if (op === "mod") {
@@ -161,24 +126,14 @@ export class Vectors {
       const operands = args.map((arg) => this.doubles(arg));
       if (op === "fround") return this.apply([f64x2.demote, f64x2.promote], ...operands);
       if (op !== "math") return this.apply(op === "neg" ? f64x2.neg : opcode(op), ...operands);
-      const calls = this.apply(
-        this.stretch.setup.storage.routine.call("math", node.name as string, args.length),
-        ...operands,
-      );
-      const condition = trace.needed.get(node) ?? ONE;
-      const usable =
-        condition.op !== "constant" &&
-        this.stretch.pass.kindOf(condition) !== Kind.Serial &&
-        g.scopeOf(condition) === g.scopeOf(node);
-      return usable
-        ? this.wide(condition).map((mask, k) => this.hold(node, calls[k], [mask, v128.any]))
-        : calls;
+      const { routine } = this.stretch.setup.storage;
+      return this.apply(routine.call("math", node.name as string, args.length), ...operands);
     });
   }
 
   /** What JavaScript's bit operations take a node for. */
   words(given: Expression): Code[] {
-    return this.form("words", given, (node) => {
+    return this.schedule.form("words", given, (node) => {
       const { pass, setup, done } = this.stretch;
       const { graph: g } = pass;
       const { op, args, variable } = node;
@@ -186,7 +141,7 @@ export class Vectors {
       const operands = (): Code[][] => args.map((arg) => this.words(arg));
       if (variable) {
         const { first, step, steps } = this.stretch.counter(variable);
-        return this.each(4, (k) => [
+        return this.schedule.each(4, (k) => [
           first,
           get(done),
           word(this.ahead + 4 * k),
@@ -201,10 +156,8 @@ export class Vectors {
       }
       if (op === "counter") {
         const loop = g.loops.get(node) as InnerLoop;
-        const [start, step] = [loop.counted?.start, loop.counted?.step].map((part) =>
-          setup.word(part as Expression),
-        );
-        return this.each(4, () => [
+        const [start, step] = [loop.start, loop.step].map((part) => setup.word(part));
+        return this.schedule.each(4, () => [
           start,
           get(this.passes.get(loop) as number),
           step,
@@ -218,8 +171,7 @@ export class Vectors {
       if (op === "select")
         return this.apply(
           v128.select,
-          this.words(args[1]),
-          this.words(args[2]),
+          ...this.arms(node, (arm) => this.words(arm)),
           this.narrow(args[0]),
         );
       if (op === "clz32" || (/^(shl|shr|ushr)$/.test(op) && !pass.isFixed(args[1])))
@@ -263,7 +215,7 @@ export class Vectors {
 
   /** The truth of a node, as masks for doubles. */
   wide(given: Expression): Code[] {
-    return this.form("wide", given, (node) => {
+    return this.schedule.form("wide", given, (node) => {
       const { graph: g } = this.stretch.pass;
       if (this.isNarrow(node)) return this.widened(this.narrow(node), [0, 0, 1, 1], [2, 2, 3, 3]);
       if (!isLogical(node)) return this.wide(g.make("lt", ZERO, g.make("abs", node)));
@@ -276,7 +228,7 @@ export class Vectors {
 
   /** The truth of a node, as masks for integers. */
   narrow(given: Expression): Code[] {
-    return this.form("narrow", given, (node) => {
+    return this.schedule.form("narrow", given, (node) => {
       if (!this.isNarrow(node)) return this.lowWords(this.wide(node));
       if (!isLogical(node)) return this.apply(i32x4.ne, this.words(node), this.words(ZERO));
       return (
@@ -300,7 +252,7 @@ export class Vectors {
     const any = this.any(condition);
     if (this.stretch.pass.isFixed(condition))
       this.stretch.setup.code.push(jumpIf(this.stretch.setup.skip, any));
-    else this.bodyOf(condition).push(jumpIf(this.bail, any));
+    else this.schedule.bodyOf(condition).push(jumpIf(this.bail, any));
   }
 
   /** The address of an element in each lane, and their distance if it is constant. */
@@ -314,7 +266,7 @@ export class Vectors {
       this.bailIf(g.make("not", g.make("eq", index, g.make("or", index, ZERO))));
     const words = this.words(index);
     const outside = this.apply(i32x4.geU, words, this.words(length));
-    this.bodyOf(node).push(
+    this.schedule.bodyOf(node).push(
       jumpIf(
         this.bail,
         outside.reduce((all, mask) => [all, mask, v128.or]),
@@ -334,8 +286,8 @@ export class Vectors {
     const { lanes, stride } = this.addresses(node);
     const part = (k: number): Code =>
       loadLanes(typeOf(node).element, lanes.slice(size * k, size * (k + 1)), stride);
-    const splat = stride === 0 ? this.hold(node, part(0)) : undefined;
-    return this.each(size, (k) => splat ?? part(k));
+    const splat = stride === 0 ? this.schedule.hold(node, part(0)) : undefined;
+    return this.schedule.each(size, (k) => splat ?? part(k));
   }
 
   /** Evaluates a value, and gives the code that stores it. */
@@ -349,7 +301,7 @@ export class Vectors {
       : element.bytes < 4
         ? g.make("and", value, g.constant(256 ** element.bytes - 1))
         : value;
-    const hold = (code: Code): Code => this.hold(target, code);
+    const hold = (code: Code): Code => this.schedule.hold(target, code);
     return (element.range ? this.words(bits) : this.doubles(value)).map((part, k) =>
       storeLanes(element, lanes.slice(size * k, size * (k + 1)), stride, part, hold),
     );

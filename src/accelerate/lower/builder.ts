@@ -38,6 +38,8 @@ export class Builder {
   readonly given = new Set<Variable>();
   reachable = true;
   loopDepth = 0;
+  /** Changes wherever paths of control part or meet. */
+  straight = 0;
   statementCount = 0;
   variableCount = 0;
   /** Of the node that is being lowered. */
@@ -84,6 +86,7 @@ export class Builder {
   }
 
   held<Given extends Value>(value: Given): Given {
+    if (value.kind === "scalar" && value.value.op === "undefined") return value;
     if (value.kind === "scalar") return { ...value, value: this.hold(value.value) };
     if (value.kind !== "array") return value;
     return { ...value, parts: value.parts.map((part) => this.hold(part)) };
@@ -96,6 +99,14 @@ export class Builder {
     lower();
     this.body = outer;
     return inner;
+  }
+
+  /** The same for statements that may run never or many times. */
+  apart(lower: () => void): Statement[] {
+    this.straight++;
+    const statements = this.collect(lower);
+    this.straight++;
+    return statements;
   }
 
   /** Lowers operands from left to right. One with side effects does not change those before it. */
@@ -115,10 +126,10 @@ export class Builder {
     const truth = truthOf(test);
     if (truth !== undefined) return truth ? lowerThen() : lowerOtherwise();
     const entered = this.reachable;
-    const then = this.collect(lowerThen);
+    const then = this.apart(lowerThen);
     const passes = this.reachable;
     this.reachable = entered;
-    const otherwise = this.collect(lowerOtherwise);
+    const otherwise = this.apart(lowerOtherwise);
     if (entered) this.body.push({ kind: "if", test, then, otherwise, place: this.place });
     this.reachable ||= passes;
   }
@@ -128,13 +139,14 @@ export class Builder {
     block.body = this.collect(() => lower(block));
     if (!this.left.has(block)) return void this.body.push(...block.body);
     this.body.push(block);
+    this.straight++;
     this.reachable = true;
   }
 
   loop(test: Expression, lower: () => void): void {
     const entered = this.reachable;
     this.loopDepth++;
-    const body = this.collect(lower);
+    const body = this.apart(lower);
     this.loopDepth--;
     if (entered) this.body.push({ kind: "loop", test, body, place: this.place });
     this.reachable = entered && truthOf(test) !== true;

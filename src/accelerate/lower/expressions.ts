@@ -83,7 +83,7 @@ export class Expressions {
     const arms = [first, second].map((arm) => {
       const entered = b.reachable;
       let value!: Value;
-      const effects = b.collect(() => (value = arm()));
+      const effects = b.apart(() => (value = arm()));
       const passes = b.reachable;
       b.reachable = entered;
       return { value, effects, passes };

@@ -38,7 +38,7 @@ function constantPasses(
   const scope = context.scope.inner();
   const values: number[] = [];
   let goesOn: boolean | undefined;
-  b.collect(() => {
+  b.apart(() => {
     const start = expressions.value(first, scope);
     let value = start.kind === "scalar" && start.type === "number" ? start.value.value : undefined;
     for (
@@ -123,7 +123,7 @@ export function lowerLoop(
     else if (init) expressions.effect(init, scope);
     let test = ONE;
     const entered = b.reachable;
-    const effects = b.collect(() => (test = node.test ? expressions.test(node.test, scope) : ONE));
+    const effects = b.apart(() => (test = node.test ? expressions.test(node.test, scope) : ONE));
     const passed = b.reachable;
     b.reachable = entered;
     b.loop(effects.length > 0 ? ONE : test, () => {

@@ -1,5 +1,5 @@
 // Names and properties that can be assigned, and the objects that a function makes.
-import { read, UNDEFINED, type Variable } from "../expression.js";
+import { read, type Variable } from "../expression.js";
 import type { Builder } from "./builder.js";
 import { commonType, NOTHING, type ObjectValue, type Reference, type Value } from "./values.js";
 
@@ -12,6 +12,8 @@ export const fixed = (b: Builder, value: Value, what: string): Reference => ({
 export class Slot implements Reference {
   private value: Value | undefined;
   private variable: Variable | undefined;
+  /** The stretch of straight code in which it is surely undefined. */
+  private emptyIn = -1;
 
   /** One that `joins` takes the results of several branches, and is read only after them all. */
   constructor(
@@ -28,6 +30,7 @@ export class Slot implements Reference {
   }
 
   get(): Value {
+    if (this.emptyIn === this.b.straight) return NOTHING;
     if (this.value) return this.value;
     if (this.joins || !this.variable) return NOTHING;
     return (this.value = { kind: "scalar", type: "number", value: read(this.variable) });
@@ -36,6 +39,8 @@ export class Slot implements Reference {
   set(given: Value): void {
     const { b, value } = this;
     const changesKind = (): never => b.refuse("one name or result takes values of different kinds");
+    const empty = this.emptyIn === b.straight;
+    this.emptyIn = given === NOTHING && !this.joins ? b.straight : -1;
     if (value && value.kind !== given.kind) changesKind();
     if (given.kind === "scalar") {
       this.variable ??= b.variable(true);
@@ -49,12 +54,12 @@ export class Slot implements Reference {
     } else if (given.kind === "array") {
       if (value?.kind === "array" && value.element !== given.element) changesKind();
       if (value?.kind === "array") value.origin.join(given.origin);
-      else if (this.variable) given.origin.join(given.origin);
+      else if (this.variable && !empty) given.origin.join(given.origin);
       const parts =
         value?.kind === "array" ? value.parts : given.parts.map(() => read(b.variable(true)));
       parts.forEach((part, k) => b.assign(part.variable as Variable, given.parts[k]));
       this.value ??= { ...given, parts };
-    } else if (!value && !this.variable) {
+    } else if (!value && (!this.variable || empty)) {
       this.value = given;
     } else if (value !== given) {
       b.refuse("a name is given another object, function or text");
@@ -63,7 +68,7 @@ export class Slot implements Reference {
 
   /** For a name that is declared without a value. */
   cleared(): this {
-    this.set({ kind: "scalar", type: "undefined", value: UNDEFINED });
+    this.set(NOTHING);
     return this;
   }
 }

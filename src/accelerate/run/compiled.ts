@@ -4,7 +4,7 @@ import type { ArenaMemory } from "../../../bindings/arena.js";
 import { kernels } from "../../../bindings/generated/math.js";
 import { compile } from "../../../bindings/modules.js";
 import { Ranges } from "../analysis/ranges.js";
-import { addressInFrame } from "../emit/frame.js";
+import { addressInFrame, FUEL_ADDRESS } from "../emit/frame.js";
 import { type Emitted, emitFunction, Status } from "../emit/function.js";
 import type { Variable } from "../expression.js";
 import type { Program } from "../lower/program.js";
@@ -48,7 +48,9 @@ class Version {
 export class Compiled {
   /** The places whose checks have failed. */
   readonly failed = new Set<Place>();
-  private failures = 0;
+  /** The passes that the outermost loops of the last call took. */
+passes = 0;
+private failures = 0;
   /** For arrays that are apart, and for those that overlap. */
   private versions: (Version | undefined)[] = [];
 
@@ -74,9 +76,11 @@ export class Compiled {
   /** Runs a call whose inputs are in the frame. Gives false if it has come to a `throw`. */
   run(memory: ArenaMemory, overlapping: boolean): boolean {
     let version = this.version(overlapping);
-    for (let resume = 0; ;) {
+    this.passes = 0;
+for (let resume = 0; ; ) {
       const status = version.on(memory)(resume, version.fuel);
-      if (status === Status.Done || status === Status.Throws) return status === Status.Done;
+      this.passes += version.fuel - (status === Status.Done ? memory.i32[FUEL_ADDRESS >> 2] : 0);
+if (status === Status.Done || status === Status.Throws) return status === Status.Done;
       resume = status >> 1;
       if (status % 2 === 0) {
         version.fuel = Math.min(MOST_FUEL, Math.ceil(1.25 * version.fuel));

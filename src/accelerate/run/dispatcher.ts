@@ -4,12 +4,10 @@ import { PhaseflowError } from "../../core/errors.js";
 import { lowerFunction } from "../lower/program.js";
 import { describePlace, Refusal } from "../statement.js";
 import { type Probe, type ProbeKind, ROOTS, runProbes } from "./probes.js";
-import { Variant, WASM } from "./variant.js";
+import { TOO_LITTLE, Variant, WASM } from "./variant.js";
 
 const MOST_VARIANTS = 32;
-/** Nanoseconds of work beside which it costs nothing to look at a call, and to survey it anew. */
-const WORTH_A_LOOK = 2000;
-const WORTH_A_SURVEY = 200_000;
+
 /** After so many calls in a row on which looking was wasted, only one in `REST` is looked at. */
 const PATIENCE = 200;
 const REST = 256;
@@ -20,11 +18,13 @@ interface Declined {
   readonly backend: string;
 }
 
-/** A number that is quick to find, and that changes if a call is given an array of another length. */
-function lengthsIn(args: readonly unknown[]): number {
+/** A number that is quick to find, and that changes with an array's length or a count's order of size. */
+function sizesIn(args: readonly unknown[]): number {
   let total = 0;
-  for (let k = 0; k < args.length; k++)
-    if (typeof args[k] === "object") total += (args[k] as { length?: number } | null)?.length ?? 0;
+  for (let k = 0; k < args.length; k++) {
+    const arg = args[k];
+    total += typeof arg === "number" ? Math.clz32(arg >> 10) : ((arg as { length?: number } | null)?.length ?? 0);
+  }
   return total;
 }
 
@@ -35,7 +35,7 @@ export class Dispatcher {
   private readonly widest = new Map<string, ProbeKind>();
   private wasted = 0;
   private resting = 0;
-  private lengths = 0;
+  private sizes = 0;
 
   constructor(
     private readonly original: AnyFunction,
@@ -72,8 +72,10 @@ export class Dispatcher {
 
   /** Runs a call as wasm, unless the original should. */
   ranCompiled(self: unknown, args: readonly unknown[]): boolean {
-    if (this.resting > 0 && this.lengths === lengthsIn(args)) {
+    if (this.resting > 0 && this.sizes === sizesIn(args)) {
       this.resting--;
+      if (this.backend === WASM)
+        this.backend = TOO_LITTLE;
       return false;
     }
     const values = [args, [self], this.list?.()];
@@ -81,14 +83,10 @@ export class Dispatcher {
     const compiled = variant instanceof Variant;
     this.backend = compiled ? variant.call(values) : variant.backend;
     const ran = this.backend === WASM;
-    const slight =
-      !compiled ||
-      (variant.surveyed ? variant.work < WORTH_A_SURVEY : !ran && variant.work < WORTH_A_LOOK);
+    const slight = !compiled || variant.slight;
     this.wasted = slight ? this.wasted + 1 : 0;
     this.resting = this.wasted >= PATIENCE ? REST : 0;
-    if (this.resting === 0) return ran;
-    this.lengths = lengthsIn(args);
-    if (ran) this.backend = "javascript: its calls are short, and their sizes keep changing";
+    if (this.resting > 0) this.sizes = sizesIn(args);
     return ran;
   }
 

@@ -1,162 +1,170 @@
 // A function as it is compiled for one kind of arguments, and the choice for each call between
 // that code and the original. The choice depends on the code and the sizes alone.
-import type { ArenaMemory } from "../../../bindings/arena.js";
+import { type ArenaMemory, type Whereabouts, whereabouts } from "../../../bindings/arena.js";
 import { PhaseflowError } from "../../core/errors.js";
 import { type Footprint, Surveyor } from "../analysis/footprint.js";
 import type { TypedArray } from "../elements.js";
-import { addressInFrame, MISSING_WORD } from "../emit/frame.js";
+import { addressInFrame } from "../emit/frame.js";
 import type { Variable } from "../expression.js";
-import type { Output, Program } from "../lower/program.js";
-import { describePlace } from "../statement.js";
+import type { Program } from "../lower/program.js";
+import { describePlace, statementsIn } from "../statement.js";
 import { Compiled } from "./compiled.js";
-import { Placement } from "./placement.js";
+import { rebuild } from "./outputs.js";
+import { Placement, type Places } from "./placement.js";
 import { type Probe, ProbeKind, ROOTS } from "./probes.js";
 
-/** Nanoseconds of JavaScript below which a call into wasm does not pay. */
-const LEAST_WORK = 100;
-/** Copies may cost this share of the work, if the loops gain nothing. */
-const TOLERATED = 0.06;
+/** The nanoseconds that a call into wasm adds. */
+const CALL_TIME = 170;
+/** The shares of the work that the call, and its copies, may cost beyond what the loops gain. */
+const [CALL_SHARE, COPY_SHARE] = [0.2, 0.06];
+/** Nanoseconds of work beside which it costs nothing to look at a call, and to survey it anew. */
+const WORTH_A_LOOK = 10_000;
+const WORTH_A_SURVEY = 200_000;
+/** The passes that repay a call, of loops whose length could not be told before it. */
+const WORTH_A_CALL = 300;
+/** Enough for a few arrays that take turns. */
+const KEPT_PLACEMENTS = 6;
 
 export const WASM = "wasm";
-const TOO_LITTLE = "javascript: the call does too little work";
-const COPIES =
-  "javascript: copying the arrays would take longer than is gained; put them in an arena";
+export const TOO_LITTLE = "javascript: the call does too little work";
+
+/** A number or a truth value, with its index among the call's values. */
+interface Input {
+  readonly index: number;
+  readonly variable: Variable;
+}
 
 export class Variant {
   readonly probes: readonly Probe[];
-  /** Of the last call: the estimate of its work, and whether that had to be made anew. */
-  work = 0;
-  surveyed = false;
+  /** Whether the last call would have been quicker if nothing had looked at it. */
+  slight = false;
   result: unknown;
   private readonly compiled: Compiled;
   private readonly surveyor: Surveyor;
-  /** The numbers and truth values, each with its index among the call's values. */
-  private readonly inputs: (readonly [number, Variable])[];
-  private readonly sizes: (readonly [number, Variable])[];
+  private readonly inputs: readonly Input[];
+  private readonly sizes: readonly Input[];
+  /** The objects, if it assigns to any. */
   private readonly objects: number[];
-  private readonly key: number[] = [];
+  private readonly hasInnerLoops: boolean;
+  /** The lengths of the arrays, and then the sizes, for which the footprint and the placements hold. */
+  private readonly key: Float64Array;
   private footprint: Footprint | undefined;
-  private last: { readonly overlapping: boolean; readonly copiedBytes: number } | undefined;
+  private placements: Placement[] = [];
+  private last: Placement | undefined;
 
   constructor(private readonly program: Program) {
-    this.probes = program.probes;
+    const { probes, written, body, arrays } = program;
+    this.probes = probes;
     this.compiled = new Compiled(program);
     // An engine that cannot compile it says so now, before anything has run.
     this.compiled.version(false).compile();
     this.surveyor = new Surveyor(program);
-    this.inputs = this.probes.flatMap(({ variable }, k) =>
-      variable ? [[ROOTS + k, variable] as const] : [],
-    );
-    this.sizes = this.inputs.filter(([, variable]) => this.surveyor.relevant.has(variable));
-    this.objects = this.probes.flatMap(({ kind }, k) =>
-      kind === ProbeKind.Object && program.written.length > 0 ? ROOTS + k : [],
-    );
+    this.inputs = probes.flatMap(({ variable }, k) => (variable ? { index: ROOTS + k, variable } : []));
+    this.sizes = this.inputs.filter(({ variable }) => this.surveyor.relevant.has(variable));
+    this.objects = probes.flatMap(({ kind }, k) => (kind === ProbeKind.Object && written.length > 0 ? ROOTS + k : []));
+    this.hasInnerLoops = statementsIn(body).some((outer) => outer.kind === "loop" && statementsIn(outer.body).some((inner) => inner.kind === "loop"));
+    this.key = new Float64Array(arrays.length + this.sizes.length);
   }
 
-  /** The footprint of a call, which is that of the last one if the sizes are the same. */
-  private footprintOf(values: readonly unknown[]): Footprint {
+  /** Notes the sizes of a call, and says whether they are those of the last. */
+  private hasSameSizes(values: readonly unknown[]): boolean {
     const { key, sizes } = this;
     const { arrays } = this.program;
     let same = true;
-    for (let k = 0; k < arrays.length + sizes.length; k++) {
+    for (let k = 0; k < key.length; k++) {
       const probe = k < arrays.length ? arrays[k].probe : undefined;
-      const size =
-        k >= arrays.length
-          ? Number(values[sizes[k - arrays.length][0]])
-          : probe
-            ? (values[probe] as TypedArray).length
-            : 0;
-      same &&= Object.is(key[k], size);
+      const size = k >= arrays.length ? Number(values[sizes[k - arrays.length].index]) : probe ? (values[probe] as TypedArray).length : 0;
+      if (key[k] !== size) same = false;
       key[k] = size;
     }
-    this.surveyed = !same || !this.footprint;
-    if (same && this.footprint) return this.footprint;
-    const given = new Map(sizes.map(([, variable], k) => [variable, key[arrays.length + k]]));
-    return (this.footprint = this.surveyor.survey(
-      key.slice(0, arrays.length),
-      given,
-      this.compiled.version(false).emitted.loops,
-    ));
+    return same;
+  }
+
+  private survey(): Footprint {
+    const { length } = this.program.arrays;
+    const given = new Map(this.sizes.map(({ variable }, k) => [variable, this.key[length + k]]));
+    const { loops } = this.compiled.version(false).emitted;
+    this.placements = [];
+    return (this.footprint = this.surveyor.survey([...this.key.subarray(0, length)], given, loops));
+  }
+
+  private placementFor(places: Places, { uses }: Footprint): Placement {
+    for (const known of this.placements) if (known.serves(places)) return known;
+    const placement = new Placement(this.program.arrays, places, uses, !this.program.throwsLate);
+    this.placements = [placement, ...this.placements.slice(0, KEPT_PLACEMENTS - 1)];
+    return placement;
   }
 
   /** Runs the call and leaves its `result`, or else changes nothing. Gives the backend. */
   call(values: readonly unknown[]): string {
-    const { program, compiled, objects } = this;
+    const { program, objects } = this;
+    const known = this.hasSameSizes(values) ? this.footprint : undefined;
+    const footprint = known ?? this.survey();
+    const { javascript, wasm, guessed, unsized } = footprint;
+    const gain = Math.max(0, javascript - wasm);
     this.last = undefined;
-    if (compiled.givenUp) return "javascript: its indices or integers keep leaving their ranges";
-    const { uses, javascript, wasm, guessed, unsized } = this.footprintOf(values);
-    this.work = guessed ? Math.max(javascript, LEAST_WORK) : javascript;
-    if (unsized)
-      return "javascript: the length of an array that it makes does not follow from its arguments";
-    if (this.work < LEAST_WORK) return TOO_LITTLE;
+    this.slight = javascript < (known ? WORTH_A_LOOK : WORTH_A_SURVEY);
+    if (this.compiled.givenUp) return "javascript: its indices or integers keep leaving their ranges";
+    if (unsized) return "javascript: the length of an array that it makes does not follow from its arguments";
+    if (!guessed && gain + CALL_SHARE * javascript < CALL_TIME) return TOO_LITTLE;
     if (objects.length > 1 && new Set(objects.map((k) => values[k])).size < objects.length)
       return "javascript: it assigns to a property, and is given one object twice";
-    const placement = new Placement(program.arrays, values, uses, !program.throwsLate);
+    const places: (Whereabouts | undefined)[] = [];
+    for (const { probe } of program.arrays) places.push(probe ? whereabouts(values[probe] as TypedArray) : undefined);
+    const placement = this.placementFor(places, footprint);
     if (placement.shared) return "javascript: it writes to a SharedArrayBuffer";
     if (!placement.fits) return "javascript: its arrays take more than 2047 MiB";
-    if (placement.copyTime > Math.max(0, javascript - wasm) + TOLERATED * javascript)
+    if (placement.copyTime > 0 && placement.copyTime + CALL_TIME > gain + COPY_SHARE * javascript) {
       return program.throwsLate
         ? "javascript: it may throw after it has stored, so it would have to work on copies"
-        : COPIES;
+        : "javascript: copying the arrays would take longer than is gained; put them in an arena";
+    }
     let memory: ArenaMemory;
     try {
-      memory = placement.copyIn();
+      memory = placement.memory(places);
     } catch (error) {
       if (!(error instanceof PhaseflowError)) throw error;
       return "javascript: the system refused memory for its arrays";
     }
-    const { f64 } = memory;
-    for (const [k, variable] of this.inputs) f64[addressInFrame(variable) / 8] = Number(values[k]);
-    for (let k = 0; k < program.arrays.length; k++) {
-      const { address, length, number } = program.arrays[k];
-      f64[addressInFrame(address) / 8] = placement.addresses[k];
-      f64[addressInFrame(length) / 8] = uses[k].length;
-      f64[addressInFrame(number) / 8] = k;
-    }
-    if (!compiled.run(memory, placement.overlapping)) return "javascript: it throws an error";
-    placement.copyOut(memory);
-    this.last = { overlapping: placement.overlapping, copiedBytes: placement.copiedBytes };
-    const rebuild = (output: Output): unknown => {
-      if (output.kind === "fixed") return output.value;
-      if (output.kind === "given") return values[output.probe];
-      if (output.kind === "object") {
-        const fields = output.fields.map(([key, field]) => [key, rebuild(field)] as const);
-        return output.isList ? fields.map(([, value]) => value) : Object.fromEntries(fields);
-      }
-      const at = addressInFrame(output.variable);
-      if (memory.i32[at / 4] === MISSING_WORD && memory.i32[at / 4 + 1] === MISSING_WORD)
-        return undefined;
-      const value = f64[at / 8];
-      if (output.kind !== "array") return output.kind === "boolean" ? Boolean(value) : value;
-      return (placement.given[value] ??= placement
-        .view(memory, value, { start: 0, end: uses[value].length })
-        .slice());
-    };
-    for (const [{ parent, key }, output] of program.written)
-      (values[parent] as Record<string, unknown>)[key as string] = rebuild(output);
-    this.result = rebuild(program.result);
+    if (!this.run(memory, values, placement, footprint)) return "javascript: it throws an error";
+    if (known) this.slight = guessed && !this.hasInnerLoops && this.compiled.passes < WORTH_A_CALL;
+    this.last = placement;
     return WASM;
+  }
+
+  private run(memory: ArenaMemory, values: readonly unknown[], placement: Placement, { uses }: Footprint): boolean {
+    const { arrays, written, result } = this.program;
+    const { f64 } = memory;
+    placement.copyIn(memory, values);
+    for (const { index, variable } of this.inputs) f64[addressInFrame(variable) >> 3] = Number(values[index]);
+    for (let k = 0; k < arrays.length; k++) {
+      f64[addressInFrame(arrays[k].address) >> 3] = placement.address(memory, k);
+      f64[addressInFrame(arrays[k].length) >> 3] = uses[k].length;
+      f64[addressInFrame(arrays[k].number) >> 3] = k;
+    }
+    if (!this.compiled.run(memory, placement.overlapping)) return false;
+    placement.copyOut(memory, values);
+    const made: TypedArray[] = [];
+    const array = (k: number): unknown => {
+      const { probe } = arrays[k];
+      return probe ? values[probe] : (made[k] ??= placement.view(memory, k, { start: 0, end: uses[k].length }).slice());
+    };
+    for (const [{ parent, key }, output] of written)
+      (values[parent] as Record<string, unknown>)[key as string] = rebuild(output, memory, values, array);
+    this.result = rebuild(result, memory, values, array);
+    return true;
   }
 
   /** What each loop became, and what the last call copied. */
   explain(): string[] {
     const { compiled, last } = this;
     const reports = [...compiled.version(last?.overlapping ?? false).emitted.loops];
-    const lines = reports.map(
-      ([loop, { words }]) => `The loop in ${describePlace(loop.place)}: ${words}.`,
-    );
+    const lines = reports.map(([loop, { words }]) => `The loop in ${describePlace(loop.place)}: ${words}.`);
     for (const place of compiled.failed)
-      lines.push(
-        `The code in ${describePlace(place)} is slower, since it met an index out of bounds or a number that is not a small integer.`,
-      );
-    if (last?.overlapping)
-      lines.push("Some arrays overlap, so lanes are used only where the order does not matter.");
-    if (last)
-      lines.push(
-        last.copiedBytes > 0
-          ? `The last call copied ${last.copiedBytes} bytes. Arrays in an arena need no copy.`
-          : "The last call copied nothing.",
-      );
+      lines.push(`The code in ${describePlace(place)} is slower, since it met an index out of bounds or a number that is not a small integer.`);
+    if (last?.overlapping) lines.push("Some arrays overlap, so lanes are used only where the order does not matter.");
+    if (last?.copiedBytes) lines.push(`The last call copied ${last.copiedBytes} bytes. Arrays in an arena need no copy.`);
+    else if (last) lines.push("The last call copied nothing.");
     return [...new Set(lines)];
   }
 }
