@@ -81,8 +81,8 @@ export class ArenaMemory {
 
 /** Where a typed array lies. Asking the array itself costs as much as a short loop. */
 export interface Whereabouts {
-/** A number that no other array has. */
-readonly id: number;
+  /** A number that no other array has. */
+  readonly id: number;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
   readonly arena: ArenaMemory | undefined;
@@ -95,7 +95,10 @@ export function whereabouts(array: ArrayBufferView): Whereabouts {
   let known = found.get(array);
   if (!known) {
     const { buffer, byteOffset } = array;
-    found.set(array, (known = { id: ++arrayCount, buffer, byteOffset, arena: byBuffer.get(buffer) }));
+    found.set(
+      array,
+      (known = { id: ++arrayCount, buffer, byteOffset, arena: byBuffer.get(buffer) }),
+    );
   }
   return known;
 }

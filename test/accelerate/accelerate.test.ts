@@ -26,7 +26,8 @@ describe("the result is JavaScript's", () => {
   test.each(
     Object.entries({
       "reads past the end": (a, b) => {
-        for (let i = 0; i <= a.length; i++) b[i] = a[i - 1] + (a[i + 1] ?? 2) + +(a[i + 2] === a[i + 3]);
+        for (let i = 0; i <= a.length; i++)
+          b[i] = a[i - 1] + (a[i + 1] ?? 2) + +(a[i + 2] === a[i + 3]);
         return a[a.length];
       },
       "labels, do and switch": (a, b) => {
@@ -88,9 +89,11 @@ describe("the result is JavaScript's", () => {
 
   test.each([-3, -1, 0, 1, 2, 8])("arguments that overlap by %i", (shift) => {
     const smooth = (from, to) => {
-      for (let i = 1; i < from.length - 1; i++) to[i] = Math.sqrt(Math.abs(from[i - 1] / from[i + 1])) + from[i];
+      for (let i = 1; i < from.length - 1; i++)
+        to[i] = Math.sqrt(Math.abs(from[i - 1] / from[i + 1])) + from[i];
     };
-    const args = (maker) => ((all) => [all.subarray(9, -9), all.subarray(9 + shift, shift - 9)])(doubles(maker));
+    const args = (maker) =>
+      ((all) => [all.subarray(9, -9), all.subarray(9 + shift, shift - 9)])(doubles(maker));
     expect(agreeing(smooth, args).explain()).toContain("overlap");
   });
 
@@ -132,26 +135,42 @@ describe("the result is JavaScript's", () => {
     expect([a[1999], a[2000]]).toEqual([Math.sqrt(noise(N)[1999] + 2) / 3, noise(N)[2000]]);
   });
 
-  test.each("sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10 cbrt".split(" "))(
-    "Math.%s differs only in its last places",
-    (name) => {
-      const fast = accelerate((f, x, y) => {
-        for (let i = 0; i < x.length; i++) y[i] = f(x[i]);
-      });
-      const x = make(Float64Array, [0, -0, 1, -1, NaN, Infinity, -Infinity, 1e-310, 1e300, ...noise(300).map((u) => 9 * u ** 3)]);
-      const y = make(Float64Array, x);
-      fast(Math[name], x, y);
-      expect(fast.backend).toBe("wasm");
-      const far = (u, i) => !Object.is(y[i], Math[name](u)) && !(Math.abs(y[i] / Math[name](u) - 1) < 1e-15);
-      expect([...x].filter(far)).toEqual([]);
-    },
-  );
+  test.each(
+    "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10 cbrt".split(
+      " ",
+    ),
+  )("Math.%s differs only in its last places", (name) => {
+    const fast = accelerate((f, x, y) => {
+      for (let i = 0; i < x.length; i++) y[i] = f(x[i]);
+    });
+    const x = make(Float64Array, [
+      0,
+      -0,
+      1,
+      -1,
+      NaN,
+      Infinity,
+      -Infinity,
+      1e-310,
+      1e300,
+      ...noise(300).map((u) => 9 * u ** 3),
+    ]);
+    const y = make(Float64Array, x);
+    fast(Math[name], x, y);
+    expect(fast.backend).toBe("wasm");
+    const far = (u, i) =>
+      !Object.is(y[i], Math[name](u)) && !(Math.abs(y[i] / Math[name](u) - 1) < 1e-15);
+    expect([...x].filter(far)).toEqual([]);
+  });
 });
 
 describe("outside values", () => {
   let gain = 2;
   const table = noise(16);
-  const soften = capture((x) => x / (gain + Math.abs(x)), () => [gain]);
+  const soften = capture(
+    (x) => x / (gain + Math.abs(x)),
+    () => [gain],
+  );
   const apply = (a) => {
     for (let i = 0; i < a.length; i++) a[i] = soften(a[i]) + table[i & 15];
   };
@@ -166,7 +185,9 @@ describe("outside values", () => {
   });
 
   test("that are not listed leave the function as it is, and the reason has the place", () => {
-    expect(agreeing(apply, one).backend).toMatch(/^javascript: "soften" comes from outside.*line 2, column \d+/);
+    expect(agreeing(apply, one).backend).toMatch(
+      /^javascript: "soften" comes from outside.*line 2, column \d+/,
+    );
   });
 
   test("survive a minifier that keeps names", () => {
@@ -205,7 +226,9 @@ describe("the choice of backend", () => {
       for (let i = 1; i < a.length; i++) a[i] += a[i - 1];
     };
     const fast = agreeing(sums, one);
-    expect(fast.explain()).toContain("scalar code, since a pass reads what the one before it stores");
+    expect(fast.explain()).toContain(
+      "scalar code, since a pass reads what the one before it stores",
+    );
     fast(doubles(ordinary));
     expect(fast.backend).toContain("put them in an arena");
   });
@@ -214,7 +237,12 @@ describe("the choice of backend", () => {
     [(a) => [...a].length, "spread"],
     [(a) => a.map((x) => x + 0 * Math.random()), "Math.random"],
     [Math.max.bind(null, 1), "cannot be read"],
-    [function count(a, n = 3) { return n && 1 + count(a, n - +(a[0] < 9)); }, "calls itself"],
+    [
+      function count(a, n = 3) {
+        return n && 1 + count(a, n - +(a[0] < 9));
+      },
+      "calls itself",
+    ],
   ])("what cannot be compiled runs as it is: %#", (fn, why) => {
     const { backend } = agreeing(fn, one);
     expect(backend).toMatch(/^javascript: /);
@@ -245,9 +273,14 @@ describe("an arena", () => {
   test("works together with another arena and with ordinary arrays", () => {
     const other = inArena(8 * N);
     const mix = (a, b, c) => {
-      for (let i = 0; i < a.length; i++) [a[i], b[i], c[i]] = [b[i] / c[i], Math.sqrt(c[i]), a[i] / 3];
+      for (let i = 0; i < a.length; i++)
+        [a[i], b[i], c[i]] = [b[i] / c[i], Math.sqrt(c[i]), a[i] / 3];
     };
-    const args = (maker) => [doubles(maker), doubles(maker === make ? other : maker, 2), doubles(ordinary, 3)];
+    const args = (maker) => [
+      doubles(maker),
+      doubles(maker === make ? other : maker, 2),
+      doubles(ordinary, 3),
+    ];
     expect(agreeing(mix, args).backend).toBe("wasm");
   });
 });

@@ -118,13 +118,25 @@ export class Ranges {
   ) {
     const all = statementsIn(program.body);
     const assignments = all.filter((inner): inner is Assign => inner.kind === "assign");
-    const nodes = [...nodesOf(all.flatMap(expressionsOf)), ...all.flatMap((inner) => (inner.kind === "store" ? inner.target : []))];
-    const feeding = (op: Op): Set<Variable> => madeInto(nodes.flatMap((node) => (node.op === op ? node.args[0] : [])), assignments);
+    const nodes = [
+      ...nodesOf(all.flatMap(expressionsOf)),
+      ...all.flatMap((inner) => (inner.kind === "store" ? inner.target : [])),
+    ];
+    const feeding = (op: Op): Set<Variable> =>
+      madeInto(
+        nodes.flatMap((node) => (node.op === op ? node.args[0] : [])),
+        assignments,
+      );
     const [indices, dividends] = [feeding("load"), feeding("mod")];
     const doubles = new Set<Variable>();
     const growths = new Map<Variable, number>();
     let changed = true;
-    const admit = (variable: Variable, given: Range | undefined, checked: boolean, likely = false): void => {
+    const admit = (
+      variable: Variable,
+      given: Range | undefined,
+      checked: boolean,
+      likely = false,
+    ): void => {
       if (doubles.has(variable)) return;
       const range = given ?? (checked && likely ? INT32 : undefined);
       const old = this.variables.get(variable);
@@ -159,8 +171,8 @@ export class Ranges {
         const trust = this.trustIn(assignment);
         this.known[trust].clear();
         const { variable, value } = assignment;
-const likely = indices.has(variable) || (dividends.has(variable) && this.looksWhole(value));
-admit(variable, this.of(value, trust), trust === "checked", likely);
+        const likely = indices.has(variable) || (dividends.has(variable) && this.looksWhole(value));
+        admit(variable, this.of(value, trust), trust === "checked", likely);
       }
     }
     for (const known of Object.values(this.known)) known.clear();
@@ -219,5 +231,5 @@ function madeInto(roots: readonly Expression[], assignments: readonly Assign[]):
     for (const { variable, value } of assignments) if (variable === node.variable) visit(value);
   };
   roots.forEach(visit);
-return found;
+  return found;
 }

@@ -16,7 +16,9 @@ import {
   type Statement,
   statementsIn,
 } from "../statement.js";
-import { access, block,
+import {
+  access,
+  block,
   type Code,
   get,
   i32,
@@ -247,7 +249,7 @@ export function emitFunction(
     emitter.list(program.body, "engine"),
     program.outputs.map((variable) => save(storage, variable)),
     [word(FUEL_ADDRESS), get(FUEL), access(i32.store)],
-word(Status.Done),
+    word(Status.Done),
   ];
   return { bytes: storage.routine.encode(code), statements, loops };
 }

@@ -262,7 +262,12 @@ export class Scalar {
 
   /** Whether a node divides a 32-bit integer by a positive one that is constant. */
   private dividesWords({ op, args: [a, b] }: Expression): boolean {
-    return op === "div" && b.op === "constant" && within(this.range(b), { ...INT32, low: 1 }) && within(this.range(a), INT32);
+    return (
+      op === "div" &&
+      b.op === "constant" &&
+      within(this.range(b), { ...INT32, low: 1 }) &&
+      within(this.range(a), INT32)
+    );
   }
 
   /** Any expression as an i64, checked to be an integer in a range and, if `signed`, not to be -0. */
@@ -279,14 +284,21 @@ export class Scalar {
             jumpIf(this.fail, this.float(node), i64.bits, long(0), i64.ne),
           ),
           get(held),
-        ];} else if (node.op === "select") {
+        ];
+    } else if (node.op === "select") {
       const [first, second] = node.args.slice(1).map((arm) => this.converted(arm, wanted, signed));
       return either(this.truth(node.args[0]), Type.I64, first, second);
-    } else if (this.dividesWords(node) || (node.op === "floor" && this.dividesWords(node.args[0]))) {
+    } else if (
+      this.dividesWords(node) ||
+      (node.op === "floor" && this.dividesWords(node.args[0]))
+    ) {
       const [dividend, divisor] = (node.op === "div" ? node : node.args[0]).args;
       const rest = [get(held), i32.wrap, this.word(divisor), i32.rem];
       const quotient = [get(held), i32.wrap, this.word(divisor), i32.div];
-      const whole = node.op === "div" ? [jumpIf(this.fail, rest), quotient] : [quotient, rest, word(0), i32.lt, i32.sub];
+      const whole =
+        node.op === "div"
+          ? [jumpIf(this.fail, rest), quotient]
+          : [quotient, rest, word(0), i32.lt, i32.sub];
       value = [this.converted(dividend, undefined, signed), set(held), whole, i64.extend];
       if (!wanted || within(INT32, wanted)) return value;
     } else {
@@ -320,7 +332,7 @@ export class Scalar {
     if (range && !range.checked && /^(add|sub|mul)$/.test(op))
       return [args.map((arg) => this.word(arg)), i32[op as "add"]];
     if (range) return [this.integer(node), i32.wrap];
-if (this.dividesWords(node)) return [args.map((arg) => this.word(arg)), i32.div];
+    if (this.dividesWords(node)) return [args.map((arg) => this.word(arg)), i32.div];
     const x = this.local(Type.F64);
     const isSmall = [f64.abs, double(2 ** 51), f64.lt];
     const multiple = [get(x), double(2 ** -32), f64.mul, f64.trunc, double(2 ** 32), f64.mul];

@@ -49,8 +49,8 @@ export class Compiled {
   /** The places whose checks have failed. */
   readonly failed = new Set<Place>();
   /** The passes that the outermost loops of the last call took. */
-passes = 0;
-private failures = 0;
+  passes = 0;
+  private failures = 0;
   /** For arrays that are apart, and for those that overlap. */
   private versions: (Version | undefined)[] = [];
 
@@ -77,10 +77,10 @@ private failures = 0;
   run(memory: ArenaMemory, overlapping: boolean): boolean {
     let version = this.version(overlapping);
     this.passes = 0;
-for (let resume = 0; ; ) {
+    for (let resume = 0; ;) {
       const status = version.on(memory)(resume, version.fuel);
       this.passes += version.fuel - (status === Status.Done ? memory.i32[FUEL_ADDRESS >> 2] : 0);
-if (status === Status.Done || status === Status.Throws) return status === Status.Done;
+      if (status === Status.Done || status === Status.Throws) return status === Status.Done;
       resume = status >> 1;
       if (status % 2 === 0) {
         version.fuel = Math.min(MOST_FUEL, Math.ceil(1.25 * version.fuel));

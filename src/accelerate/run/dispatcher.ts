@@ -23,7 +23,10 @@ function sizesIn(args: readonly unknown[]): number {
   let total = 0;
   for (let k = 0; k < args.length; k++) {
     const arg = args[k];
-    total += typeof arg === "number" ? Math.clz32(arg >> 10) : ((arg as { length?: number } | null)?.length ?? 0);
+    total +=
+      typeof arg === "number"
+        ? Math.clz32(arg >> 10)
+        : ((arg as { length?: number } | null)?.length ?? 0);
   }
   return total;
 }
@@ -74,8 +77,7 @@ export class Dispatcher {
   ranCompiled(self: unknown, args: readonly unknown[]): boolean {
     if (this.resting > 0 && this.sizes === sizesIn(args)) {
       this.resting--;
-      if (this.backend === WASM)
-        this.backend = TOO_LITTLE;
+      if (this.backend === WASM) this.backend = TOO_LITTLE;
       return false;
     }
     const values = [args, [self], this.list?.()];

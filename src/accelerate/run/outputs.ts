@@ -4,7 +4,12 @@ import { addressInFrame, MISSING_WORD } from "../emit/frame.js";
 import type { Output } from "../lower/program.js";
 
 /** `array` gives an array of the call by its number. */
-export function rebuild(output: Output, memory: ArenaMemory, values: readonly unknown[], array: (k: number) => unknown): unknown {
+export function rebuild(
+  output: Output,
+  memory: ArenaMemory,
+  values: readonly unknown[],
+  array: (k: number) => unknown,
+): unknown {
   if (output.kind === "fixed") return output.value;
   if (output.kind === "given") return values[output.probe];
   if (output.kind === "object") {

@@ -54,11 +54,18 @@ export class Placement {
   ) {
     this.ids = places.map((place) => place?.id ?? 0);
     places.forEach((place, k) => {
-      if (inPlace && place?.arena && (this.host < 0 || this.bytes(k) > this.bytes(this.host))) this.host = k;
+      if (inPlace && place?.arena && (this.host < 0 || this.bytes(k) > this.bytes(this.host)))
+        this.host = k;
       for (let j = 0; place && j < k; j++) {
         const other = places[j];
-        if (other?.buffer !== place.buffer || entries(uses[j].written) + entries(uses[k].written) === 0) continue;
-        this.overlapping ||= place.byteOffset < other.byteOffset + this.bytes(j) && other.byteOffset < place.byteOffset + this.bytes(k);
+        if (
+          other?.buffer !== place.buffer ||
+          entries(uses[j].written) + entries(uses[k].written) === 0
+        )
+          continue;
+        this.overlapping ||=
+          place.byteOffset < other.byteOffset + this.bytes(j) &&
+          other.byteOffset < place.byteOffset + this.bytes(k);
       }
     });
     const home = places[this.host]?.arena;
@@ -104,7 +111,8 @@ export class Placement {
       copies += Math.sign(read) + Math.sign(written);
       this.shared ||= written > 0 && place.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
     });
-    this.copyTime = copies * COPY_TIME + this.copiedBytes * BYTE_TIME * (this.copiedBytes > CACHED_BYTES ? 2 : 1);
+    this.copyTime =
+      copies * COPY_TIME + this.copiedBytes * BYTE_TIME * (this.copiedBytes > CACHED_BYTES ? 2 : 1);
   }
 
   memory(places: Places): ArenaMemory {
@@ -127,7 +135,9 @@ export class Placement {
       const { copiedIn: span, length } = this.uses[k];
       if (probe === undefined || entries(span) === 0) continue;
       const array = values[probe] as TypedArray;
-      this.view(memory, k, span).set(entries(span) === length ? array : array.subarray(span.start, span.end));
+      this.view(memory, k, span).set(
+        entries(span) === length ? array : array.subarray(span.start, span.end),
+      );
     }
   }
 
@@ -135,7 +145,8 @@ export class Placement {
     for (const k of this.copied) {
       const { probe } = this.arrays[k];
       const { written } = this.uses[k];
-      if (probe !== undefined && entries(written) > 0) (values[probe] as TypedArray).set(this.view(memory, k, written), written.start);
+      if (probe !== undefined && entries(written) > 0)
+        (values[probe] as TypedArray).set(this.view(memory, k, written), written.start);
     }
   }
 }

@@ -59,10 +59,17 @@ export class Variant {
     // An engine that cannot compile it says so now, before anything has run.
     this.compiled.version(false).compile();
     this.surveyor = new Surveyor(program);
-    this.inputs = probes.flatMap(({ variable }, k) => (variable ? { index: ROOTS + k, variable } : []));
+    this.inputs = probes.flatMap(({ variable }, k) =>
+      variable ? { index: ROOTS + k, variable } : [],
+    );
     this.sizes = this.inputs.filter(({ variable }) => this.surveyor.relevant.has(variable));
-    this.objects = probes.flatMap(({ kind }, k) => (kind === ProbeKind.Object && written.length > 0 ? ROOTS + k : []));
-    this.hasInnerLoops = statementsIn(body).some((outer) => outer.kind === "loop" && statementsIn(outer.body).some((inner) => inner.kind === "loop"));
+    this.objects = probes.flatMap(({ kind }, k) =>
+      kind === ProbeKind.Object && written.length > 0 ? ROOTS + k : [],
+    );
+    this.hasInnerLoops = statementsIn(body).some(
+      (outer) =>
+        outer.kind === "loop" && statementsIn(outer.body).some((inner) => inner.kind === "loop"),
+    );
     this.key = new Float64Array(arrays.length + this.sizes.length);
   }
 
@@ -73,7 +80,12 @@ export class Variant {
     let same = true;
     for (let k = 0; k < key.length; k++) {
       const probe = k < arrays.length ? arrays[k].probe : undefined;
-      const size = k >= arrays.length ? Number(values[sizes[k - arrays.length].index]) : probe ? (values[probe] as TypedArray).length : 0;
+      const size =
+        k >= arrays.length
+          ? Number(values[sizes[k - arrays.length].index])
+          : probe
+            ? (values[probe] as TypedArray).length
+            : 0;
       if (key[k] !== size) same = false;
       key[k] = size;
     }
@@ -104,13 +116,16 @@ export class Variant {
     const gain = Math.max(0, javascript - wasm);
     this.last = undefined;
     this.slight = javascript < (known ? WORTH_A_LOOK : WORTH_A_SURVEY);
-    if (this.compiled.givenUp) return "javascript: its indices or integers keep leaving their ranges";
-    if (unsized) return "javascript: the length of an array that it makes does not follow from its arguments";
+    if (this.compiled.givenUp)
+      return "javascript: its indices or integers keep leaving their ranges";
+    if (unsized)
+      return "javascript: the length of an array that it makes does not follow from its arguments";
     if (!guessed && gain + CALL_SHARE * javascript < CALL_TIME) return TOO_LITTLE;
     if (objects.length > 1 && new Set(objects.map((k) => values[k])).size < objects.length)
       return "javascript: it assigns to a property, and is given one object twice";
     const places: (Whereabouts | undefined)[] = [];
-    for (const { probe } of program.arrays) places.push(probe ? whereabouts(values[probe] as TypedArray) : undefined);
+    for (const { probe } of program.arrays)
+      places.push(probe ? whereabouts(values[probe] as TypedArray) : undefined);
     const placement = this.placementFor(places, footprint);
     if (placement.shared) return "javascript: it writes to a SharedArrayBuffer";
     if (!placement.fits) return "javascript: its arrays take more than 2047 MiB";
@@ -132,11 +147,17 @@ export class Variant {
     return WASM;
   }
 
-  private run(memory: ArenaMemory, values: readonly unknown[], placement: Placement, { uses }: Footprint): boolean {
+  private run(
+    memory: ArenaMemory,
+    values: readonly unknown[],
+    placement: Placement,
+    { uses }: Footprint,
+  ): boolean {
     const { arrays, written, result } = this.program;
     const { f64 } = memory;
     placement.copyIn(memory, values);
-    for (const { index, variable } of this.inputs) f64[addressInFrame(variable) >> 3] = Number(values[index]);
+    for (const { index, variable } of this.inputs)
+      f64[addressInFrame(variable) >> 3] = Number(values[index]);
     for (let k = 0; k < arrays.length; k++) {
       f64[addressInFrame(arrays[k].address) >> 3] = placement.address(memory, k);
       f64[addressInFrame(arrays[k].length) >> 3] = uses[k].length;
@@ -147,10 +168,17 @@ export class Variant {
     const made: TypedArray[] = [];
     const array = (k: number): unknown => {
       const { probe } = arrays[k];
-      return probe ? values[probe] : (made[k] ??= placement.view(memory, k, { start: 0, end: uses[k].length }).slice());
+      return probe
+        ? values[probe]
+        : (made[k] ??= placement.view(memory, k, { start: 0, end: uses[k].length }).slice());
     };
     for (const [{ parent, key }, output] of written)
-      (values[parent] as Record<string, unknown>)[key as string] = rebuild(output, memory, values, array);
+      (values[parent] as Record<string, unknown>)[key as string] = rebuild(
+        output,
+        memory,
+        values,
+        array,
+      );
     this.result = rebuild(result, memory, values, array);
     return true;
   }
@@ -159,11 +187,19 @@ export class Variant {
   explain(): string[] {
     const { compiled, last } = this;
     const reports = [...compiled.version(last?.overlapping ?? false).emitted.loops];
-    const lines = reports.map(([loop, { words }]) => `The loop in ${describePlace(loop.place)}: ${words}.`);
+    const lines = reports.map(
+      ([loop, { words }]) => `The loop in ${describePlace(loop.place)}: ${words}.`,
+    );
     for (const place of compiled.failed)
-      lines.push(`The code in ${describePlace(place)} is slower, since it met an index out of bounds or a number that is not a small integer.`);
-    if (last?.overlapping) lines.push("Some arrays overlap, so lanes are used only where the order does not matter.");
-    if (last?.copiedBytes) lines.push(`The last call copied ${last.copiedBytes} bytes. Arrays in an arena need no copy.`);
+      lines.push(
+        `The code in ${describePlace(place)} is slower, since it met an index out of bounds or a number that is not a small integer.`,
+      );
+    if (last?.overlapping)
+      lines.push("Some arrays overlap, so lanes are used only where the order does not matter.");
+    if (last?.copiedBytes)
+      lines.push(
+        `The last call copied ${last.copiedBytes} bytes. Arrays in an arena need no copy.`,
+      );
     else if (last) lines.push("The last call copied nothing.");
     return [...new Set(lines)];
   }
