@@ -135,6 +135,8 @@ describe("accuracy", () => {
     expectClose(solve({ y: 0, f: "tanh(1000*(t - 3))" }, 10), 4, 1e-13);
     expectClose(solve({ y: 0, f: "1/(1 + exp(-200*(t - 5)))" }, 10), 5, 1e-13);
     expectClose(solve({ y: 0, f: "sech(t - 1000)^2" }, 2000), 2, 1e-12);
+    const step = hamiltonian({ H: "p^2/2 + 0.3/(1 + exp(-20*q))", q: -100, p: 1 });
+    expectClose(simulate(step, taylor()).advanceTo(200).state.p, Math.sqrt(0.4), 1e-14);
   });
 });
 

@@ -13,7 +13,7 @@ import {
 } from "../../core/options.js";
 import { gradient } from "../../formula/graph/derivatives.js";
 import { Program } from "../../formula/program.js";
-import { solveDense } from "../../kernels/dense.js";
+import { leastSquares } from "../../numerics/least-squares.js";
 import { identity } from "../../numerics/matrices.js";
 import { innerProduct } from "../../numerics/sums.js";
 import { type AtomsProblem, systemOf } from "../atoms.js";
@@ -90,31 +90,15 @@ function vinetProgram(curve: keyof typeof CURVES, count: number): Program {
   return g;
 }
 
-/** Levenberg and Marquardt's method. Returns the parameters and the sum of squares. */
-function leastSquares(model: Model, wanted: Float64Array, guess: number[]): [Float64Array, number] {
-  const assess = (parameters: Float64Array): [Float64Array, Float64Array[], number] => {
-    const [values, ...slopes] = model(parameters);
-    const misses = wanted.map((y, i) => y - values[i]);
-    return [misses, slopes, innerProduct(misses, misses)];
+/** Returns the parameters and the sum of squares. */
+function bestFit(model: Model, wanted: Float64Array, guess: number[]): [Float64Array, number] {
+  const objective = {
+    misses: (parameters: Float64Array) => model(parameters)[0].map((value, i) => value - wanted[i]),
+    slopes: (parameters: Float64Array) => model(parameters).slice(1),
   };
-  let parameters = Float64Array.from(guess);
-  let [misses, slopes, squares] = assess(parameters);
-  for (let pass = 0, damping = 1e-3; pass < MAX_ITERATIONS && Number.isFinite(squares); pass++) {
-    const rows = slopes;
-    const matrix = rows.flatMap((a) =>
-      rows.map((b) => innerProduct(a, b) * (a === b ? 1 + damping : 1)),
-    );
-    const step = solveDense(
-      matrix,
-      rows.map((row) => innerProduct(row, misses)),
-    );
-    const trial = parameters.map((p, k) => p + step[k]);
-    const result = assess(trial);
-    const better = result[2] < squares;
-    if (better) [parameters, [misses, slopes, squares]] = [trial, result];
-    damping = better ? Math.max(1e-12, damping / 10) : 10 * damping;
-    if (damping > 1e12) return [parameters, squares];
-  }
+  const first = Float64Array.from(guess);
+  const { x, squares, settled } = leastSquares(objective, first, objective.misses(first), MAX_ITERATIONS);
+  if (settled && Number.isFinite(squares)) return [x, squares];
   throw new PhaseflowError(
     "NO_CONVERGENCE",
     `${WHERE}: no Vinet curve fits these points. Take volumes nearer the minimum.`,
@@ -175,7 +159,7 @@ export function fitVinet(input: Input<typeof fitOptions>): VinetFit {
       routine.call(count);
       return ports.slice(2).map((port) => port.read());
     };
-    return leastSquares(model, y, guess);
+    return bestFit(model, y, guess);
   });
   return {
     volume: V * width,

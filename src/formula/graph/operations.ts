@@ -66,10 +66,6 @@ function power<C>(s: Series<C>, g: Algebra, y: Node, exponent: Node): C {
   );
 }
 
-const hasExponential = ({ op, args }: Node, depth = 4): boolean =>
-  ["exp", "expm1", "cosh", "sinh"].includes(op) ||
-  (depth > 0 && args.some((arg) => hasExponential(arg, depth - 1)));
-
 const side = (g: Algebra, holds: Node): Node => g.select(holds, g.one, g.constant(-1));
 const sideOfZero = (g: Algebra, x: Node): Node => side(g, g.compare("le", g.zero, x));
 const ordered = (g: Algebra, holds: Node, a: Node, b: Node): Limit[] => [
@@ -131,18 +127,8 @@ export const OPERATIONS: Readonly<Record<Name, Operation>> = {
       const reciprocal = inverse(g, node.args[1]);
       return i ? g.neg(g.mul(node, reciprocal)) : reciprocal;
     },
-    series(s, g, y) {
-      const [, below] = y.args;
-      const plain = s.plus(s.times(g.neg(inverse(g, below)), s.inner(y, below)), s.linear(y));
-      if (!hasExponential(below)) return plain;
-      // Far out on a logistic curve or a sech, the divisor's series overflows and the quotient is 0.
-      const isTiny = (x: Node): Node => g.compare("lt", g.round("abs", x), g.constant(1e-200));
-      return s.pick(
-        isTiny(g.add(g.round("abs", y), g.round("abs", inverse(g, below)))),
-        s.plus(),
-        plain,
-      );
-    },
+    series: (s, g, y) =>
+      s.plus(s.times(g.neg(inverse(g, y.args[1])), s.inner(y, y.args[1])), s.linear(y)),
     code: 0xf3,
   },
   min: {

@@ -27,6 +27,29 @@ export function varyingNodes(roots: readonly Node[], inputs: readonly Node[]): S
   return varying;
 }
 
+const EXPONENTIALS = ["exp", "expm1", "cosh", "sinh"];
+/** The exponential of this is 1e100, whose cube is still finite. */
+const SATURATION = 230;
+
+/**
+ * The arguments of exponentials that stand alone in a divisor, as in a logistic curve or a sech.
+ * Far out, their series would overflow where the quotient has long settled, so they are capped.
+ */
+function saturatingArguments(nodes: readonly Node[]): Set<Node> {
+  const saturating = new Set<Node>();
+  /** For each sum or product: the one argument of its exponentials, or `null` if there are several. */
+  const found = new Map<Node, Node | null>();
+  for (const node of nodes) {
+    if (EXPONENTIALS.includes(node.op)) found.set(node, node.args[0]);
+    if (!["add", "sub", "mul", "div"].includes(node.op)) continue;
+    const [a, b] = node.args.map((arg) => found.get(arg));
+    const both = a === undefined ? b : b === undefined || a === b ? a : null;
+    if (node.op === "div" && b && both) saturating.add(b);
+    else if (both !== undefined) found.set(node, both);
+  }
+  return saturating;
+}
+
 /** Equal expressions with fewer products of what varies. Constant powers are left as `pow`. */
 export function simplify(g: Graph, roots: readonly Node[], inputs: readonly Node[]): Node[] {
   const varying = varyingNodes(roots, inputs);
@@ -87,8 +110,15 @@ export function simplify(g: Graph, roots: readonly Node[], inputs: readonly Node
     return base(g[op](whole(a), whole(b)));
   }
 
-  for (const node of reachable(roots)) {
-    if (!varying.has(node)) continue;
+  const nodes = reachable(roots).filter((node) => varying.has(node));
+  const saturating = saturatingArguments(nodes);
+  function capped({ op, args: [x] }: Node): Node {
+    const below = g.extreme("min", whole(productOf(x)), g.constant(SATURATION));
+    const isEven = op === "cosh" || op === "sinh";
+    return g.node(op, [isEven ? g.extreme("max", below, g.constant(-SATURATION)) : below]);
+  }
+
+  for (const node of nodes) {
     const args = node.args.map(productOf);
     const [a, b] = args;
     const { op } = node;
@@ -98,6 +128,7 @@ export function simplify(g: Graph, roots: readonly Node[], inputs: readonly Node
     else if (op === "add" || op === "sub") product = add(a, b, op);
     else if (op === "sqrt") product = raise(a, 0.5);
     else if (op === "pow" && isConstant(node.args[1])) product = raise(a, node.args[1].value);
+    else if (EXPONENTIALS.includes(op) && saturating.has(node.args[0])) product = base(capped(node));
     else product = base(g.node(op, args.map(whole), node.value, node.port));
     products.set(node, product);
   }
