@@ -242,6 +242,28 @@ describe("nbody", () => {
   });
 });
 
+test.each([1e-4, 1e-9, 2e-16])(
+  "at a tolerance of %d, stiffness is told from an oscillation or a decay",
+  (tolerance) => {
+    const warningsOf = (problem) =>
+      simulate(problem, taylor({ tolerance }), { onWarning() {} })
+        .step(4000)
+        .warnings.filter((text) => /stiff/.test(text));
+    expect(warningsOf(ode({ y: 1, f: "1e5*(cos(t) - y)" }))).toHaveLength(1);
+    for (const problem of [
+      kepler(0.9),
+      ode({ y: [1, 0], f: ["y[1]", "-y[0]"] }),
+      ode({ y: 1, f: "cos(t) - y" }),
+    ])
+      expect(warningsOf(problem)).toEqual([]);
+    const f = { a: "1e4*b*c - 0.04*a", b: "0.04*a - 1e4*b*c - 3e7*b^2", c: "3e7*b^2" };
+    const robertson = simulate(ode({ y: { a: 1, b: 0, c: 0 }, f }), taylor({ tolerance }), {
+      onWarning() {},
+    });
+    expectError(() => robertson.advanceTo(1e11), "STEP_TOO_SMALL", /stiff.*radauIIA/);
+  },
+);
+
 test("failures name their causes", () => {
   const outside = { k: 2 };
   expectError(

@@ -1,12 +1,14 @@
 import { Routine } from "../../core/routine";
 
 /** The doubles of `control`. */
-export enum Control {
+export enum Pace {
   Elapsed,
   /** The size that the next step is expected to have; 0 before the first. */
   Step,
   /** 1 if the last step ended at a kink, and more for each step in a row that was next to nothing. */
   Kinks,
+  /** Evidence that stability, and not the tolerance, sets the step. */
+  Stiffness,
   Length,
 }
 
@@ -19,6 +21,8 @@ export class Taylor {
   /** The step over the radius of convergence. */
   fraction: f64;
   maxStep: f64;
+  /** 1 if an event may end the run long before its limit. */
+  watched: i32;
   /** State. */
   y: usize;
   carry: usize;

@@ -90,6 +90,15 @@ export function carefulStep(p: Taylor, expected: f64): f64 {
   return step;
 }
 
+/**
+ * Whether stability holds a step down. The last terms are then those of a fast mode that has died
+ * away to the tolerance, and the middle ones are hardly larger, so they would allow far more.
+ */
+export function isStiff(p: Taylor, step: f64): bool {
+  const isBound = allowedStep(p, p.order, 2, step) < 1.2 * step;
+  return isBound && allowedStep(p, p.order / 2 + 1, 2, step) > 1.5 * step;
+}
+
 /** The step, cut just past the first kink in it. */
 export function stepToKink(p: Taylor, step: f64, least: f64): f64 {
   for (let at = p.rows + p.stateEnd, end = p.rows + p.marginEnd; at < end; at += 16) {

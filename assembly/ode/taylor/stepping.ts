@@ -12,13 +12,15 @@ import {
   splat,
   store2,
 } from "../../math/lanes";
+import { INSPECTION, PROOF } from "../runge-kutta/control";
 import { increment } from "./polynomial";
-import { Control, Taylor } from "./record";
-import { allowedStep, carefulStep, stepToKink } from "./step-size";
+import { Pace, Taylor } from "./record";
+import { allowedStep, carefulStep, isStiff, stepToKink } from "./step-size";
 
 /** The `index` of a failure for a step that is too small. */
 export enum Cause {
   Chatter = -2,
+  Stiffness = -3,
 }
 
 const MAX_GROWTH: f64 = 8;
@@ -59,8 +61,8 @@ function recover(p: Taylor, direction: f64, expected: f64): f64 {
  * nearest number. Where the series allow no step, as beside a branch point, it is Euler's.
  */
 function planNearKinks(p: Taylor, direction: f64, allowed: f64, expected: f64): Status {
-  const elapsed = get(p.control, Control.Elapsed);
-  const kinks = get(p.control, Control.Kinks);
+  const elapsed = get(p.control, Pace.Elapsed);
+  const kinks = get(p.control, Pace.Kinks);
   const tick = max(LEAST_STEP, f64.EPSILON * abs(elapsed));
   const hasSeries = allowed >= 2 * tick;
   if (!hasSeries) allowed = max(expected, 2 * tick);
@@ -85,11 +87,11 @@ function planNearKinks(p: Taylor, direction: f64, allowed: f64, expected: f64): 
 
 /** Expands the solution and sizes the next step, which depends on nothing but the state blocks. @inline */
 function plan(p: Taylor, direction: f64): Status {
-  const elapsed = get(p.control, Control.Elapsed);
-  const isFirst = get(p.control, Control.Step) == 0;
-  const expected = isFirst ? min(1, p.maxStep) : get(p.control, Control.Step);
+  const elapsed = get(p.control, Pace.Elapsed);
+  const isFirst = get(p.control, Pace.Step) == 0;
+  const expected = isFirst ? min(1, p.maxStep) : get(p.control, Pace.Step);
   put(p.time, 0, clock().origin + elapsed);
-  let allowed = expand(p, direction, expected, isFirst || get(p.control, Control.Kinks) > 0);
+  let allowed = expand(p, direction, expected, isFirst || get(p.control, Pace.Kinks) > 0);
   if (isNaN(allowed)) allowed = recover(p, direction, expected);
   if (isNaN(allowed)) return fail(Status.NonFinite);
   if (isFirst && allowed > 1e12) allowed = BLIND_STEP * expected;
@@ -107,17 +109,17 @@ function plan(p: Taylor, direction: f64): Status {
 /** Whether the last plan was kept, and made for this very state. */
 function isPlanned(p: Taylor, direction: f64): bool {
   if (p.direction != direction) return false;
-  for (let i = 0; i < Control.Length; i++) if (get(p.planned, i) != get(p.control, i)) return false;
+  for (let i = 0; i < Pace.Length; i++) if (get(p.planned, i) != get(p.control, i)) return false;
   for (let i = 0; i < p.size; i++) {
-    if (load<i64>(p.planned + bytes(Control.Length + i)) != load<i64>(p.y + bytes(i))) return false;
+    if (load<i64>(p.planned + bytes(Pace.Length + i)) != load<i64>(p.y + bytes(i))) return false;
   }
   return true;
 }
 
 /** Lets later calls use the series again: for output, for events, or to take the step after all. */
 function keepPlan(p: Taylor, direction: f64): void {
-  copy(p.planned, p.control, Control.Length);
-  copy(p.planned + bytes(Control.Length), p.y, p.size);
+  copy(p.planned, p.control, Pace.Length);
+  copy(p.planned + bytes(Pace.Length), p.y, p.size);
   p.direction = direction;
 }
 
@@ -136,6 +138,15 @@ function move(p: Taylor, h: f64): void {
   }
 }
 
+/** Weighs the planned step as evidence of stiffness, and tells whether that leaves the run no hope. */
+function isHopeless(p: Taylor): bool {
+  const seen = isStiff(p, p.span * p.inverseUnit);
+  const evidence = max(0, min(2 * PROOF, get(p.control, Pace.Stiffness) + (seen ? 1 : -1)));
+  put(p.control, Pace.Stiffness, evidence);
+  const steps = (clock().limit - get(p.control, Pace.Elapsed)) / p.step;
+  return evidence >= PROOF && !p.watched && isFinite(steps) && steps > 1e10;
+}
+
 /** A side step sums the series of the whole step at an earlier time. */
 export function advanceTaylor(p: Taylor): Status {
   const c = clock();
@@ -147,16 +158,19 @@ export function advanceTaylor(p: Taylor): Status {
       const status = plan(p, direction);
       if (status) return status;
     }
-    const stops = c.passesLimit(get(p.control, Control.Elapsed) + p.step);
+    const stops = c.passesLimit(get(p.control, Pace.Elapsed) + p.step);
     if (isNew && (stops || count == 1)) keepPlan(p, direction);
     if (stops) {
       c.taken = step;
       break;
     }
+    const isInspected = !c.side && ((i64(c.index) + step + 1) & (INSPECTION - 1)) == 0;
+    if (isInspected && isHopeless(p))
+      return fail(Status.StepTooSmall, Cause.Stiffness, abs(p.step));
     move(p, c.side ? c.h : p.span);
-    put(p.control, Control.Elapsed, get(p.control, Control.Elapsed) + (c.side ? c.h : p.step));
-    put(p.control, Control.Step, p.nextStep);
-    put(p.control, Control.Kinks, p.nextKinks);
+    put(p.control, Pace.Elapsed, get(p.control, Pace.Elapsed) + (c.side ? c.h : p.step));
+    put(p.control, Pace.Step, p.nextStep);
+    put(p.control, Pace.Kinks, p.nextKinks);
   }
   return Status.Ok;
 }

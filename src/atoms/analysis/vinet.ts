@@ -97,7 +97,12 @@ function bestFit(model: Model, wanted: Float64Array, guess: number[]): [Float64A
     slopes: (parameters: Float64Array) => model(parameters).slice(1),
   };
   const first = Float64Array.from(guess);
-  const { x, squares, settled } = leastSquares(objective, first, objective.misses(first), MAX_ITERATIONS);
+  const { x, squares, settled } = leastSquares(
+    objective,
+    first,
+    objective.misses(first),
+    MAX_ITERATIONS,
+  );
   if (settled && Number.isFinite(squares)) return [x, squares];
   throw new PhaseflowError(
     "NO_CONVERGENCE",

@@ -128,7 +128,8 @@ export function simplify(g: Graph, roots: readonly Node[], inputs: readonly Node
     else if (op === "add" || op === "sub") product = add(a, b, op);
     else if (op === "sqrt") product = raise(a, 0.5);
     else if (op === "pow" && isConstant(node.args[1])) product = raise(a, node.args[1].value);
-    else if (EXPONENTIALS.includes(op) && saturating.has(node.args[0])) product = base(capped(node));
+    else if (EXPONENTIALS.includes(op) && saturating.has(node.args[0]))
+      product = base(capped(node));
     else product = base(g.node(op, args.map(whole), node.value, node.port));
     products.set(node, product);
   }

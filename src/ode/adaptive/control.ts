@@ -40,12 +40,12 @@ const sliding: Explanation = {
     "or give an absoluteTolerance of about 1e-6 of the state's size.",
 };
 
-const stiff = (step: number): Explanation => ({
+export const stiff = (step: number): Explanation => ({
   what: `the problem is stiff: stability holds the step near ${step.toPrecision(2)}, so the run would not end`,
   advice: "Use radauIIA.",
 });
 
-const STIFF =
+export const STIFF =
   "The problem is stiff: stability, and not the tolerance, holds the step down. " +
   "radauIIA would take far fewer steps.";
 

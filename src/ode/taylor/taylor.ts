@@ -1,4 +1,4 @@
-import { Cause, Control, kernels, Taylor } from "../../../bindings/generated/ode-taylor.js";
+import { Cause, Pace, kernels, PROOF, Taylor } from "../../../bindings/generated/ode-taylor.js";
 import type { Failure } from "../../../bindings/status.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { makeScheme } from "../../core/define.js";
@@ -6,6 +6,7 @@ import { between, type Input, optional, options, positive } from "../../core/opt
 import type { Explanation, Scheme, Start, Stepper } from "../../core/types.js";
 import { Expansion } from "../../formula/series/expansion.js";
 import { portable } from "../../numerics/portable.js";
+import { STIFF, stiff } from "../adaptive/control.js";
 import {
   fieldsOf,
   flatten,
@@ -53,8 +54,7 @@ const CHATTER: Explanation = {
   advice: "The solution sticks to the kink. Smooth the switch, as tanh(x/1e-6) smooths sign(x).",
 };
 
-function explain({ code, index }: Failure): Explanation | undefined {
-  if (index === Cause.Chatter) return CHATTER;
+function explain({ code }: Failure): Explanation | undefined {
   if (code !== "NON_FINITE") return undefined;
   return {
     what: "the rates or the state are no longer finite",
@@ -72,34 +72,48 @@ function taylorStepper(
   const size = y.length;
   const expansion = expansionOf(field, size, settings.order, start);
   const { width, stateWidth, marginWidth, places } = expansion;
-  const control = memory.state("control", Control.Length);
+  const control = memory.state("control", Pace.Length);
   const time = memory.block(2);
   const output = fieldsOf(field, start.state, (index, length) => y.part(index, length));
+  const advance = memory.routine(kernels().advanceTaylor, Taylor, {
+    ...settings,
+    ...expansion.link(memory, y, time, start.parameters),
+    size,
+    y,
+    carry: memory.state("flowCarry", size),
+    control,
+    time,
+    stride: 8 * width,
+    stateEnd: 8 * stateWidth,
+    marginEnd: 8 * (stateWidth + marginWidth),
+    places: memory.integers([...places, stateWidth].map((place) => 8 * place)),
+    increments: memory.block(stateWidth + 1),
+    planned: memory.block(Pace.Length + size),
+    ...{
+      unit: 0,
+      inverseUnit: 0,
+      step: 0,
+      span: 0,
+      nextStep: 0,
+      nextKinks: 0,
+      direction: 0,
+      watched: 0,
+    },
+  });
   return {
-    clock: { elapsed: control.part(Control.Elapsed, 1) },
+    clock: { elapsed: control.part(Pace.Elapsed, 1) },
     output,
+    advance,
     polynomial: true,
-    advance: memory.routine(kernels().advanceTaylor, Taylor, {
-      ...settings,
-      ...expansion.link(memory, y, time, start.parameters),
-      size,
-      y,
-      carry: memory.state("flowCarry", size),
-      control,
-      time,
-      stride: 8 * width,
-      stateEnd: 8 * stateWidth,
-      marginEnd: 8 * (stateWidth + marginWidth),
-      places: memory.integers([...places, stateWidth].map((place) => 8 * place)),
-      increments: memory.block(stateWidth + 1),
-      planned: memory.block(Control.Length + size),
-      ...{ unit: 0, inverseUnit: 0, step: 0, span: 0, nextStep: 0, nextKinks: 0, direction: 0 },
-    }),
+    watch: () => memory.update(advance.argument, Taylor, { watched: true }),
+    get warnings() {
+      return control.get(Pace.Stiffness) >= PROOF ? [STIFF] : [];
+    },
     explain(failure) {
+      if (failure.index === Cause.Chatter) return CHATTER;
+      if (failure.index === Cause.Stiffness) return stiff(failure.value);
       const state = fieldsOf(field, start.state, (index, length) => y.part(index, length).read());
-      const own =
-        failure.index === Cause.Chatter ? undefined : field.explain?.(failure, { ...start, state });
-      return own ?? explain(failure);
+      return field.explain?.(failure, { ...start, state }) ?? explain(failure);
     },
   };
 }
