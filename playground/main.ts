@@ -1,7 +1,7 @@
-import { closeBench } from "./bench/tab.js";
+import { showBench } from "./bench/tab.js";
 import { byId, element } from "./dom.js";
 import { gallery } from "./gallery/index.js";
-import { fromHash } from "./setup.js";
+import { fromHash, type Setup, toHash } from "./setup.js";
 import { closeStage, openStage } from "./stage.js";
 
 const BENCH = {
@@ -25,9 +25,13 @@ function route(): void {
   byId("about").textContent = page.about;
   byId("stage").hidden = !entry;
   byId("bench").hidden = Boolean(entry);
-  closeBench();
-  if (entry) openStage(fromHash(entry, query));
-  else closeStage();
+  showBench(page === BENCH);
+  if (!entry) return closeStage();
+  // The menu leads back to what was typed.
+  const keep = (setup: Setup): string => (links[pages.indexOf(page)].href = toHash(setup));
+  const setup = fromHash(entry, query);
+  keep(setup);
+  openStage(setup, keep);
 }
 
 addEventListener("hashchange", route);

@@ -19,6 +19,7 @@ export const asScenario = (setup: Setup): string => `${json(toScenario(setup))}\
 
 export function asTypeScript(setup: Setup): string {
   const { problem, scheme, events = [], until } = toScenario(setup);
+  const options = [...(events.length > 0 ? ["events"] : []), ...(setup.entry.threads ? ['threads: "auto"'] : [])];
   const { family } = setup.entry;
   const imports = new Map([["phaseflow", new Set(["simulate"])]]);
   const need = (subpath: string, spec: Spec | undefined): void => {
@@ -28,7 +29,7 @@ export function asTypeScript(setup: Setup): string {
   need(family, problem);
   need(family, problem.from as Spec | undefined);
   need(setup.choice.family ?? family, scheme);
-  need("events", events[0]);
+  for (const event of events) need(event.type === "event" ? "events" : family, event);
   return [
     ...[...imports].map(
       ([from, names]) => `import { ${[...names].sort().join(", ")} } from "${from}";`,
@@ -37,7 +38,7 @@ export function asTypeScript(setup: Setup): string {
     `const problem = ${call(problem)};`,
     `const scheme = ${call(scheme)};`,
     ...(events.length > 0 ? [`const events = [${events.map(call).join(", ")}];`] : []),
-    `const sim = simulate(problem, scheme${events.length > 0 ? ", { events }" : ""});`,
+    `const sim = simulate(problem, scheme${options.length > 0 ? `, { ${options.join(", ")} }` : ""});`,
     "",
     `sim.advanceTo(${until});`,
     "console.log(sim.t, sim.invariants());",

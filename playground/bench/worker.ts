@@ -15,7 +15,6 @@ const files: Record<string, () => Promise<Row[]>> = import.meta.glob<Row[]>(
   ["../../bench/rows/*.ts", "!**/*.node.ts"],
   { import: "rows" },
 );
-const report = (message: Report): void => postMessage(message);
 
 function nanoseconds(work: Work): number {
   const began = performance.now();
@@ -26,22 +25,28 @@ function nanoseconds(work: Work): number {
   return (1e6 * (performance.now() - began)) / runs;
 }
 
-async function measure({ name, unit, count, prepare }: Row): Promise<void> {
+async function measure({ name, unit, count, prepare }: Row): Promise<Report | undefined> {
   const { ours, peers, tolerance } = await prepare();
   const plain = peers.find((peer) => peer.name.startsWith("plain JS"))?.run;
-  if (!plain) return;
+  if (!plain) return undefined;
   requireSame("plain JS", asArray(ours()), asArray(plain()), tolerance);
   const best = { ours: Infinity, plain: Infinity };
   for (let round = 0; round < ROUNDS; round++) {
     best.ours = Math.min(best.ours, nanoseconds(ours) / count);
     best.plain = Math.min(best.plain, nanoseconds(plain) / count);
   }
-  report({ name, unit, ...best });
+  return { name, unit, ...best };
 }
 
-for (const load of Object.values(files)) {
-  for (const row of await load()) {
-    await measure(row).catch((error) => report({ name: row.name, error: String(error) }));
+async function* reports(): AsyncGenerator<Report, Report> {
+  for (const load of Object.values(files)) {
+    for (const row of await load()) {
+      const report = await measure(row).catch((error) => ({ name: row.name, error: String(error) }));
+      if (report) yield report;
+    }
   }
+  return "done";
 }
-report("done");
+
+const all = reports();
+onmessage = async () => postMessage((await all.next()).value);

@@ -11,6 +11,8 @@ export interface Choice {
   readonly scheme: Spec;
   /** Default: the entry's. `null` for a scheme that chooses its own steps. */
   readonly dt?: number | null;
+  /** Default: the entry's. */
+  readonly until?: number;
 }
 
 /** Text that the visitor may edit. */
@@ -20,6 +22,13 @@ export interface Field {
   readonly initial: string;
   /** The part of the scenario that it fills: errors there are shown beside it. */
   readonly path: string;
+  /** Shown while it is empty. */
+  readonly hint?: string;
+  /** Makes it a menu. */
+  readonly options?: (texts: Texts) => readonly string[];
+  readonly shown?: (texts: Texts) => boolean;
+  /** Gives each of its named values a slider. */
+  readonly sliders?: true;
 }
 
 export type Texts = Readonly<Record<string, string>>;
@@ -40,11 +49,17 @@ export interface Entry {
   readonly invariant?: string;
   /** Simulated time in one second of the visitor's. */
   readonly pace: number;
-  /** States drawn for each frame, for smooth trails. Default 1. */
-  readonly samples?: number;
+  /** In place of `pace`, where that depends on the fields. */
+  readonly paceOf?: (texts: Texts) => number;
+  /** For trails: the longest time between two states that are drawn. */
+  readonly spacing?: number;
+  /** Whether it runs on every core. */
+  readonly threads?: true;
+  /** Puts a message of the library in the words of the page. */
+  readonly reword?: (message: string) => string;
   /** Where the solution ends, and the run starts again. */
   readonly until?: number;
-  readonly view: () => View;
+  readonly view: (texts: Texts) => View;
 }
 
 /** A mistake in a field, found before the library sees it. */

@@ -2,7 +2,7 @@ import { argon } from "./argon.js";
 import { damBreak } from "./dam-break.js";
 import type { Entry } from "./entry.js";
 import { solarSystem, threeBodies } from "./orbits.js";
-import { ownHamiltonian } from "./own.js";
+import { ownHamiltonian, ownLagrangian, ownOde } from "./own/index.js";
 import { spinChain } from "./spins.js";
 import { heavyTop, tHandle } from "./tops.js";
 import { kinks, peakons, solitons } from "./waves.js";
@@ -19,4 +19,6 @@ export const gallery: readonly Entry[] = [
   damBreak,
   argon,
   ownHamiltonian,
+  ownLagrangian,
+  ownOde,
 ];

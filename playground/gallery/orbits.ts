@@ -17,14 +17,14 @@ export const solarSystem: Entry = {
   baseline: rungeKutta4,
   dt: 100,
   pace: 6000,
-  samples: 2,
+  spacing: 100,
   view: () =>
     orbits({
       names: ["", "Jupiter", "Saturn", "Uranus", "Neptune", "Pluto"],
       radii: [6, 5, 4.5, 4, 4, 2.5],
       reach: 47,
       elevation: 1.3,
-      memory: 1500,
+      memory: 900,
       origin: 0,
     }),
 };
@@ -62,7 +62,7 @@ export const threeBodies: Entry = {
   },
   dt: 0.005,
   pace: 0.8,
-  samples: 6,
+  spacing: 0.0025,
   view: () =>
     orbits({
       names: ["", "", ""],

@@ -28,7 +28,7 @@ export const tHandle: Entry = {
   baseline: rungeKutta4,
   dt: 0.03,
   pace: 1,
-  samples: 3,
+  spacing: 0.008,
   view: () =>
     solid({
       parts: [
@@ -60,7 +60,7 @@ export const heavyTop: Entry = {
   baseline: rungeKutta4,
   dt: 0.03,
   pace: 1,
-  samples: 2,
+  spacing: 0.01,
   view: () =>
     solid({
       parts: [

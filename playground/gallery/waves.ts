@@ -37,7 +37,7 @@ export const solitons: Entry = {
   id: "solitons",
   title: "KdV solitons",
   about:
-    "The experiment of Zabusky and Kruskal (1965): a cosine steepens and breaks into solitons, which pass through one another.",
+    "The experiment of Zabusky and Kruskal (1965): a cosine steepens and breaks into solitons, which pass through one another. Their own scheme lets a sawtooth in time grow, so under it the run starts again at t = 4, before that takes over.",
   family: "waves",
   problem: () => ({
     type: "kdv",
@@ -50,7 +50,7 @@ export const solitons: Entry = {
   choices: [
     { label: "Preissman box", scheme: { type: "preissman" } },
     { label: "Fourier midpoint", scheme: { type: "fourierMidpoint" } },
-    { label: "Zabusky-Kruskal", scheme: { type: "zabuskyKruskal" }, dt: 5e-5 },
+    { label: "Zabusky-Kruskal", scheme: { type: "zabuskyKruskal" }, dt: 5e-5, until: 4 },
   ],
   dt: 0.001,
   pace: 0.35,

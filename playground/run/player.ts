@@ -1,5 +1,5 @@
 // Drives a worker at the pace of the display, with one request in flight.
-import type { Frame, Job, Reply, Request } from "./messages.js";
+import type { Frame, Job, NewOrbit, Reply, Request } from "./messages.js";
 
 export interface Audience {
   frame(frame: Frame): void;
@@ -12,6 +12,8 @@ export class Player {
   /** No frame goes past this time. */
   until = Infinity;
   playing = true;
+  /** Those that the worker has yet to hear of. */
+  readonly orbits: NewOrbit[] = [];
   private worker?: Worker;
   private busy = false;
   private t?: number;
@@ -24,6 +26,7 @@ export class Player {
   /** A busy worker is replaced, so that no old frame or endless step is waited for. */
   stop(): void {
     this.t = undefined;
+    this.orbits.length = 0;
     if (!this.busy) return;
     this.worker?.terminate();
     this.worker = undefined;
@@ -57,6 +60,6 @@ export class Player {
     if (this.busy || !this.playing || this.t === undefined) return;
     const seconds = Math.min(Math.max(now - this.lastTick, 1) / 1000, 0.05);
     this.lastTick = now;
-    this.send({ until: Math.min(this.t + this.pace * seconds, this.until) });
+    this.send({ until: Math.min(this.t + this.pace * seconds, this.until), orbits: this.orbits.splice(0) });
   };
 }

@@ -23,6 +23,7 @@ export function orbits({ names, radii, reach, elevation, memory, origin }: Optio
       : along(vectorAt(position, i), vectorAt(position, origin), -1);
   return {
     add(frame) {
+      if (!frame.joined) history.length = 0;
       remember(history, frame.states, memory);
       baseline = frame.baseline?.state;
     },

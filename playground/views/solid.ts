@@ -57,7 +57,8 @@ export function solid({ parts, tip, reach, floor }: Options): View {
   const tips: Vector[] = [];
   let attitude: ArrayLike<number>;
   return {
-    add({ states }) {
+    add({ states, joined }) {
+      if (!joined) tips.length = 0;
       remember(
         tips,
         states.map((state) => turned(state.attitude, tip)),

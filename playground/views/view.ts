@@ -1,4 +1,4 @@
-import type { Frame } from "../run/messages.js";
+import type { Frame, NewOrbit } from "../run/messages.js";
 
 export const OURS = "#5eead4";
 export const BASELINE = "#fb8a7a";
@@ -16,6 +16,8 @@ export interface Pen {
 export interface View {
   add(frame: Frame): void;
   draw(pen: Pen): void;
+  /** The orbit that a click at a pixel asks for. */
+  orbitAt?(pixel: Point): NewOrbit | undefined;
 }
 
 export type Point = readonly [x: number, y: number, ...rest: number[]];
