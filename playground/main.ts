@@ -1,6 +1,7 @@
 import { showBench } from "./bench/tab.js";
 import { byId, element } from "./dom.js";
 import { gallery } from "./gallery/index.js";
+import { showReaction } from "./reaction/tab.js";
 import { fromHash, type Setup, toHash } from "./setup.js";
 import { closeStage, openStage } from "./stage.js";
 
@@ -10,7 +11,13 @@ const BENCH = {
   about:
     "The same algorithm in a tight JavaScript loop and in phaseflow, timed in your browser with copies included. Both sides must first give the same answer.",
 };
-const pages = [...gallery, BENCH];
+const REACTION = {
+  id: "reaction",
+  title: "Reaction and diffusion",
+  about:
+    "An ordinary loop grows Gray-Scott patterns. One line compiles it to WebAssembly, and the pattern is the same to the bit.",
+};
+const pages = [...gallery, REACTION, BENCH];
 const links = pages.map(({ id, title }) => element("a", { href: `#show=${id}` }, title));
 byId("gallery").append(...links);
 
@@ -24,7 +31,9 @@ function route(): void {
   byId("title").textContent = page.title;
   byId("about").textContent = page.about;
   byId("stage").hidden = !entry;
-  byId("bench").hidden = Boolean(entry);
+  byId("bench").hidden = page !== BENCH;
+  byId("reaction").hidden = page !== REACTION;
+  showReaction(page === REACTION);
   showBench(page === BENCH);
   if (!entry) return closeStage();
   // The menu leads back to what was typed.

@@ -1,5 +1,5 @@
 import { evenly, profile } from "../views/profile.js";
-import { composition, type Entry } from "./entry.js";
+import { composition, type Entry, verlet } from "./entry.js";
 
 export const kinks: Entry = {
   id: "kinks",
@@ -76,4 +76,30 @@ export const peakons: Entry = {
   until: 14,
   view: () =>
     profile({ curve: ({ u }) => evenly(u), range: [-1.15, 1.15], name: "u", rowTime: 0.06 }),
+};
+
+export const wavePacket: Entry = {
+  id: "wave-packet",
+  title: "A quantum wave packet",
+  about:
+    "A particle in a wide well meets a thin barrier that is as high as its energy. Part of it tunnels through, and part comes back. Each step is unitary, so the norm is kept to round-off.",
+  family: "pde",
+  problem: () => ({
+    type: "schrodinger",
+    domain: [-40, 40],
+    points: 1024,
+    re: "exp(-(x + 12)^2/12)*cos(3*x)",
+    im: "exp(-(x + 12)^2/12)*sin(3*x)",
+    potential: "4.5*exp(-4*x^2) + 8*(x/30)^4",
+  }),
+  choices: [composition(4), verlet],
+  dt: 0.002,
+  pace: 2,
+  view: () =>
+    profile({
+      curve: ({ re, im }) => evenly(re.map((x, i) => x * x + im[i] * im[i])),
+      range: [0, 1.8],
+      name: "|ψ|², with the barrier in the middle",
+      rowTime: 0.1,
+    }),
 };
