@@ -15,14 +15,25 @@ const [TYPING, SLIDING] = [350, 40];
 export type Editor = (changes: Partial<Setup>, delay?: number) => void;
 
 /** A field's box, and the function that fits it to the other fields. */
-function fieldBox(field: Field, texts: Texts, edit: (text: string, delay: number) => void): [HTMLElement, (texts: Texts) => void] {
+function fieldBox(
+  field: Field,
+  texts: Texts,
+  edit: (text: string, delay: number) => void,
+): [HTMLElement, (texts: Texts) => void] {
   const { name, label, options, shown, hint = "" } = field;
   const error = element("pre", { id: `error-${name}`, className: "error", role: "alert" });
   const sliders = element("div", { className: "sliders" });
   const select = element("select", { onchange: () => edit(select.value, 0) });
-  const input = element("input", { value: texts[name], placeholder: hint, spellcheck: false, autocapitalize: "off", autocomplete: "off" });
+  const input = element("input", {
+    value: texts[name],
+    placeholder: hint,
+    spellcheck: false,
+    autocapitalize: "off",
+    autocomplete: "off",
+  });
   const showSliders = (): unknown =>
-    field.sliders && sliders.replaceChildren(...slidersFor(input, () => edit(input.value, SLIDING)));
+    field.sliders &&
+    sliders.replaceChildren(...slidersFor(input, () => edit(input.value, SLIDING)));
   input.oninput = () => {
     showSliders();
     edit(input.value, TYPING);
@@ -30,10 +41,19 @@ function fieldBox(field: Field, texts: Texts, edit: (text: string, delay: number
   showSliders();
   const control = Object.assign(options ? select : input, { id: `field-${name}` });
   control.setAttribute("aria-describedby", error.id);
-  const box = element("div", { className: field.sliders ? "wide" : "" }, element("label", {}, label, control), sliders, error);
+  const box = element(
+    "div",
+    { className: field.path.startsWith("problem") ? "wide" : "" },
+    element("label", {}, label, control),
+    sliders,
+    error,
+  );
   const fit = (now: Texts): void => {
     box.hidden = shown?.(now) === false;
-    if (options) select.replaceChildren(...options(now).map((text) => new Option(text, text, false, text === now[name])));
+    if (options)
+      select.replaceChildren(
+        ...options(now).map((text) => new Option(text, text, false, text === now[name])),
+      );
   };
   return [box, fit];
 }
@@ -47,14 +67,20 @@ export function showForm(setup: Setup, edited: Editor): void {
     edited(changes, delay);
   };
   const boxes = (entry.fields ?? []).map((field) =>
-    fieldBox(field, setup.texts, (text, delay) => edit({ texts: { ...setup.texts, [field.name]: text } }, delay)),
+    fieldBox(field, setup.texts, (text, delay) =>
+      edit({ texts: { ...setup.texts, [field.name]: text } }, delay),
+    ),
   );
   function fit(): void {
     byId("dt-label").textContent = setup.choice.dt === null ? "Baseline's step" : "Step";
     byId("dt-box").hidden = !usesStep(setup);
     for (const [, fitBox] of boxes) fitBox(setup.texts);
   }
-  scheme.replaceChildren(...entry.choices.map((choice) => new Option(choice.label, undefined, false, choice === setup.choice)));
+  scheme.replaceChildren(
+    ...entry.choices.map(
+      (choice) => new Option(choice.label, undefined, false, choice === setup.choice),
+    ),
+  );
   scheme.onchange = () => {
     const choice = entry.choices[scheme.selectedIndex];
     // A step that the visitor typed stays.
@@ -64,7 +90,9 @@ export function showForm(setup: Setup, edited: Editor): void {
   dt.value = setup.dt;
   dt.oninput = () => edit({ dt: dt.value }, 2 * TYPING);
   dt.onkeydown = ({ key }) => void (key === "Enter" && edit({ dt: dt.value }, 0));
-  pace.replaceChildren(...Object.keys(PACES).map((name) => new Option(name, name, false, name === setup.pace)));
+  pace.replaceChildren(
+    ...Object.keys(PACES).map((name) => new Option(name, name, false, name === setup.pace)),
+  );
   pace.onchange = () => edit({ pace: pace.value });
   byId("controls").onsubmit = (event) => event.preventDefault();
   byId("fields").replaceChildren(...boxes.map(([box]) => box));
@@ -78,7 +106,13 @@ export function clearErrors(): void {
 
 /** Beside the field that fills the part of the scenario at `path`, or else under the controls. */
 export function showError({ entry }: Setup, message: string, path: string): void {
-  const field = entry.fields?.find((one) => path !== "" && (`${path}.`.startsWith(`${one.path}.`) || path.startsWith(`${one.path}[`) || one.path.startsWith(`${path}.`)));
+  const field = entry.fields?.find(
+    (one) =>
+      path !== "" &&
+      (`${path}.`.startsWith(`${one.path}.`) ||
+        path.startsWith(`${one.path}[`) ||
+        one.path.startsWith(`${path}.`)),
+  );
   byId(field ? `error-${field.name}` : "error").textContent = entry.reword?.(message) ?? message;
   const input = field ? byId(`field-${field.name}`) : path === "scheme.dt" ? dt : undefined;
   input?.setAttribute("aria-invalid", "true");

@@ -4,7 +4,12 @@ import { type Choice, type Entry, FieldError, type Spec, type Texts } from "./ga
 import { readNumber } from "./gallery/own/text.js";
 
 /** Each pace, as a multiple of the entry's own. */
-export const PACES: Readonly<Record<string, number>> = { slow: 0.25, normal: 1, fast: 20, "flat out": Infinity };
+export const PACES: Readonly<Record<string, number>> = {
+  slow: 0.25,
+  normal: 1,
+  fast: 20,
+  "flat out": Infinity,
+};
 
 export interface Setup {
   readonly entry: Entry;

@@ -19,7 +19,10 @@ export const asScenario = (setup: Setup): string => `${json(toScenario(setup))}\
 
 export function asTypeScript(setup: Setup): string {
   const { problem, scheme, events = [], until } = toScenario(setup);
-  const options = [...(events.length > 0 ? ["events"] : []), ...(setup.entry.threads ? ['threads: "auto"'] : [])];
+  const options = [
+    ...(events.length > 0 ? ["events"] : []),
+    ...(setup.entry.threads ? ['threads: "auto"'] : []),
+  ];
   const { family } = setup.entry;
   const imports = new Map([["phaseflow", new Set(["simulate"])]]);
   const need = (subpath: string, spec: Spec | undefined): void => {

@@ -28,11 +28,16 @@ const WORDS: Readonly<Record<string, string>> = {
   hamiltonian3: "third Hamiltonian",
   normDefect: "length of the spins",
 };
-const words = (name: string): string => WORDS[name] ?? name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+const words = (name: string): string =>
+  WORDS[name] ?? name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 
 function listInvariants(names: readonly string[]): void {
-  const wanted = [setup.plot, setup.entry.invariant, "energy"].find((name) => name && names.includes(name));
-  invariant.replaceChildren(...names.map((name) => new Option(words(name), name, false, name === wanted)));
+  const wanted = [setup.plot, setup.entry.invariant, "energy"].find(
+    (name) => name && names.includes(name),
+  );
+  invariant.replaceChildren(
+    ...names.map((name) => new Option(words(name), name, false, name === wanted)),
+  );
   byId("errors").hidden = names.length === 0;
   byId("no-errors").hidden = names.length > 0;
 }

@@ -3,7 +3,10 @@ import { defineConfig } from "vite";
 
 const source = fileURLToPath(new URL("../src", import.meta.url));
 /** Threads need a cross-origin isolated page. */
-const headers = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
+const headers = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
 
 export default defineConfig({
   base: "./",

@@ -36,8 +36,18 @@ function rowOf(report: Exclude<Report, "done">): HTMLElement {
   };
   const ratio = report.plain / report.ours;
   const factor = Math.max(ratio, 1 / ratio).toFixed(1);
-  const verdict = factor === "1.0" ? "about the same" : `${ratio > 1 ? "phaseflow" : "JavaScript"} is ${factor}× faster`;
-  return element("tr", {}, cell("", report.name), cell("Plain JavaScript", time(report.plain)), cell("phaseflow", time(report.ours)), cell("", verdict, ratio > 1.05 ? "won" : ""));
+  const verdict =
+    factor === "1.0"
+      ? "about the same"
+      : `${ratio > 1 ? "phaseflow" : "JavaScript"} is ${factor}× faster`;
+  return element(
+    "tr",
+    {},
+    cell("", report.name),
+    cell("Plain JavaScript", time(report.plain)),
+    cell("phaseflow", time(report.ours)),
+    cell("", verdict, ratio > 1.05 ? "won" : ""),
+  );
 }
 
 button.onclick = () => {

@@ -41,7 +41,10 @@ async function measure({ name, unit, count, prepare }: Row): Promise<Report | un
 async function* reports(): AsyncGenerator<Report, Report> {
   for (const load of Object.values(files)) {
     for (const row of await load()) {
-      const report = await measure(row).catch((error) => ({ name: row.name, error: String(error) }));
+      const report = await measure(row).catch((error) => ({
+        name: row.name,
+        error: String(error),
+      }));
       if (report) yield report;
     }
   }

@@ -21,7 +21,8 @@ export interface NewOrbit {
 }
 
 /** Start a job, or go on up to a time, with any new orbits. */
-export type Request = { readonly job: Job } | { readonly until: number; readonly orbits: readonly NewOrbit[] };
+export type Request =
+  { readonly job: Job } | { readonly until: number; readonly orbits: readonly NewOrbit[] };
 
 /** By conserved quantity: the change since the start, over its natural scale. */
 export type Errors = Readonly<Record<string, number>>;

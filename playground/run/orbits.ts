@@ -6,7 +6,12 @@ import type { NewOrbit, Place } from "./messages.js";
 type Values = Record<string, Float64Array>;
 
 /** Changes one entry until the energy is `energy`, by the secant rule. Tells whether it could. */
-function matchEnergy(sim: Simulation, state: Values, [field, index]: Place, energy: number): boolean {
+function matchEnergy(
+  sim: Simulation,
+  state: Values,
+  [field, index]: Place,
+  energy: number,
+): boolean {
   const excess = (value: number): number => {
     state[field][index] = value;
     return (sim.set(state).invariants().energy as number) - energy;
@@ -24,13 +29,21 @@ function matchEnergy(sim: Simulation, state: Values, [field, index]: Place, ener
 }
 
 /** The new orbit, or else why there is none. `like` is a state of the first orbit. */
-export function startOrbit(scenario: Scenario, first: Simulation, like: State, { values, adjusted }: NewOrbit): Simulation | string {
-  const state = Object.fromEntries(Object.entries(like).map(([name, field]) => [name, field.slice()]));
+export function startOrbit(
+  scenario: Scenario,
+  first: Simulation,
+  like: State,
+  { values, adjusted }: NewOrbit,
+): Simulation | string {
+  const state = Object.fromEntries(
+    Object.entries(like).map(([name, field]) => [name, field.slice()]),
+  );
   for (const [[field, index], value] of values) state[field][index] = value;
   const { energy } = first.invariants();
   try {
     const sim = simulateScenario({ ...scenario, t0: first.t }).set(state);
-    if (!adjusted || typeof energy !== "number" || matchEnergy(sim, state, adjusted, energy)) return sim;
+    if (!adjusted || typeof energy !== "number" || matchEnergy(sim, state, adjusted, energy))
+      return sim;
     return "No orbit of this energy passes there.";
   } catch (error) {
     if (!(error instanceof PhaseflowError)) throw error;

@@ -60,6 +60,9 @@ export class Player {
     if (this.busy || !this.playing || this.t === undefined) return;
     const seconds = Math.min(Math.max(now - this.lastTick, 1) / 1000, 0.05);
     this.lastTick = now;
-    this.send({ until: Math.min(this.t + this.pace * seconds, this.until), orbits: this.orbits.splice(0) });
+    this.send({
+      until: Math.min(this.t + this.pace * seconds, this.until),
+      orbits: this.orbits.splice(0),
+    });
   };
 }

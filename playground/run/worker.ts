@@ -11,17 +11,26 @@ const MAX_SAMPLES = 320;
 const MAX_ORBITS = 30;
 
 /** The baseline's failure is part of the show, and ends only the baseline. */
-function startBaseline({ scenario, baseline }: Job): (t: number) => Pick<Frame, "baseline" | "note"> {
+function startBaseline({
+  scenario,
+  baseline,
+}: Job): (t: number) => Pick<Frame, "baseline" | "note"> {
   let running: { sim: Simulation; errors: () => Errors } | undefined;
   let note = "";
   return (t) => {
     if (!baseline || note) return { note };
     try {
       if (!running) {
-        const sim = simulateScenario({ ...scenario, scheme: baseline, events: [] }, { onWarning() {} });
+        const sim = simulateScenario(
+          { ...scenario, scheme: baseline, events: [] },
+          { onWarning() {} },
+        );
         running = { sim, errors: gauge(sim) };
       }
-      return { note, baseline: { state: running.sim.advanceTo(t).state, errors: running.errors() } };
+      return {
+        note,
+        baseline: { state: running.sim.advanceTo(t).state, errors: running.errors() },
+      };
     } catch (error) {
       if (!(error instanceof PhaseflowError)) throw error;
       return { note: (note = `The baseline has failed. ${error.message}`) };
@@ -60,7 +69,10 @@ function start(job: Job): (until: number, orbits: readonly NewOrbit[]) => Frame 
 
   return (until, orbits) => {
     for (const orbit of orbits) {
-      const made = others.length < MAX_ORBITS ? startOrbit(job.scenario, sim, crossing ?? sim.state, orbit) : "There is no room for more orbits. Reset to start again.";
+      const made =
+        others.length < MAX_ORBITS
+          ? startOrbit(job.scenario, sim, crossing ?? sim.state, orbit)
+          : "There is no room for more orbits. Reset to start again.";
       remark = typeof made === "string" ? made : (others.push(made), "");
     }
     const [from, before, began] = [sim.t, sim.steps, performance.now()];
@@ -103,7 +115,10 @@ function answer(request: Request): Reply {
     const path = error instanceof PhaseflowError ? String(error.details.path ?? "") : "";
     const isFormula = error instanceof PhaseflowError && error.code === "BAD_FORMULA";
     const message = (error as Error).message.replace(/^(scenario: (problem: )?|simulate: )/, "");
-    return { error: message, path: path || (isFormula ? (/^event/.test(message) ? "events" : "problem") : "") };
+    return {
+      error: message,
+      path: path || (isFormula ? (/^event/.test(message) ? "events" : "problem") : ""),
+    };
   }
 }
 

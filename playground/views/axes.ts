@@ -26,14 +26,24 @@ function tickText(value: number): string {
   return size !== 0 && (size < 1e-3 || size >= 1e5) ? rounded.toExponential() : String(rounded);
 }
 
-const widened = ([low, high]: Range, span: number): Range => [(low + high - span) / 2, (low + high + span) / 2];
+const widened = ([low, high]: Range, span: number): Range => [
+  (low + high - span) / 2,
+  (low + high + span) / 2,
+];
 
 /** Draws the axes. With `equalScales`, one range is widened until a unit is as long on both. */
-export function drawAxes(pen: Pen, names: readonly string[], given: readonly Range[], equalScales: boolean): Axes {
+export function drawAxes(
+  pen: Pen,
+  names: readonly string[],
+  given: readonly Range[],
+  equalScales: boolean,
+): Axes {
   const { left, right, top, bottom } = MARGINS;
   const sizes = [pen.width - left - right, pen.height - top - bottom];
   const perPixel = Math.max(...given.map(([low, high], k) => (high - low) / sizes[k]));
-  const [across, up] = given.map((range, k) => (equalScales ? widened(range, perPixel * sizes[k]) : range));
+  const [across, up] = given.map((range, k) =>
+    equalScales ? widened(range, perPixel * sizes[k]) : range,
+  );
   const floor = top + sizes[1];
   const see = ([x, y]: Point): Point => [
     left + (sizes[0] * (x - across[0])) / (across[1] - across[0]),
@@ -43,7 +53,15 @@ export function drawAxes(pen: Pen, names: readonly string[], given: readonly Ran
   context.textAlign = "center";
   for (const value of ticks(across, sizes[0] / 70)) {
     const [x] = see([value, 0]);
-    line(pen, [[x, top], [x, floor]], "#222b42", 1);
+    line(
+      pen,
+      [
+        [x, top],
+        [x, floor],
+      ],
+      "#222b42",
+      1,
+    );
     label(pen, tickText(value), [x, floor + 16]);
   }
   label(pen, names[0], [left + sizes[0] / 2, floor + 35], "#e6ebf5");
@@ -54,11 +72,24 @@ export function drawAxes(pen: Pen, names: readonly string[], given: readonly Ran
   context.textAlign = "right";
   for (const value of ticks(up, sizes[1] / 50)) {
     const [, y] = see([0, value]);
-    line(pen, [[left, y], [left + sizes[0], y]], "#222b42", 1);
+    line(
+      pen,
+      [
+        [left, y],
+        [left + sizes[0], y],
+      ],
+      "#222b42",
+      1,
+    );
     label(pen, tickText(value), [left - 6, y + 4]);
   }
   context.textAlign = "left";
-  Object.assign(context, { strokeStyle: `${DIM}66`, lineWidth: 1 }).strokeRect(left, top, sizes[0], sizes[1]);
+  Object.assign(context, { strokeStyle: `${DIM}66`, lineWidth: 1 }).strokeRect(
+    left,
+    top,
+    sizes[0],
+    sizes[1],
+  );
   return {
     see,
     valueAt: ([x, y]) => [

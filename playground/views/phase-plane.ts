@@ -61,12 +61,16 @@ export function phasePlane({ axes, equalScales, section, keeps, adjusted }: Opti
     const whole = covered[k];
     const { low, high } = extent.low <= extent.high ? extent : whole;
     if (axes[k].wraps && high - low > 0.9 * TURN) return [-Math.PI, Math.PI];
-    const least = Math.max(section ? LEAST_SHARE * (whole.high - whole.low) : 0, 1e-3 * Math.abs(high));
+    const least = Math.max(
+      section ? LEAST_SHARE * (whole.high - whole.low) : 0,
+      1e-3 * Math.abs(high),
+    );
     const span = 1.1 * Math.max(high - low, least) || 2;
     return [(low + high - span) / 2, (low + high + span) / 2];
   }
 
-  const jumps = (a: Point, b: Point): boolean => axes.some(({ wraps }, k) => wraps && Math.abs(a[k] - b[k]) > Math.PI);
+  const jumps = (a: Point, b: Point): boolean =>
+    axes.some(({ wraps }, k) => wraps && Math.abs(a[k] - b[k]) > Math.PI);
 
   function pieces(points: readonly (Point | undefined)[]): Point[][] {
     const found: Point[][] = [];
@@ -84,28 +88,51 @@ export function phasePlane({ axes, equalScales, section, keeps, adjusted }: Opti
       now = frame.t;
       [frame, ...frame.others].forEach(({ states, events }, orbit) => {
         const points = (drawn[orbit] ??= []);
-        const path = states.map((state, i) => pointOf(state, frame.t - (states.length - 1 - i) * frame.spacing));
+        const path = states.map((state, i) =>
+          pointOf(state, frame.t - (states.length - 1 - i) * frame.spacing),
+        );
         for (const point of path) covered.forEach((extent, k) => extent.add(point[k]));
-        if (section) remember(points, events.filter(keeps).map((state) => pointOf(state, frame.t)), orbit ? 4000 : 15_000);
+        if (section)
+          remember(
+            points,
+            events.filter(keeps).map((state) => pointOf(state, frame.t)),
+            orbit ? 4000 : 15_000,
+          );
         else remember(points, frame.joined ? path : [undefined, ...path], 6000);
       });
     },
     draw(pen) {
-      const { see } = (box = drawAxes(pen, axes.map(({ name }) => name), [rangeOf(0), rangeOf(1)], equalScales));
+      const { see } = (box = drawAxes(
+        pen,
+        axes.map(({ name }) => name),
+        [rangeOf(0), rangeOf(1)],
+        equalScales,
+      ));
       drawn.forEach((points, orbit) => {
         const colour = COLOURS[orbit % COLOURS.length];
         const last = points.at(-1);
         if (last) disc(pen, see(last), 3, colour);
-        if (!section) return pieces(points).forEach((piece) => line(pen, piece.map(see), `${colour}bb`, 1));
-        for (const [x, y] of (points as Point[]).map(see)) pen.context.fillRect(x - 0.9, y - 0.9, 1.8, 1.8);
+        if (!section)
+          return pieces(points).forEach((piece) => line(pen, piece.map(see), `${colour}bb`, 1));
+        for (const [x, y] of (points as Point[]).map(see))
+          pen.context.fillRect(x - 0.9, y - 0.9, 1.8, 1.8);
       });
       const empty = section && frames > PATIENCE && drawn.every((points) => points.length === 0);
-      const caption = empty ? `No crossings up to t = ${Number(now.toPrecision(3))}. Try another section.` : section ? `Section: ${section}` : "Trajectory";
+      const caption = empty
+        ? `No crossings up to t = ${Number(now.toPrecision(3))}. Try another section.`
+        : section
+          ? `Section: ${section}`
+          : "Trajectory";
       label(pen, caption, [14, 22], empty ? PALETTE[0] : undefined);
     },
     orbitAt(pixel) {
       const point = box?.valueAt(pixel);
-      return point && { values: axes.flatMap(({ place }, k) => (place ? [[place, point[k]] as const] : [])), adjusted };
+      return (
+        point && {
+          values: axes.flatMap(({ place }, k) => (place ? [[place, point[k]] as const] : [])),
+          adjusted,
+        }
+      );
     },
   };
 }

@@ -2,8 +2,16 @@ import { type Choice, composition, FieldError, rungeKutta4, verlet } from "../en
 import { ownSystem } from "./system.js";
 import { readPairs } from "./text.js";
 
-const gaussLegendre: Choice = { label: "Gauss-Legendre 4", scheme: { type: "gaussLegendre", stages: 2 } };
-const list = (name: string, label: string, initial: string) => ({ name, label, initial, path: `problem.${name}` });
+const gaussLegendre: Choice = {
+  label: "Gauss-Legendre 4",
+  scheme: { type: "gaussLegendre", stages: 2 },
+};
+const list = (name: string, label: string, initial: string) => ({
+  name,
+  label,
+  initial,
+  path: `problem.${name}`,
+});
 
 export const ownHamiltonian = ownSystem({
   id: "hamiltonian",
@@ -18,7 +26,13 @@ export const ownHamiltonian = ownSystem({
   lists: ["q", "p"],
   problem: ({ H }, { q, p }) => ({ type: "hamiltonian", H, q, p }),
   initial: { parameters: "k = 1", picture: "section", section: "x" },
-  choices: [composition(4), composition(8), verlet, gaussLegendre, { label: "SQQ", scheme: { type: "sqq" } }],
+  choices: [
+    composition(4),
+    composition(8),
+    verlet,
+    gaussLegendre,
+    { label: "SQQ", scheme: { type: "sqq" } },
+  ],
   baseline: rungeKutta4,
   dt: 0.1,
   paces: [10, 1200],
@@ -37,7 +51,10 @@ export const ownLagrangian = ownSystem({
   lists: ["q", "v"],
   problem: ({ L }, { q, v }) => ({ type: "lagrangian", L, q, v }),
   initial: { parameters: "g = 1", angles: "a, b", picture: "section", section: "a" },
-  choices: [{ label: "Gauss-Legendre 6", scheme: { type: "gaussLegendre", stages: 3 } }, gaussLegendre],
+  choices: [
+    { label: "Gauss-Legendre 6", scheme: { type: "gaussLegendre", stages: 3 } },
+    gaussLegendre,
+  ],
   baseline: rungeKutta4,
   dt: 0.05,
   paces: [5, 400],
@@ -58,10 +75,20 @@ export const ownOde = ownSystem({
     const unstarted = Object.keys(f).find((name) => !(name in y));
     if (unstarted) throw new FieldError("problem.y", `Give "${unstarted}" a starting value.`);
     const idle = Object.keys(y).find((name) => !(name in f));
-    if (idle) throw new FieldError("problem.f", `"${idle}" is under Start, so it needs an equation ${idle}' = ...`);
+    if (idle)
+      throw new FieldError(
+        "problem.f",
+        `"${idle}" is under Start, so it needs an equation ${idle}' = ...`,
+      );
     return { type: "ode", f, y };
   },
-  initial: { parameters: "sigma = 10, rho = 28, beta = 8/3", picture: "trajectory", section: "z - 27", across: "x", up: "z" },
+  initial: {
+    parameters: "sigma = 10, rho = 28, beta = 8/3",
+    picture: "trajectory",
+    section: "z - 27",
+    across: "x",
+    up: "z",
+  },
   choices: [rungeKutta4, gaussLegendre],
   dt: 0.005,
   paces: [1.5, 100],

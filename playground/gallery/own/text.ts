@@ -9,7 +9,10 @@ const NAME = /^[\p{L}_][\p{L}\d_]*$/u;
 export function readNumber(path: string, text: string): number {
   const typed = text.trim();
   if (/^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(typed)) {
-    throw new FieldError(path, `"${typed}" could mean two numbers. Write ${typed.replaceAll(",", "")}, or use a decimal point.`);
+    throw new FieldError(
+      path,
+      `"${typed}" could mean two numbers. Write ${typed.replaceAll(",", "")}, or use a decimal point.`,
+    );
   }
   let value = NaN;
   try {
@@ -34,13 +37,21 @@ export function parts(text: string): string[] {
 }
 
 /** Reads "x = 0, y = pi/2" as names with their texts. `example` shows the form in a message. */
-export function readPairs(path: string, text: string, example = "name = number"): [string, string][] {
+export function readPairs(
+  path: string,
+  text: string,
+  example = "name = number",
+): [string, string][] {
   const pairs = parts(text).map((part): [string, string] => {
     const [, left = "", value = ""] = /^([^=]*)=(.*)$/s.exec(part) ?? [];
     const name = left.trim().replace(/['′]$/, "");
-    if (value.trim() === "") throw new FieldError(path, `Write ${example}, with commas between; got "${part}".`);
+    if (value.trim() === "")
+      throw new FieldError(path, `Write ${example}, with commas between; got "${part}".`);
     if (!NAME.test(name) || name in Object.prototype)
-      throw new FieldError(path, `"${name}" cannot be a name. Start with a letter, and use letters and digits.`);
+      throw new FieldError(
+        path,
+        `"${name}" cannot be a name. Start with a letter, and use letters and digits.`,
+      );
     if (name === "t") throw new FieldError(path, '"t" is the time, so choose another name.');
     return [name, value.trim()];
   });
@@ -54,4 +65,6 @@ export const readValues = (path: string, text: string): Record<string, number> =
 
 /** The names in a list of values, as far as it can be read. */
 export const namesIn = (text: string): string[] =>
-  parts(text).map((part) => part.split("=")[0].trim()).filter((name) => NAME.test(name));
+  parts(text)
+    .map((part) => part.split("=")[0].trim())
+    .filter((name) => NAME.test(name));
