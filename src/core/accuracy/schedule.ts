@@ -24,7 +24,7 @@ export class Schedule {
     const share = strict ? 1 / STRICT : 1;
     this.small = doubles <= SMALL;
     this.first = Math.ceil(share * (this.small ? 64 : 1024 * cost));
-    this.interval = Math.ceil(share * cost * Math.max(2048, 2 ** 22 / doubles));
+    this.interval = Math.ceil(share * cost * Math.max(4096, 2 ** 23 / doubles));
   }
 
   /** The steps that may be taken in this direction before the next check. */

@@ -126,7 +126,7 @@ export function wave(options: Input<typeof waveOptions>): WaveProblem {
         return canonicalBracket("u", "ut", lattice.count, (i) => entries[i]);
       },
       meter: (memory, start) => waveMeter(new WaveFields(equation, memory, start)),
-      measuringCost: 4,
+      measuringCost: 8,
       conserved: (_, start) => conservedByWave(equation, nodeWeights(equation), start),
       warnings: ({ state: { u } }) =>
         lattice.axes.length === 1 && lattice.axes[0].periodic ? seamWarnings("wave", { u }) : [],
