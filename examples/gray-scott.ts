@@ -27,3 +27,5 @@ for (let row = 0; row < POINTS; row += 4) {
   const line = v.subarray(row * POINTS, (row + 1) * POINTS).filter((_, i) => i % 2 === 0);
   console.log(Array.from(line, (value) => " .:o#"[Math.min(4, Math.floor(14 * value))]).join(""));
 }
+const covered = v.filter((value) => value > 0.2).length / v.length;
+console.log(`At t = ${until}, spots cover ${(100 * covered).toFixed(0)}% of the square.`);

@@ -112,6 +112,43 @@ function passOfFour(
   }
 }
 
+/** Stores output k of a butterfly, times its twiddle if it is `twisted`. @inline */
+function emit(y: usize, value: v128, twiddle: usize, twisted: bool): void {
+  store2(y, twisted ? twist(value, realOf(twiddle), imaginaryOf(twiddle)) : value);
+}
+
+/** @inline */
+function butterflyOfEight(x: usize, y: usize, gap: usize, wide: usize, twiddles: usize, w: usize, twisted: bool): void {
+  const sum0 = load2(x) + load2(x + 4 * gap);
+  const difference0 = load2(x) - load2(x + 4 * gap);
+  const sum2 = load2(x + 2 * gap) + load2(x + 6 * gap);
+  const difference2 = turn(load2(x + 2 * gap) - load2(x + 6 * gap));
+  const sum1 = load2(x + gap) + load2(x + 5 * gap);
+  const difference1 = load2(x + gap) - load2(x + 5 * gap);
+  const sum3 = load2(x + 3 * gap) + load2(x + 7 * gap);
+  const difference3 = turn(load2(x + 3 * gap) - load2(x + 7 * gap));
+  const odd2 = turn(sum1 - sum3);
+  store2(y, sum0 + sum2 + (sum1 + sum3));
+  emit(y + 4 * wide, sum0 + sum2 - (sum1 + sum3), twiddles + 4 * w, twisted);
+  emit(y + 2 * wide, sum0 - sum2 + odd2, twiddles + 2 * w, twisted);
+  emit(y + 6 * wide, sum0 - sum2 - odd2, twiddles + 6 * w, twisted);
+  const odd1 = splat(Math.SQRT1_2) * (turn(difference1 + difference3) + (difference1 + difference3));
+  emit(y + wide, difference0 + difference2 + odd1, twiddles + w, twisted);
+  emit(y + 5 * wide, difference0 + difference2 - odd1, twiddles + 5 * w, twisted);
+  const odd3 = splat(Math.SQRT1_2) * (turn(difference1 - difference3) - (difference1 - difference3));
+  emit(y + 3 * wide, difference0 - difference2 + odd3, twiddles + 3 * w, twisted);
+  emit(y + 7 * wide, difference0 - difference2 - odd3, twiddles + 7 * w, twisted);
+}
+
+function passOfEight(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize): void {
+  const gap = usize(count) * wide;
+  for (const end = x + wide; x < end; x += 16, y += 16) butterflyOfEight(x, y, gap, wide, 0, 0, false);
+  for (let p = 1, w = step; p < count; p++, w += step) {
+    y += 7 * wide;
+    for (const end = x + wide; x < end; x += 16, y += 16) butterflyOfEight(x, y, gap, wide, twiddles, w, true);
+  }
+}
+
 /** An odd radix pairs each input and output with its mirror image, which halves the products twice. */
 function pass(
   x: usize,
@@ -152,10 +189,11 @@ function runPasses(f: Fourier, data: usize, width: i32): usize {
   let from = data;
   let to = f.work;
   for (let length = f.padded, step: usize = 16; length > 1;) {
-    let radix = length % 4 == 0 ? 4 : 2;
+    let radix = length % 16 == 8 ? 8 : length % 4 == 0 ? 4 : 2;
     while (length % radix) radix++;
     length /= radix;
-    if (radix == 4) passOfFour(from, to, f.twiddles, length, step, step * usize(width));
+    if (radix == 8) passOfEight(from, to, f.twiddles, length, step, step * usize(width));
+    else if (radix == 4) passOfFour(from, to, f.twiddles, length, step, step * usize(width));
     else pass(from, to, f.twiddles, length, step, step * usize(width), radix);
     step *= usize(radix);
     const done = to;

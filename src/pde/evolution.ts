@@ -1,10 +1,10 @@
 // Fields with a rate each, discretised in space: what `pde` and `hamiltonianField` have in common.
 import type { Block } from "../../bindings/block.js";
 import type { Routine } from "../../bindings/record.js";
-import type { Workspace } from "../../bindings/workspace.js";
+import { withWorkspace, type Workspace } from "../../bindings/workspace.js";
 import { byName } from "../core/by-name.js";
 import { invalid } from "../core/errors.js";
-import type { Fields, Meter, Model, Start } from "../core/types.js";
+import type { Explanation, Fields, Meter, Model, Start } from "../core/types.js";
 import {
   betweenEnds,
   type Closure,
@@ -14,7 +14,7 @@ import {
   type LineClosure,
   wrapping,
 } from "../fields/closures.js";
-import { AXES, type Grid } from "../fields/grid.js";
+import { AXES, type Grid, nodeName } from "../fields/grid.js";
 import { type Operator, reachOf } from "../fields/operators.js";
 import type { Blocks, Rows } from "../fields/routines.js";
 import type { Node } from "../formula/graph/node.js";
@@ -140,6 +140,32 @@ export class Evolution implements Discretised {
       memory.call(prepare);
       return byName(names, (_, i) => integrals[i]());
     };
+  }
+
+  /** The values of some expressions at the start: at the nodes where field `on` is free, and else 0. */
+  valuesAt(start: Start, roots: readonly Node[], on: string): Float64Array[] {
+    return withWorkspace((memory) => {
+      const layout = new FieldsLayout(memory, this, start);
+      const fields = byName(this.space.names, (name) => layout.field(start.state[name]));
+      const [[rows]] = layout.groups([on]);
+      const sweep = layout.sweep(rows, fields, 0, (g, value) => roots.forEach((node, k) => g.write(`#${k}`, value(node))));
+      memory.call(layout.sequence(...layout.close(fields), ...layout.prepare(roots, fields, 0), sweep));
+      return roots.map((_, k) => layout.grid.trim(layout.array(`#${k}`).view()));
+    });
+  }
+
+  /** Words for a failure, if it comes of a rate that had no value from the start. */
+  explainStart(start: Start): Explanation | undefined {
+    for (const name of this.space.names) {
+      const [rate] = this.valuesAt(start, [this.equations.rates[name]], name);
+      const index = rate.findIndex((value) => !Number.isFinite(value));
+      if (index < 0) continue;
+      return {
+        what: `the rate of ${name} is ${rate[index]} at ${nodeName(this.grid, index)}`,
+        advice: "Move the domain off that point, or give the formula's limit there with ?:.",
+      };
+    }
+    return undefined;
   }
 
   model(): Model<Fields, FieldInvariants> {

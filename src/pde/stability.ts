@@ -1,6 +1,4 @@
 // Whether an explicit step is stable, by the Fourier modes of the equations frozen at the start.
-import { withWorkspace } from "../../bindings/workspace.js";
-import { byName } from "../core/by-name.js";
 import { PhaseflowError } from "../core/errors.js";
 import type { Start, Stepper } from "../core/types.js";
 import { symbolOf } from "../fields/operators.js";
@@ -9,7 +7,7 @@ import { lastWhere } from "../numerics/bisection.js";
 import { type Complex, modulus, plus, scaled, times } from "../numerics/complex.js";
 import { eigenvalues } from "../numerics/spectrum.js";
 import type { Tableau } from "../ode/equations/tableau.js";
-import { type Coupling, type Evolution, FieldsLayout } from "./evolution.js";
+import type { Coupling, Evolution } from "./evolution.js";
 import { orderOf } from "./graph.js";
 import { scaleOf } from "./layout.js";
 
@@ -40,19 +38,8 @@ function extremes(evolution: Evolution, start: Start, coefficients: readonly Nod
   for (const node of distinct)
     if (!varying.includes(node))
       values.set(node, space.sample(node, start.parameters, start.t, [0]));
-  withWorkspace((memory) => {
-    if (varying.length === 0) return;
-    const layout = new FieldsLayout(memory, evolution, start);
-    const fields = byName(space.names, (name) => layout.field(start.state[name]));
-    const [[rows]] = layout.groups(space.names);
-    const sweep = layout.sweep(rows, fields, 0, (g, value) =>
-      varying.forEach((node, k) => g.write(`#${k}`, value(node))),
-    );
-    memory.call(
-      layout.sequence(...layout.close(fields), ...layout.prepare(varying, fields, 0), sweep),
-    );
-    varying.forEach((node, k) => values.set(node, layout.grid.trim(layout.array(`#${k}`).view())));
-  });
+  if (varying.length > 0)
+    evolution.valuesAt(start, varying, space.names[0]).forEach((column, k) => values.set(varying[k], column));
   const nodes = new Set<number>();
   for (const column of values.values()) {
     let [least, most] = [0, 0];
@@ -196,6 +183,6 @@ export function checkStep(
   return {
     warnings,
     explain: ({ code }) =>
-      code === "NON_FINITE" ? { what: "the fields are no longer finite", advice } : undefined,
+      code === "NON_FINITE" ? (evolution.explainStart(start) ?? { what: "the fields are no longer finite", advice }) : undefined,
   };
 }

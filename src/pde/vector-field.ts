@@ -93,6 +93,7 @@ function packedField(evolution: Evolution, memory: Workspace, start: Start): Vec
     sparsity: evolution.byModes ? undefined : () => sparsityOf(evolution, y.length),
     arrays: names.map((_, i) => ({ index: i * count, length: count })),
     onGrid: true,
+    explain: ({ code }) => (code === "NON_FINITE" ? evolution.explainStart(start) : undefined),
     callback: evolution.callback,
     warnings: evolution.equations.warnings,
   };

@@ -303,6 +303,7 @@ describe("as any problem", () => {
     [{ boundary: "neumann", spaceOrder: 6, points: 4 }, "INVALID_INPUT", /at least 8 points/],
     [{ boundaryValues: "1" }, "INVALID_INPUT", /dirichlet/],
     [{ fields: { u: "1/x" } }, "INVALID_INPUT", /fields\.u is Infinity at node 0/],
+    [{ rates: { u: "u_xx + u_x/x" }, boundary: "neumann" }, "NON_FINITE", /rate of u is NaN at node 0/],
     [{ fields: { u: [1, 2] } }, "INVALID_INPUT", /17 values/],
     [{ points: 2 ** 24, fields: { u: 0, v: 0 } }, "LIMIT_EXCEEDED", /limit/],
   ])(
