@@ -21,7 +21,6 @@ import {
   Timing,
 } from "../fields/routines.js";
 import type { Node } from "../formula/graph/node.js";
-import { type Complex, times } from "../numerics/complex.js";
 import { type FieldGraph, type Leaf, orderOf } from "./graph.js";
 
 /** A time: a fraction of the step in hand, or its end exactly. */
@@ -70,6 +69,26 @@ function differences(g: FieldProgram, operator: Operator, at: (offset: number) =
     return g.add(term(ahead, g.sub(at(j), at(0))), term(behind, g.sub(at(-j), at(0))));
   });
   return g.sum(terms);
+}
+
+/** The real and the imaginary part of what some operators multiply each mode of a grid by. */
+function symbolTable({ axes, count }: Grid, operators: readonly Operator[]): Float64Array[] {
+  const [real, imaginary] = [new Float64Array(count), new Float64Array(count)];
+  real[0] = 1;
+  let filled = 1;
+  axes.forEach(({ points }, a) => {
+    const angles = modeAngles(points);
+    for (let j = points - 1; j >= 0; j--) {
+      const [c, d] = symbolOf(operators[a], angles[j]);
+      for (let i = 0; i < filled; i++) {
+        const x = real[i];
+        real[j * filled + i] = x * c - imaginary[i] * d;
+        imaginary[j * filled + i] = x * d + imaginary[i] * c;
+      }
+    }
+    filled *= points;
+  });
+  return [real, imaginary];
 }
 
 export class Layout extends GridFields {
@@ -177,17 +196,9 @@ export class Layout extends GridFields {
     const name = `#symbol ${JSON.stringify(operators)}`;
     let present = this.symbols.get(name);
     if (!present) {
-      const modes = this.grid.axes.reduce<Complex[]>(
-        (inner, { points }, a) =>
-          Array.from(modeAngles(points)).flatMap((angle) => {
-            const factor = symbolOf(operators[a], angle);
-            return inner.map((x) => times(x, factor));
-          }),
-        [[1, 0]],
-      );
-      present = [0, 1].map((part) => modes.some((mode) => mode[part] !== 0));
-      for (const part of [0, 1])
-        if (present[part]) this.array(`${name} ${part}`).write(modes.map((mode) => mode[part]));
+      const parts = symbolTable(this.grid, operators);
+      present = parts.map((values) => values.some((value) => value !== 0));
+      for (const part of [0, 1]) if (present[part]) this.array(`${name} ${part}`).write(parts[part]);
       this.symbols.set(name, present);
     }
     const [real, imaginary] = present.map((isThere, part) =>

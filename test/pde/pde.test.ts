@@ -183,6 +183,14 @@ describe("in time", () => {
     },
   );
 
+  test("radauIIA follows a beam whose rates are mostly rounding", () => {
+    const exact = "sin(pi*x)*cos(pi^2*t)";
+    const beam = pde({ domain: [0, 1], points: 801, boundary: "dirichlet", fields: { u: exact, v: 0 }, rates: { u: "v", v: "-u_xxxx" } });
+    const sim = simulate(beam, radauIIA()).advanceTo(0.5);
+    expect(errorOf(sim, exact)).toBeLessThan(1e-5);
+    expect(sim.steps).toBeLessThan(500);
+  });
+
   test("radauIIA takes 10,000 points in few steps", () => {
     const exact = "exp(-pi^2*t)*sin(pi*x)";
     const problem = pde({

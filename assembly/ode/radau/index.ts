@@ -52,13 +52,14 @@ export class Radau {
   history: usize;
   increments: usize;
   base: usize;
-  /** Scratch: f at the start, three increments, three slopes, and three single vectors. */
+  /** Scratch: f at the start, three increments, three slopes, and four single vectors. */
   slope: usize;
   trial: usize;
   slopes: usize;
   point: usize;
   noisy: usize;
   error: usize;
+  floors: usize;
   /** What the scratch holds: the time and the count of df/dy, and the step that is factored. NaN for none. */
   heldTime: f64;
   heldCount: f64;
@@ -120,20 +121,20 @@ function holdJacobian(p: Radau, t: f64): Status {
   return Status.Ok;
 }
 
-/** Marks as noise each entry that, like its rate, is lost in the rounding of the terms of that rate. */
-function markCancelled(p: Radau, h: f64): void {
-  const s = p.controller;
+/** Fills `floors` with what the rounding of the terms of its rate does to each entry in a step of h. */
+function measureRounding(p: Radau, h: f64): void {
   const m = p.matrix;
+  const sizes = p.controller.sizes;
   for (let k = 0; k < m.size; k++) {
     let terms: f64 = 0;
-    for (let e = getInt(m.starts, k); e < getInt(m.starts, k + 1); e++) {
+    for (let e = getInt(m.starts, k), end = getInt(m.starts, k + 1); e < end; e++) {
       const source = getInt(m.sources, e);
-      const j = getInt(m.order, getInt(m.columns, e) >> 5);
-      if (source >= 0) terms += abs(get(m.values, source)) * get(s.sizes, j);
+      if (source < 0) continue;
+      terms += abs(get(m.values, source)) * get(sizes, getInt(m.order, getInt(m.columns, e) >> 5));
     }
-    const i = getInt(m.order, k);
-    const own = max(abs(get(p.slope, i)), (s.tolerance * get(s.sizes, i)) / abs(h));
-    if (own < 1e3 * f64.EPSILON * terms) put(p.noisy, i, 1);
+    const own = getInt(m.sources, getInt(m.diagonals, k));
+    const damping = 1 / abs(h) + (own < 0 ? 0 : abs(get(m.values, own)));
+    put(p.floors, getInt(m.order, k), (2 * f64.EPSILON * terms) / damping);
   }
 }
 
@@ -206,7 +207,7 @@ function correct(p: Radau, h: f64, rounding: f64): f64 {
     const allowed = s.tolerance * (before > after ? before : after) + s.absoluteTolerance;
     // An entry that may be noise need only settle to the rounding of the largest.
     const noise = change < rounding && (get(p.noisy, i) != 0 || change > 1e-2 * abs(end));
-    const ratio = noise ? 0 : change / (allowed + f64.MIN_NORMAL_VALUE);
+    const ratio = noise || change < get(p.floors, i) ? 0 : change / (allowed + f64.MIN_NORMAL_VALUE);
     if (!(ratio <= worst)) worst = isNaN(ratio) ? Infinity : ratio;
   }
   return worst;
@@ -279,7 +280,7 @@ function errorRatio(p: Radau, h: f64, slope: usize, rounding: f64, forgiving: bo
     put(p.error, i, load<f64>(cell, 16));
     if (!isFinite(error + after)) return NaN;
     if (forgiving && before == 0) continue;
-    const least = s.absoluteTolerance + noisy * rounding + f64.MIN_NORMAL_VALUE;
+    const least = s.absoluteTolerance + noisy * rounding + get(p.floors, i) + f64.MIN_NORMAL_VALUE;
     const ratio = error / (s.tolerance * size + least);
     if (ratio > worst) worst = ratio;
   }
@@ -314,17 +315,16 @@ function attemptStep(p: Radau, t: f64, h: f64, forgiving: bool, judged: bool): S
       p.heldStep = factorShifted(p.matrix, GAMMA / step, pair(ALPHA, BETA) / splat(step))
         ? step
         : NaN;
+    measureRounding(p, h);
     p.iterations = 0;
     if (p.heldStep == step) status = iterate(p, t, h, rounding);
     if (status) return status;
     if (p.iterations > 0) break;
-    markCancelled(p, h);
     if (p.fresh) return Status.Ok;
     p.fresh = 1;
   }
   let ratio = errorRatio(p, h, p.slope, rounding, forgiving);
   if (ratio > 1 && judged) {
-    markCancelled(p, h);
     // On a very stiff entry the estimate is too large, until f is taken at the corrected start.
     addScaled(p.point, f.y, 1, p.error, f.size);
     status = f.evaluate(p.slopes, t, p.point);

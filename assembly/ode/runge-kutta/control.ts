@@ -112,6 +112,7 @@ function isSliding(s: Controller, t: f64, slope: usize, h: f64): bool {
   const crossing = copysign(maxNorm(s.sizes, f.size) / maxNorm(slope, f.size), h);
   if (!(abs(h) < 1e-8 * abs(crossing) && isFinite(crossing))) return false;
   const near = response(f, t, slope, 1e-6 * crossing);
+  if (!(near > 1e-4 * maxNorm(slope, f.size))) return false;
   return abs(response(f, t, slope, 1e-5 * crossing) - near) < 0.1 * near;
 }
 

@@ -109,6 +109,7 @@ function radauStepper(flow: FlowLayout, checked: Checked<typeof radauIIAOptions>
     point: flow.vectors(1),
     noisy: flow.vectors(1),
     error: flow.vectors(1),
+    floors: flow.vectors(1),
     ...{ heldTime: NaN, heldCount: NaN, heldStep: NaN, iterations: 0, contraction: 0, fresh: 0 },
   });
   return control.stepper(advance, () => ({
