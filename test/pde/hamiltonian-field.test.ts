@@ -53,7 +53,6 @@ test.each([
     const sim = simulate(problem, composition({ order: 8, dt: 0.004 }));
     const { energy } = sim.invariants();
     expectRelative(sim.step(125).invariants().energy, energy, 1e-13);
-    expect(symplecticDefect(problem, verlet({ dt: 0.02 }))).toBeLessThan(1e-8);
     expectClose(simulate(problem, radauIIA()).advanceTo(0.5).state.u, sim.state.u, 1e-7);
   },
 );
@@ -127,4 +126,9 @@ test("a step past the limit is refused, and bad fields are named", () => {
   expectRelative(details.limit, 0.02, 2e-3);
   expectError(() => hamiltonianField({ ...string, p: {} }), "INVALID_INPUT", /momentum/);
   expectError(() => hamiltonianField({ ...string, boundary: "clamped" }), "INVALID_INPUT", /u_x/);
+});
+
+test("the steps are symplectic, with the half weights of the ends", () => {
+  const problem = hamiltonianField({ domain: [0, 2], points: 5, boundary: ["neumann", "dirichlet"], density: "m^2/2 + sqrt(1 + u_x^2)", q: { u: "cos(x)" }, p: { m: "x" } });
+  expect(symplecticDefect(problem, verlet({ dt: 0.1 }))).toBeLessThan(1e-8);
 });

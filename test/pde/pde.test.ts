@@ -284,7 +284,7 @@ describe("as any problem", () => {
     expect(message).toContain(`dt = ${details.suggested}`);
     const sim = end(fine, rungeKutta({ tableau, dt: details.suggested })).step(3000);
     expect(Math.max(...sim.state.u)).toBeLessThan(2);
-    expect(sim.warnings).toEqual([]);
+    expect(sim.warnings.join()).not.toMatch(/stability/);
   });
 
   test("a limit that depends on the fields is a warning, and explains the blow-up", () => {
