@@ -113,6 +113,17 @@ const map = (name: string, axesOf: (state: Fields) => readonly ArrayLike<number>
   },
 });
 
+/** A wave function is shown by its squared modulus. */
+function probability(axes: readonly ArrayLike<number>[]): View {
+  const name = "|psi|^2";
+  const squared = ({ re, im }: Fields): Fields => ({ [name]: re.map((x, i) => x * x + im[i] * im[i]) });
+  const { profile, chart } = axes.length > 1 ? map(name, () => axes) : profiles(name, () => axes[0]);
+  return {
+    profile: profile && ((state) => profile(squared(state))),
+    chart: (seen) => chart({ ...seen, state: squared(seen.state) }),
+  };
+}
+
 /** The nodes along each axis, if the problem has a grid. */
 function gridOf(problem: Problem, state: Fields): ((now: Fields) => ArrayLike<number>[]) | void {
   const {
@@ -137,6 +148,7 @@ export function viewOf(problem: Problem, state: Fields): View {
   if ("toFrame" in problem[internals].abilities) return particles;
   if (problem.type === "elastica") return paths(["u against x"], ({ x, u }) => [x[0], u[0]], 2);
   const axesOf = gridOf(problem, state);
+  if (axesOf && problem.type === "schrodinger") return probability(axesOf(state));
   if (axesOf) {
     const name = ["depth", "u", "stress"].find((field) => field in state) ?? Object.keys(state)[0];
     const [nodes, ...more] = axesOf(state);

@@ -7,6 +7,7 @@ import type { Fields, Meter, Problem, Start, Stepper } from "../core/types.js";
 import { axisNames, nodesOn, withCoefficients } from "../fields/grid.js";
 import type { Node } from "../formula/graph/node.js";
 import { fieldValues, formula, isValues } from "../formula/options.js";
+import { sum } from "../numerics/sums.js";
 import type { SplittingTable } from "../ode/coefficients.js";
 import type { Splittable } from "../ode/splitting.js";
 import { Varies } from "./graph.js";
@@ -196,12 +197,18 @@ export function schrodinger(options: Input<typeof schrodingerOptions>): Schrodin
         };
       },
       conserved(memory, start) {
-        const norm = (_: Fields, values: SchrodingerInvariants): number => values.norm;
-        if (space.graph.varies(psi.maths("V + g")) & Varies.time) return { norm };
-        const measure = psi.integrals(memory, start, [
-          `${kinetic} + (abs(V) + abs(g)*density/2)*density`,
-        ]);
-        return { norm, energy: (state, _, t) => measure(state, t)[0] };
+        const varies = space.graph.varies(psi.maths("V + g"));
+        const sizes = psi.integrals(memory, start, [kinetic, "(abs(V) + abs(g)*density/2)*density"]);
+        const { length } = space.grid.axes[0];
+        return {
+          norm: (_, { norm }) => norm,
+          energy: varies & Varies.time ? undefined : (state, _, t) => sum(sizes(state, t)),
+          // The momentum is at most this root, which a uniform psi would leave at 0.
+          momentum:
+            varies & Varies.place
+              ? undefined
+              : (state, { norm }, t) => Math.sqrt(2 * norm * Math.abs(sizes(state, t)[0])) + norm / length,
+        };
       },
       abilities: { split: (...args) => psi.steps(...args) },
     };
