@@ -3,8 +3,9 @@
 //
 // Lanes: one complex number, [real, imaginary].
 import { copy, fill } from "../math/arrays";
-import { firsts, load2, pair, seconds, splat, store2, swap } from "../math/lanes";
+import { firsts, load2, pair, splat, store2, swap } from "../math/lanes";
 import { cosine, sincos } from "../math/trig";
+import { times } from "./complex";
 
 @unmanaged
 export class Fourier {
@@ -28,11 +29,6 @@ function at(array: usize, i: i32): usize {
 /** @inline */
 function conjugate(a: v128): v128 {
   return a ^ pair(0, -0.0);
-}
-
-/** The product of two complex numbers. @inline */
-export function times(a: v128, b: v128): v128 {
-  return firsts(b, b) * a + ((seconds(b, b) * swap(a)) ^ pair(-0.0, 0));
 }
 
 /** exp(-2 pi i k / n), from an angle within an eighth of a turn, so that quarter turns are exact. */
@@ -118,7 +114,15 @@ function emit(y: usize, value: v128, twiddle: usize, twisted: bool): void {
 }
 
 /** @inline */
-function butterflyOfEight(x: usize, y: usize, gap: usize, wide: usize, twiddles: usize, w: usize, twisted: bool): void {
+function butterflyOfEight(
+  x: usize,
+  y: usize,
+  gap: usize,
+  wide: usize,
+  twiddles: usize,
+  w: usize,
+  twisted: bool,
+): void {
   const sum0 = load2(x) + load2(x + 4 * gap);
   const difference0 = load2(x) - load2(x + 4 * gap);
   const sum2 = load2(x + 2 * gap) + load2(x + 6 * gap);
@@ -132,20 +136,31 @@ function butterflyOfEight(x: usize, y: usize, gap: usize, wide: usize, twiddles:
   emit(y + 4 * wide, sum0 + sum2 - (sum1 + sum3), twiddles + 4 * w, twisted);
   emit(y + 2 * wide, sum0 - sum2 + odd2, twiddles + 2 * w, twisted);
   emit(y + 6 * wide, sum0 - sum2 - odd2, twiddles + 6 * w, twisted);
-  const odd1 = splat(Math.SQRT1_2) * (turn(difference1 + difference3) + (difference1 + difference3));
+  const odd1 =
+    splat(Math.SQRT1_2) * (turn(difference1 + difference3) + (difference1 + difference3));
   emit(y + wide, difference0 + difference2 + odd1, twiddles + w, twisted);
   emit(y + 5 * wide, difference0 + difference2 - odd1, twiddles + 5 * w, twisted);
-  const odd3 = splat(Math.SQRT1_2) * (turn(difference1 - difference3) - (difference1 - difference3));
+  const odd3 =
+    splat(Math.SQRT1_2) * (turn(difference1 - difference3) - (difference1 - difference3));
   emit(y + 3 * wide, difference0 - difference2 + odd3, twiddles + 3 * w, twisted);
   emit(y + 7 * wide, difference0 - difference2 - odd3, twiddles + 7 * w, twisted);
 }
 
-function passOfEight(x: usize, y: usize, twiddles: usize, count: i32, step: usize, wide: usize): void {
+function passOfEight(
+  x: usize,
+  y: usize,
+  twiddles: usize,
+  count: i32,
+  step: usize,
+  wide: usize,
+): void {
   const gap = usize(count) * wide;
-  for (const end = x + wide; x < end; x += 16, y += 16) butterflyOfEight(x, y, gap, wide, 0, 0, false);
+  for (const end = x + wide; x < end; x += 16, y += 16)
+    butterflyOfEight(x, y, gap, wide, 0, 0, false);
   for (let p = 1, w = step; p < count; p++, w += step) {
     y += 7 * wide;
-    for (const end = x + wide; x < end; x += 16, y += 16) butterflyOfEight(x, y, gap, wide, twiddles, w, true);
+    for (const end = x + wide; x < end; x += 16, y += 16)
+      butterflyOfEight(x, y, gap, wide, twiddles, w, true);
   }
 }
 

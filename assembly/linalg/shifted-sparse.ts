@@ -3,7 +3,8 @@
 // Elimination follows an order that was chosen beforehand, and does not pivot. It suits a caller
 // who can enlarge the shifts when a solve is poor, which makes the matrices diagonally dominant.
 // Layout: a cell is 32 bytes, the complex number and then the real one. Lanes: [real, imaginary].
-import { firsts, get, getInt, load2, pair, seconds, splat, store2, swap } from "../math/lanes";
+import { get, getInt, load2, pair, splat, store2, swap } from "../math/lanes";
+import { times } from "./complex";
 
 @unmanaged
 export class ShiftedSparse {
@@ -27,11 +28,6 @@ export class ShiftedSparse {
 /** @inline */
 function cell(cells: usize, i: i32): usize {
   return cells + (usize(i) << 5);
-}
-
-/** The product of two complex numbers. @inline */
-export function times(a: v128, b: v128): v128 {
-  return firsts(a, a) * b + (seconds(a, a) ^ pair(-0.0, 0)) * swap(b);
 }
 
 /** False if a pivot is 0, or anything is not finite. */
@@ -64,7 +60,7 @@ export function factorShifted(m: ShiftedSparse, real: f64, complex: v128): bool 
       store<f64>(cell(factors, e), plain, 16);
       for (let k = pivot + 1, end = getInt(starts, (column >> 5) + 1); k < end; k++) {
         const at = work + usize(getInt(columns, k));
-        store2(at, load2(at) - times(multiplier, load2(cell(factors, k))));
+        store2(at, load2(at) - times(load2(cell(factors, k)), multiplier));
         store<f64>(at, load<f64>(at, 16) - plain * load<f64>(cell(factors, k), 16), 16);
       }
     }

@@ -116,8 +116,11 @@ const map = (name: string, axesOf: (state: Fields) => readonly ArrayLike<number>
 /** A wave function is shown by its squared modulus. */
 function probability(axes: readonly ArrayLike<number>[]): View {
   const name = "|psi|^2";
-  const squared = ({ re, im }: Fields): Fields => ({ [name]: re.map((x, i) => x * x + im[i] * im[i]) });
-  const { profile, chart } = axes.length > 1 ? map(name, () => axes) : profiles(name, () => axes[0]);
+  const squared = ({ re, im }: Fields): Fields => ({
+    [name]: re.map((x, i) => x * x + im[i] * im[i]),
+  });
+  const { profile, chart } =
+    axes.length > 1 ? map(name, () => axes) : profiles(name, () => axes[0]);
   return {
     profile: profile && ((state) => profile(squared(state))),
     chart: (seen) => chart({ ...seen, state: squared(seen.state) }),

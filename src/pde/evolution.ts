@@ -148,8 +148,12 @@ export class Evolution implements Discretised {
       const layout = new FieldsLayout(memory, this, start);
       const fields = byName(this.space.names, (name) => layout.field(start.state[name]));
       const [[rows]] = layout.groups([on]);
-      const sweep = layout.sweep(rows, fields, 0, (g, value) => roots.forEach((node, k) => g.write(`#${k}`, value(node))));
-      memory.call(layout.sequence(...layout.close(fields), ...layout.prepare(roots, fields, 0), sweep));
+      const sweep = layout.sweep(rows, fields, 0, (g, value) =>
+        roots.forEach((node, k) => g.write(`#${k}`, value(node))),
+      );
+      memory.call(
+        layout.sequence(...layout.close(fields), ...layout.prepare(roots, fields, 0), sweep),
+      );
       return roots.map((_, k) => layout.grid.trim(layout.array(`#${k}`).view()));
     });
   }

@@ -14,6 +14,7 @@ import type { SplittingTable } from "../ode/coefficients.js";
 import { type Splittable, splittingRoutine } from "../ode/splitting.js";
 import { stableAngle } from "../ode/stable-angle.js";
 import type { HasVectorField } from "../ode/vector-field.js";
+import { conservedDensities } from "./conserved.js";
 import { isHeld, reflection } from "./ends.js";
 import { DiscreteEnergy } from "./energy.js";
 import { Evolution, type FieldInvariants, FieldsLayout } from "./evolution.js";
@@ -221,9 +222,10 @@ export function hamiltonianField(
       unsuited: separates ? [] : ["verlet", "composition", "symplecticEuler"],
       bracket: () => bracketOf(space),
       conserved(memory, start) {
-        if (graph.varies(energy.density) & Varies.time || space.driven.length > 0) return {};
+        const sizes = conservedDensities(evolution, memory, start);
+        if (graph.varies(energy.density) & Varies.time || space.driven.length > 0) return sizes;
         const measure = evolution.meter(memory, start, { size: energy.size });
-        return { energy: (state, _, t) => measure(state, t).size };
+        return { ...sizes, energy: (state, _, t) => measure(state, t).size };
       },
       abilities: { ...methodOfLines(evolution), split },
     };

@@ -198,7 +198,8 @@ export class Layout extends GridFields {
     if (!present) {
       const parts = symbolTable(this.grid, operators);
       present = parts.map((values) => values.some((value) => value !== 0));
-      for (const part of [0, 1]) if (present[part]) this.array(`${name} ${part}`).write(parts[part]);
+      for (const part of [0, 1])
+        if (present[part]) this.array(`${name} ${part}`).write(parts[part]);
       this.symbols.set(name, present);
     }
     const [real, imaginary] = present.map((isThere, part) =>

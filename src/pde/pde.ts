@@ -8,6 +8,7 @@ import { gradient } from "../formula/graph/derivatives.js";
 import { isConstant, type Node, reachable } from "../formula/graph/node.js";
 import { fieldValues, formula } from "../formula/options.js";
 import type { HasVectorField } from "../ode/vector-field.js";
+import { conservedDensities } from "./conserved.js";
 import { type End, neumannExcess, polynomialEnd, requireSuited } from "./ends.js";
 import { type Coupling, Evolution, type FieldInvariants } from "./evolution.js";
 import { type FieldGraph, orderOf } from "./graph.js";
@@ -115,6 +116,7 @@ export function pde(options: Input<typeof pdeOptions>): PdeProblem {
     const evolution = discretise(given);
     return {
       ...evolution.model(),
+      conserved: (memory, start) => conservedDensities(evolution, memory, start),
       unsuited: evolution.space.isPeriodic ? [] : ["exponentialRungeKutta"],
       abilities: { ...methodOfLines(evolution), semilinearField: evolution },
     };

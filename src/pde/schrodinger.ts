@@ -198,7 +198,10 @@ export function schrodinger(options: Input<typeof schrodingerOptions>): Schrodin
       },
       conserved(memory, start) {
         const varies = space.graph.varies(psi.maths("V + g"));
-        const sizes = psi.integrals(memory, start, [kinetic, "(abs(V) + abs(g)*density/2)*density"]);
+        const sizes = psi.integrals(memory, start, [
+          kinetic,
+          "(abs(V) + abs(g)*density/2)*density",
+        ]);
         const { length } = space.grid.axes[0];
         return {
           norm: (_, { norm }) => norm,
@@ -207,7 +210,8 @@ export function schrodinger(options: Input<typeof schrodingerOptions>): Schrodin
           momentum:
             varies & Varies.place
               ? undefined
-              : (state, { norm }, t) => Math.sqrt(2 * norm * Math.abs(sizes(state, t)[0])) + norm / length,
+              : (state, { norm }, t) =>
+                  Math.sqrt(2 * norm * Math.abs(sizes(state, t)[0])) + norm / length,
         };
       },
       abilities: { split: (...args) => psi.steps(...args) },

@@ -39,7 +39,9 @@ function extremes(evolution: Evolution, start: Start, coefficients: readonly Nod
     if (!varying.includes(node))
       values.set(node, space.sample(node, start.parameters, start.t, [0]));
   if (varying.length > 0)
-    evolution.valuesAt(start, varying, space.names[0]).forEach((column, k) => values.set(varying[k], column));
+    evolution
+      .valuesAt(start, varying, space.names[0])
+      .forEach((column, k) => values.set(varying[k], column));
   const nodes = new Set<number>();
   for (const column of values.values()) {
     let [least, most] = [0, 0];
@@ -183,6 +185,8 @@ export function checkStep(
   return {
     warnings,
     explain: ({ code }) =>
-      code === "NON_FINITE" ? (evolution.explainStart(start) ?? { what: "the fields are no longer finite", advice }) : undefined,
+      code === "NON_FINITE"
+        ? (evolution.explainStart(start) ?? { what: "the fields are no longer finite", advice })
+        : undefined,
   };
 }

@@ -129,6 +129,13 @@ test("a step past the limit is refused, and bad fields are named", () => {
 });
 
 test("the steps are symplectic, with the half weights of the ends", () => {
-  const problem = hamiltonianField({ domain: [0, 2], points: 5, boundary: ["neumann", "dirichlet"], density: "m^2/2 + sqrt(1 + u_x^2)", q: { u: "cos(x)" }, p: { m: "x" } });
+  const problem = hamiltonianField({
+    domain: [0, 2],
+    points: 5,
+    boundary: ["neumann", "dirichlet"],
+    density: "m^2/2 + sqrt(1 + u_x^2)",
+    q: { u: "cos(x)" },
+    p: { m: "x" },
+  });
   expect(symplecticDefect(problem, verlet({ dt: 0.1 }))).toBeLessThan(1e-8);
 });

@@ -1,5 +1,5 @@
 import { simulate } from "phaseflow";
-import { solutionError } from "phaseflow/diagnostics";
+import { invariantDrift, solutionError } from "phaseflow/diagnostics";
 import { event } from "phaseflow/events";
 import { dormandPrince, radauIIA, rungeKutta } from "phaseflow/ode";
 import { exponentialRungeKutta, gridNodes, pde } from "phaseflow/pde";
@@ -185,7 +185,13 @@ describe("in time", () => {
 
   test("radauIIA follows a beam whose rates are mostly rounding", () => {
     const exact = "sin(pi*x)*cos(pi^2*t)";
-    const beam = pde({ domain: [0, 1], points: 801, boundary: "dirichlet", fields: { u: exact, v: 0 }, rates: { u: "v", v: "-u_xxxx" } });
+    const beam = pde({
+      domain: [0, 1],
+      points: 801,
+      boundary: "dirichlet",
+      fields: { u: exact, v: 0 },
+      rates: { u: "v", v: "-u_xxxx" },
+    });
     const sim = simulate(beam, radauIIA()).advanceTo(0.5);
     expect(errorOf(sim, exact)).toBeLessThan(1e-5);
     expect(sim.steps).toBeLessThan(500);
@@ -224,6 +230,19 @@ describe("as any problem", () => {
     expect(forms.map((form) => end(form).backend.slice(0, 4))).toEqual(["wasm", "call", "wasm"]);
     const changed = end(forms[2]).set({ parameters: { k: x.map(() => 0) } });
     expect(gap(changed.state.u, changed.step(5).state.u)).toBe(0);
+  });
+
+  test("only what the grid conserves counts as conserved", () => {
+    const conserved = (u) => {
+      const problem = pde({ ...heat, rates: { u }, invariants: { mass: "u", square: "u^2" } });
+      const drift = invariantDrift(problem, rungeKutta({ dt: 0.01 }), { until: 0.1 });
+      return Object.keys(drift);
+    };
+    expect(["u_x", "u_xx - u*u_x", "u_xx - u/1e6"].map(conserved)).toEqual([
+      ["mass", "square"],
+      ["mass"],
+      [],
+    ]);
   });
 
   test("events, and ends by field", () => {
@@ -311,7 +330,11 @@ describe("as any problem", () => {
     [{ boundary: "neumann", spaceOrder: 6, points: 4 }, "INVALID_INPUT", /at least 8 points/],
     [{ boundaryValues: "1" }, "INVALID_INPUT", /dirichlet/],
     [{ fields: { u: "1/x" } }, "INVALID_INPUT", /fields\.u is Infinity at node 0/],
-    [{ rates: { u: "u_xx + u_x/x" }, boundary: "neumann" }, "NON_FINITE", /rate of u is NaN at node 0/],
+    [
+      { rates: { u: "u_xx + u_x/x" }, boundary: "neumann" },
+      "NON_FINITE",
+      /rate of u is NaN at node 0/,
+    ],
     [{ fields: { u: [1, 2] } }, "INVALID_INPUT", /17 values/],
     [{ points: 2 ** 24, fields: { u: 0, v: 0 } }, "LIMIT_EXCEEDED", /limit/],
   ])(

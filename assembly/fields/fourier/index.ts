@@ -4,7 +4,8 @@
 // gathered into a buffer that stays in the cache, with [real, imaginary] in the lanes.
 import { Parallel, Tile } from "../../core/parallel";
 import { Status } from "../../core/status";
-import { Fourier, times, transformLines } from "../../linalg/fft";
+import { times } from "../../linalg/complex";
+import { Fourier, transformLines } from "../../linalg/fft";
 import { bytes, firsts, getInt, load2, seconds, splat, store2, swap } from "../../math/lanes";
 
 @unmanaged

@@ -4,7 +4,8 @@
 // Newton iteration splits into one real and one complex system.
 // Lanes: [i, i + 1] of a vector, and [real, imaginary] in the linear systems.
 import { Status } from "../../core/status";
-import { factorShifted, ShiftedSparse, solveShifted, times } from "../../linalg/shifted-sparse";
+import { times } from "../../linalg/complex";
+import { factorShifted, ShiftedSparse, solveShifted } from "../../linalg/shifted-sparse";
 import { addScaled, copy, fill, maxNorm } from "../../math/arrays";
 import {
   accumulateCompensated,
@@ -207,7 +208,8 @@ function correct(p: Radau, h: f64, rounding: f64): f64 {
     const allowed = s.tolerance * (before > after ? before : after) + s.absoluteTolerance;
     // An entry that may be noise need only settle to the rounding of the largest.
     const noise = change < rounding && (get(p.noisy, i) != 0 || change > 1e-2 * abs(end));
-    const ratio = noise || change < get(p.floors, i) ? 0 : change / (allowed + f64.MIN_NORMAL_VALUE);
+    const ratio =
+      noise || change < get(p.floors, i) ? 0 : change / (allowed + f64.MIN_NORMAL_VALUE);
     if (!(ratio <= worst)) worst = isNaN(ratio) ? Infinity : ratio;
   }
   return worst;
