@@ -1,4 +1,5 @@
-// Marsland, McLachlan and Wilkins. The errors are from an independent computation.
+// Marsland, McLachlan and Wilkins. The errors are from an independent computation, which
+// test/reference/diamond.ts repeats.
 import { simulate } from "phaseflow";
 import { invariantDrift } from "phaseflow/diagnostics";
 import { diamond, edgeError, fitAmdahl, multisymplectic, wave, waveNodes } from "phaseflow/waves";

@@ -1,4 +1,5 @@
-// Le Roux's scheme, from Meyer-Spasche (2004). Expected values are those of an independent implementation.
+// Le Roux's scheme, from Meyer-Spasche (2004). Expected values are those of an independent
+// implementation, test/reference/exact-schemes-le-roux.ts.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { solveTridiagonal } from "phaseflow/kernels";

@@ -1,4 +1,5 @@
-// Meyer-Spasche (2004). The review has no figures of its own; these are from an independent code.
+// Meyer-Spasche (2004). The review has no figures of its own; these are from an independent code,
+// test/reference/exact-schemes.ts.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { observedOrder, reversibilityDefect, symplecticDefect } from "phaseflow/diagnostics";

@@ -1,4 +1,5 @@
-// Kosmas, Boom and Jivkov (2021). The numbers are from an independent computation.
+// Kosmas, Boom and Jivkov (2021). The numbers are from an independent computation, which
+// test/reference/exponential-variational.ts repeats.
 import { simulate } from "phaseflow";
 import { invariantDrift, reversibilityDefect } from "phaseflow/diagnostics";
 import { composition } from "phaseflow/ode";

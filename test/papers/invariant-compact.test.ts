@@ -1,4 +1,6 @@
-// Ozbenli and Vedula (2020). Expected errors are those of an independent implementation.
+// Ozbenli and Vedula (2020). Expected errors are those of an independent implementation,
+// test/reference/invariant-compact.ts. Stoker's plateau is from
+// test/reference/shallow-water-mhd.ts.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { invariantDrift, observedOrder, solutionError } from "phaseflow/diagnostics";

@@ -1,4 +1,5 @@
-// Bihlo and Nave (2013). Expected errors are those of an independent implementation.
+// Bihlo and Nave (2013). Expected errors are those of an independent implementation,
+// test/reference/invariant-heat.ts.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { observedOrder, solutionError } from "phaseflow/diagnostics";

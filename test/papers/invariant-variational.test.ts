@@ -1,4 +1,6 @@
-// Bihlo, Jackaman and Valiquette. Figures that the paper does not give are from an independent code.
+// Bihlo, Jackaman and Valiquette. Figures that the paper does not give are from an independent
+// code, test/reference/invariant-variational.ts. It leaves out the value of the framed Lagrangian
+// 28, which is a closed form.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { invariantDrift, observedOrder, reversibilityDefect } from "phaseflow/diagnostics";

@@ -1,4 +1,5 @@
-// Duncan (1997). The paper has figures only, so the numbers are from an independent computation.
+// Duncan (1997). The paper has figures only, so the numbers are from an independent computation,
+// which test/reference/klein-gordon.ts repeats.
 import { simulate } from "phaseflow";
 import { invariantDrift, reversibilityDefect, symplecticDefect } from "phaseflow/diagnostics";
 import { solveDense } from "phaseflow/kernels";

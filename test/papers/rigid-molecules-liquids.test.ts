@@ -1,4 +1,6 @@
-// van Zon and Schofield (2007), interacting molecules. Figures are from an independent implementation.
+// van Zon and Schofield (2007), interacting molecules. Figures are from an independent
+// implementation, test/reference/rigid-molecules-liquids.ts. It does not regenerate 0.003018, which
+// is one draw of a chaotic run.
 import { simulate } from "phaseflow";
 import { molecules } from "phaseflow/atoms";
 import { observedOrder, reversibilityDefect, symplecticDefect } from "phaseflow/diagnostics";

@@ -1,5 +1,5 @@
-// Kaptsov and Dorodnitsyn. Expected values are those of an independent implementation. The
-// paper's b(x) is -gravity times the height of the bottom.
+// Kaptsov and Dorodnitsyn. Expected values are those of an independent implementation,
+// test/reference/shallow-water-mhd.ts. The paper's b(x) is -gravity times the height of the bottom.
 import fc from "fast-check";
 import { simulate } from "phaseflow";
 import { invariantDrift, observedOrder } from "phaseflow/diagnostics";

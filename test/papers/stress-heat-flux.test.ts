@@ -1,4 +1,5 @@
-// Langer, Frank and Knoop (2023). Figures are from an independent implementation.
+// Langer, Frank and Knoop (2023). Figures are from an independent implementation,
+// test/reference/stress-heat-flux.ts.
 import { atoms, calculator, equationOfState, fitVinet, phonons, relax } from "phaseflow/atoms";
 import { describe, expect, test } from "vitest";
 import { ARGON, columnSums, COPPER, crystal, networkOf, primitive } from "../atoms/crystals.js";

@@ -1,4 +1,5 @@
-// Oliver, West and Wulff (2004). The numbers are from an independent computation.
+// Oliver, West and Wulff (2004). The numbers are from an independent computation, which
+// test/reference/wave-momentum.ts repeats.
 import { simulate } from "phaseflow";
 import { symplecticDefect } from "phaseflow/diagnostics";
 import { composition, verlet } from "phaseflow/ode";
