@@ -4,7 +4,7 @@
 // caller's order. Massless tracers follow in groups, one for each place in that order, so that
 // a tracer orbits the barycentre of the bodies listed before it.
 import { Parallel } from "../core/parallel";
-import { get, getInt, put } from "../math/lanes";
+import { first, get, getInt, loadSplat, pair, put, second, splat } from "../math/lanes";
 import { PHASE } from "./kepler";
 import { PAIR, slotOffset } from "./pairs";
 
@@ -84,20 +84,48 @@ export function toJacobi(s: JacobiSystem): void {
   }
 }
 
+/** Along one axis, a body's Jacobi vector plus `interior`, to which it then adds. Lanes: position, velocity. @inline */
+function unchain(s: JacobiSystem, from: usize, to: usize, weight: v128, interior: v128): v128 {
+  const jacobi = v128.load64_lane(from + PAIR, loadSplat(from), 1);
+  v128.store64_lane(s.position + to, jacobi + interior, 0);
+  v128.store64_lane(s.velocity + to, jacobi + interior, 1);
+  return interior + weight * jacobi;
+}
+
+/** Along one axis, the place and the velocity of body 0. @inline */
+function centreOf(s: JacobiSystem, axis: i32, elapsed: f64, interior: v128): v128 {
+  const motion = get(s.barycentre, axis + 3);
+  return pair(get(s.barycentre, axis) + elapsed * motion, motion) - interior;
+}
+
 /** The inverse of `toJacobi`, with the barycentre moved on by `elapsed`. */
 export function fromJacobi(s: JacobiSystem, elapsed: f64): void {
-  for (let k = 0; k < 6; k++) {
-    const inertial = k < 3 ? s.position : s.velocity;
-    const axis = k % 3;
-    let interior: f64 = 0;
-    put(inertial, axis, 0);
-    for (let body = 1; body < s.bodies; body++) {
-      const jacobi = load<f64>(coordinate(s, body, k));
-      put(inertial, 3 * body + axis, jacobi + interior);
-      interior += share(s, body) * jacobi;
-    }
-    const travelled = k < 3 ? elapsed * get(s.barycentre, k + 3) : 0;
-    const centre = get(s.barycentre, k) + travelled - interior;
-    for (let at = axis; at < 3 * s.bodies; at += 3) put(inertial, at, get(inertial, at) + centre);
+  let x = splat(0);
+  let y = splat(0);
+  let z = splat(0);
+  for (let body = 1, to: usize = 24; body < s.bodies; body++, to += 24) {
+    const from = coordinate(s, body, 0);
+    const weight = splat(share(s, body));
+    x = unchain(s, from, to, weight, x);
+    y = unchain(s, from + 16, to + 8, weight, y);
+    z = unchain(s, from + 32, to + 16, weight, z);
+  }
+  x = centreOf(s, 0, elapsed, x);
+  y = centreOf(s, 1, elapsed, y);
+  z = centreOf(s, 2, elapsed, z);
+  shift(s.position, s.bodies, first(x), first(y), first(z));
+  shift(s.velocity, s.bodies, second(x), second(y), second(z));
+}
+
+/** Puts body 0 at a point, and adds that to the others. @inline */
+function shift(at: usize, bodies: i32, x: f64, y: f64, z: f64): void {
+  put(at, 0, x + 0);
+  put(at, 1, y + 0);
+  put(at, 2, z + 0);
+  for (let body = 1; body < bodies; body++) {
+    at += 24;
+    put(at, 0, get(at, 0) + x);
+    put(at, 1, get(at, 1) + y);
+    put(at, 2, get(at, 2) + z);
   }
 }

@@ -48,6 +48,12 @@ export function addSums(to: usize, factor: f64, x: v128, y: v128, z: v128): void
   store<f64>(to, load<f64>(to, 32) + factor * sumLanes(z), 32);
 }
 
+/** @inline */
+export function copyPairs(to: usize, from: usize, pairs: i32): void {
+  for (const end = to + usize(pairs) * PAIR; to < end; to += PAIR, from += PAIR)
+    storeXyz(to, loadX(from), loadY(from), loadZ(from));
+}
+
 /** The offset of a slot's x, in an array with `stride` bytes a pair. @inline */
 export function slotOffset(slot: i32, stride: usize): usize {
   return usize(slot >> 1) * stride + (usize(slot & 1) << 3);

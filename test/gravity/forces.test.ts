@@ -11,6 +11,7 @@ import {
 } from "phaseflow/gravity";
 import { composition } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
+import { formerBodies } from "../../src/gravity/systems/former.js";
 import { largestGap } from "./support.js";
 
 const TURN = 2 * Math.PI;
@@ -272,6 +273,23 @@ test("Jupiter of solarSystem is where Horizons has it after 20 years", () => {
     (x, k) => sim.get(`Jupiter_${"xyz"[k]}`) - sim.get(`Sun_${"xyz"[k]}`) - x,
   );
   expect(149597870.7 * Math.hypot(...offset)).toBeLessThan(1000);
+});
+
+test("a force of an unknown type is named", () => {
+  const forces = [{ type: "migraton", body: 1, semiMajorAxisTime: 3 }];
+  expect(() => run({ bodies: [star, planet(0, 1)], forces }, gaussRadau())).toThrow(
+    /type must be one of .*"migration"/,
+  );
+});
+
+test("a checkpoint of the first solarSystem resumes with its own states", () => {
+  const system = solarSystem({ moon: false });
+  const [, bodies] = formerBodies(system.bodies);
+  const scheme = wisdomHolman({ dt: 2 });
+  const first = simulate(nbody({ ...system, bodies }), scheme).step(3);
+  const resumed = simulate(nbody(system), scheme, { resume: first.checkpoint() });
+  expect(bodies[0].position[0]).toBe(-0.00713921915234415);
+  expect(resumed.step(3).state).toEqual(first.step(3).state);
 });
 
 test("elements follow the problem's coordinates, go by name, and come from a sample", () => {

@@ -4,11 +4,19 @@
 // whole. The outer bodies drift and jump about that system's barycentre B, and the kick has the
 // difference between the star's pull from there and from where it is.
 import { Status } from "../../core/status";
-import { copy } from "../../math/arrays";
-import { getInt, load2, splat, sqrt2, store2, sumLanes } from "../../math/lanes";
-import { MU, measureRadii, ORBIT, PHASE } from "../kepler";
-import { addXyz, loadX, loadY, loadZ, PAIR, slotOffset, SOURCE_GM, squareOf } from "../pairs";
-import { driftPairs } from "../wisdom-holman";
+import { getInt, load2, splat, sqrt2, store2, sumLanes, swap } from "../../math/lanes";
+import { driftKepler, MU, measureRadii, ORBIT, PHASE } from "../kepler";
+import {
+  addXyz,
+  copyPairs,
+  loadX,
+  loadY,
+  loadZ,
+  PAIR,
+  slotOffset,
+  SOURCE_GM,
+  squareOf,
+} from "../pairs";
 import { addToBody, followGroup } from "./encounter";
 import { groupOf, isInner } from "./links";
 import { gmOf, Hybrid, IDLE, IS_OUTER, linkAt, phaseOf, TRAITS } from "./system";
@@ -109,7 +117,7 @@ export function kick(s: Hybrid, h: f64): void {
  * The jump of the outer bodies by h. With `side` -1 they are also moved to B, and the inner bodies'
  * velocities are taken from the star; 1 undoes both.
  */
-function jump(s: Hybrid, h: f64, side: f64): void {
+function jumpAboutInner(s: Hybrid, h: f64, side: f64): void {
   const pairs = usize(s.pairs);
   const inverse = 1 / innerGm(s);
   for (let axis: usize = 0; axis < PAIR; axis += 16) {
@@ -119,18 +127,41 @@ function jump(s: Hybrid, h: f64, side: f64): void {
       momentum += gm * v128.load(s.phase + i * PHASE + axis, PAIR);
     }
     const outer = sumLanes(momentum);
-    let shift = h * outer;
-    if (s.innerCount) {
-      shift += side * innerSum(s, axis);
-      const whole = outer + innerSum(s, PAIR + axis);
-      const gain = side < 0 ? whole / s.starGm : -whole * inverse;
-      for (let i = 0; i < s.innerCount; i++) {
-        const velocity = phaseOf(s, getInt(s.inner, i)) + PAIR + axis;
-        store<f64>(velocity, load<f64>(velocity) + gain);
-      }
+    const shift = h * outer + side * innerSum(s, axis);
+    const whole = outer + innerSum(s, PAIR + axis);
+    const gain = side < 0 ? whole / s.starGm : -whole * inverse;
+    for (let i = 0; i < s.innerCount; i++) {
+      const velocity = phaseOf(s, getInt(s.inner, i)) + PAIR + axis;
+      store<f64>(velocity, load<f64>(velocity) + gain);
     }
     for (let i: usize = 0, at = s.phase + axis; i < pairs; i++, at += PHASE)
       store2(at, load2(at) + splat(inverse * shift) * outerShare(s, i));
+  }
+}
+
+/** @inline */
+function jump(s: Hybrid, h: f64, side: f64): void {
+  if (s.innerCount) {
+    jumpAboutInner(s, h, side);
+    return;
+  }
+  const end = s.phase + usize(s.pairs) * PHASE;
+  let x = splat(0);
+  let y = splat(0);
+  let z = splat(0);
+  for (let at = s.phase + PAIR, source = s.sources; at < end; at += PHASE, source += PAIR) {
+    const gm = v128.load(source, SOURCE_GM);
+    x += gm * loadX(at);
+    y += gm * loadY(at);
+    z += gm * loadZ(at);
+  }
+  const time = splat(h / s.starGm);
+  x += swap(x);
+  y += swap(y);
+  z += swap(z);
+  for (let at = s.phase, traits = s.traits; at < end; at += PHASE, traits += TRAITS) {
+    const step = time * v128.load(traits, IS_OUTER);
+    addXyz(at, step * x, step * y, step * z);
   }
 }
 
@@ -148,11 +179,11 @@ export function drift(s: Hybrid, h: f64): Status {
   let status = Status.Ok;
   jump(s, 0.5 * h, -1);
   if (links.count) {
-    copy(s.undrifted, s.phase, 12 * s.pairs);
+    copyPairs(s.undrifted, s.phase, 2 * s.pairs);
     weighInner(s, 1);
   }
   measureRadii(s.phase, s.orbits, s.pairs);
-  driftPairs(s.phase, s.orbits, s.pairs, h);
+  driftKepler(s.phase, s.orbits, s.pairs, h);
   if (links.count) weighInner(s, 0);
   for (let i = 0; i < links.count && !status; i++) {
     const group = groupOf(s, linkAt(links, i));

@@ -2,12 +2,12 @@
 // with those too, so that the choice is the same in both directions of time.
 import { clock } from "../../core/clock";
 import { fail, Status } from "../../core/status";
-import { addScaled, copy, fill } from "../../math/arrays";
+import { addScaled, fill } from "../../math/arrays";
 import { bytes, get, put } from "../../math/lanes";
 import { intoPairs, outOfPairs } from "../direct";
 import { kickPerturbed } from "../forces/kick";
 import { PHASE } from "../kepler";
-import { loadX, loadY, loadZ, PAIR, storeXyz } from "../pairs";
+import { copyPairs, loadX, loadY, loadZ, PAIR, storeXyz } from "../pairs";
 import { drift, kick } from "./flows";
 import { clearInner, findLinks, formGroups, joinLinks } from "./links";
 import { fromInertial, Hybrid, Tally, toInertial } from "./system";
@@ -63,9 +63,9 @@ export function advanceHybrid(s: Hybrid): Status {
   s.used.count = 0;
   if (!get(tally, Tally.Calm)) findLinks(s, s.used, s.dt);
   for (let step = 0, count = c.count; step < count; step++) {
-    copy(s.saved, s.phase, 2 * doubles);
-    copy(savedPull, s.acceleration, doubles);
-    copy(savedCentre, s.barycentre, 6);
+    copyPairs(s.saved, s.phase, 2 * s.pairs);
+    copyPairs(savedPull, s.acceleration, s.pairs);
+    copyPairs(savedCentre, s.barycentre, 1);
     for (;;) {
       if (s.used.count > s.capacity) return fail(Status.LimitExceeded);
       const status = attempt(s, c.timeAfter(step), h);
@@ -73,9 +73,9 @@ export function advanceHybrid(s: Hybrid): Status {
       findLinks(s, s.found, s.dt);
       if (s.found.count > s.capacity) return fail(Status.LimitExceeded);
       if (!s.found.count || !joinLinks(s)) break;
-      copy(s.phase, s.saved, 2 * doubles);
-      copy(s.acceleration, savedPull, doubles);
-      copy(s.barycentre, savedCentre, 6);
+      copyPairs(s.phase, s.saved, 2 * s.pairs);
+      copyPairs(s.acceleration, savedPull, s.pairs);
+      copyPairs(s.barycentre, savedCentre, 1);
       put(tally, Tally.RepeatedSteps, get(tally, Tally.RepeatedSteps) + 1);
     }
     if (s.used.count) put(tally, Tally.EncounterSteps, get(tally, Tally.EncounterSteps) + 1);

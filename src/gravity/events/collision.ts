@@ -57,8 +57,8 @@ function readRadii({ problem, start }: ConditionContext, { radius }: Settings): 
     typeof radius === "object" ? radius : new Float64Array(bodies.length).fill(radius ?? 0);
   if (radius === undefined) {
     const { shapes } = (problem[internals].abilities as SpinOrbiting).spinOrbit;
+    bodies.forEach((body, i) => (radii[i] = body.radius ?? 0));
     for (const shape of shapes) radii[shape.body] = shape.radius;
-    bodies.forEach((body, i) => (radii[i] = body.radius ?? radii[i]));
   }
   if (radii.length !== bodies.length || radii.some((r) => r < 0) || radii.every((r) => r === 0)) {
     throw invalid(

@@ -1,6 +1,6 @@
+import { show } from "../../core/errors.js";
 import {
   type Checked,
-  choice,
   either,
   finite,
   leaf,
@@ -18,15 +18,8 @@ import { bodyReference, MAX_BODIES } from "../bodies.js";
 
 const TYPES = ["oblateness", "migration", "radiation"] as const;
 
-/** Whatever is no known type is checked against the first form, whose message then lists them all. */
 const typed = <const Type extends string>(type: Type): Schema<Type> =>
-  type === TYPES[0]
-    ? leaf(
-        `one of ${TYPES.map((each) => `"${each}"`).join(", ")}`,
-        { enum: [type] },
-        (x) => x === type,
-      )
-    : choice([type]);
+  leaf(`one of ${TYPES.map(show).join(", ")}`, { enum: [type] }, (x) => x === type);
 
 const oblateness = options({
   type: typed("oblateness"),
@@ -69,9 +62,11 @@ const radiation = options({
   speedOfLight: optional(positive()),
 });
 
-export const forceOptions = picked(
-  [oblateness, migration, radiation],
-  (value) => Math.max(0, TYPES.indexOf(value?.type as never)) as 0 | 1 | 2,
-);
+/** An unknown type goes to the form that its other keys suggest, so that the error is about the type. */
+export const forceOptions = picked([oblateness, migration, radiation], (value = {}) => {
+  const known = TYPES.indexOf(value.type as never);
+  if (known >= 0) return known as 0 | 1 | 2;
+  return "j2" in value ? 0 : "beta" in value ? 2 : 1;
+});
 
 export type ForceOptions = Checked<typeof forceOptions>;

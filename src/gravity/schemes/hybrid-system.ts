@@ -9,9 +9,9 @@ import { layOutKick } from "../forces/perturbation.js";
 import type { Physics } from "../types.js";
 import { layOutCollocation, stagePorts } from "./collocation.js";
 
-/** A step within an encounter, over the time scale. Its truncation error is about 1e-14. */
-const FRACTION = 0.45;
-const LEFT_BY_SWEEPS = 1e-14;
+/** A step within an encounter, over the time scale. Its truncation error is about 1e-13. */
+const FRACTION = 0.52;
+const LEFT_BY_SWEEPS = 1e-13;
 const MAX_TOUCHES = 4096;
 
 export interface HybridLayout {
