@@ -5,6 +5,7 @@ import type { Start, Stepper } from "../core/types.js";
 import type { PairedField, Summation } from "./forces/field.js";
 import type { BodyLabel } from "./forces/encounters.js";
 import type { Force } from "./forces/extra.js";
+import type { TracedBodies } from "./forces/traced.js";
 import type { Shape } from "./spin-orbit/shape.js";
 
 export type SpinState = {
@@ -35,6 +36,8 @@ export interface Perturbation {
   readonly callback: string | undefined;
   /** The same forces on some of the bodies, which are then numbered from 0. */
   among(kept: readonly number[]): Perturbation;
+  /** Adds the same to the accelerations in a graph. */
+  trace(bodies: TracedBodies): void;
   /** A routine whose ports are the position, the velocity, the acceleration and the time. */
   link(memory: Workspace, start: Start, field: PairedField, ports: readonly Block[]): Routine;
 }

@@ -209,6 +209,37 @@ describe("nbody", () => {
       },
       20,
     ],
+    ...[
+      {
+        forces: [
+          { type: "oblateness", body: 0, radius: 0.3, j2: 0.1, j4: -0.05, axis: [0.2, 0.1, 1] },
+        ],
+      },
+      {
+        forces: [
+          {
+            type: "migration",
+            body: [1, 2],
+            semiMajorAxisTime: 300,
+            eccentricityTime: 50,
+            inclinationTime: 70,
+          },
+        ],
+      },
+      { forces: [{ type: "radiation", beta: [0, 0.1, 0.2], speedOfLight: 100 }] },
+      {
+        acceleration: "[-drag*(vx - vx0), k*mass*sin(t), 1e-3*body]",
+        parameters: { drag: [0, 0.01, 0.02], k: 0.1 },
+      },
+    ].map((extra) => {
+      const orbit = (semiMajorAxis) => ({ semiMajorAxis, eccentricity: 0.1, inclination: 0.3 });
+      const bodies = [
+        { mass: 1, position: [0, 0, 0], velocity: [0, 0, 0] },
+        { mass: 0.01, orbit: orbit(1) },
+        { mass: 0, orbit: orbit(2.5) },
+      ];
+      return [extra.forces?.[0].type ?? "a user's force", { G: 1, bodies, ...extra }, 10];
+    }),
   ])("agrees with gaussRadau on %s", (_, options, until) => {
     const [ours, theirs] = [taylor(), gaussRadau()].map(
       (scheme) => simulate(nbody(options), scheme).advanceTo(until).state.position,

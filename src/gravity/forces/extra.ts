@@ -9,6 +9,16 @@ import { type Body, findBody } from "../bodies.js";
 import { entry, type Gravity, heaviest } from "./direct.js";
 import type { ForceOptions } from "./extra-options.js";
 import type { PairedField } from "./field.js";
+import {
+  acted,
+  type DragCoefficients,
+  gmOf,
+  massOf,
+  type PlaceOf,
+  traceDrag,
+  type TracedBodies,
+  traceOblateness,
+} from "./traced.js";
 
 /** Where a force is laid out. Bodies go by their index in the problem, and one that is gone has no slot. */
 export interface Site {
@@ -25,6 +35,7 @@ export interface Force {
   /** The invariants that it does not keep. */
   readonly breaks: readonly string[];
   readonly link: (site: Site) => Routine | undefined;
+  readonly trace: (bodies: TracedBodies, placeOf: PlaceOf) => void;
   readonly energy?: (position: Float64Array, gravity: Gravity) => number;
 }
 
@@ -80,6 +91,8 @@ function oblateness(what: string, given: Of<"oblateness">, { bodies }: Setting):
         gm: site.G * site.massOf(own),
       });
     },
+    trace: (traced, placeOf) =>
+      traceOblateness(traced, placeOf(own), others.map(placeOf), axis, second, fourth),
     energy: (position, { G, mass }) =>
       others.reduce((sum, body) => {
         if (mass[body] * mass[own] === 0) return sum;
@@ -92,9 +105,7 @@ function oblateness(what: string, given: Of<"oblateness">, { bodies }: Setting):
   };
 }
 
-type Coefficients = Partial<
-  Record<"along" | "radial" | "vertical" | "light" | "inverseLightSpeed", number>
->;
+type Coefficients = DragCoefficients & { readonly light?: number };
 
 function linkDrag(
   site: Site,
@@ -139,12 +150,27 @@ function migration(what: string, given: Of<"migration">, setting: Setting): Forc
       `${what} needs a semiMajorAxisTime, an eccentricityTime or an inclinationTime.`,
     );
   const [shrinking, radial, vertical] = times.map((time) => 1 / (time ?? Infinity));
+  const coefficients = { along: shrinking / 2, radial, vertical };
   return {
     breaks: ["energy", "angularMomentum"],
     link(site) {
       // With the reaction, the relative acceleration is the whole of the force.
       const share = (body: number): number => 1 / (1 + site.massOf(body) / site.massOf(primary));
-      return linkDrag(site, primary, bodies, share, { along: shrinking / 2, radial, vertical });
+      return linkDrag(site, primary, bodies, share, coefficients);
+    },
+    trace(traced, placeOf) {
+      const { g } = traced;
+      for (const [place] of acted(traced, placeOf, primary, bodies)) {
+        const [own, central] = [place, placeOf(primary)].map((each) => massOf(traced, each));
+        traceDrag(
+          traced,
+          placeOf(primary),
+          place,
+          g.div(central, g.add(central, own)),
+          g.zero,
+          coefficients,
+        );
+      }
     },
   };
 }
@@ -174,6 +200,12 @@ function radiation(what: string, given: Of<"radiation">, setting: Setting): Forc
         light: site.G * site.massOf(source),
         inverseLightSpeed,
       }),
+    trace(traced, placeOf) {
+      for (const [place, body] of acted(traced, placeOf, source, grains)) {
+        const [strength, light] = [traced.g.constant(betaOf(body)), gmOf(traced, placeOf(source))];
+        traceDrag(traced, placeOf(source), place, strength, light, { inverseLightSpeed });
+      }
+    },
     energy: (position, { G, mass }) =>
       grains.reduce((sum, body) => {
         const strength = betaOf(body) * G * mass[source] * mass[body];

@@ -11,6 +11,7 @@ import type { Perturbation } from "../types.js";
 import { DOUBLES_PER_PAIR, entry, type Gravity } from "./direct.js";
 import type { Force } from "./extra.js";
 import type { PairedField } from "./field.js";
+import { type TracedBodies, traceRelativity } from "./traced.js";
 
 const OWN = ["x", "y", "z", "vx", "vy", "vz"];
 const SHARED = [...OWN.map((name) => `${name}0`), "t"];
@@ -20,7 +21,10 @@ const perBody = (parameters: Quantities): string[] =>
   Object.keys(parameters).filter((name) => typeof parameters[name] !== "number");
 
 /** Ports: the position, the velocity, the body's index and own parameters, `SHARED`, the result. */
-function compileAcceleration(formula: AnyFormula, parameters: Quantities): Program {
+function compileAcceleration(
+  formula: AnyFormula,
+  parameters: Quantities,
+): { program: Program; user: UserFormula } {
   const program = new Program();
   const own = perBody(parameters);
   const names = [...OWN, "body", ...own, ...SHARED];
@@ -49,7 +53,36 @@ function compileAcceleration(formula: AnyFormula, parameters: Quantities): Progr
   program.output(
     user.values(program, Object.fromEntries(names.map((name, i) => [name, nodes[i]]))),
   );
-  return program;
+  return { program, user };
+}
+
+/** Adds the user's force on each body, whose index in the problem is in `indices`. */
+function traceAcceleration(
+  bodies: TracedBodies,
+  user: UserFormula,
+  own: readonly string[],
+  indices?: readonly number[],
+): void {
+  const { g, t, position, velocity } = bodies;
+  const names = [...OWN, "body", ...own, ...SHARED];
+  position.forEach((here, place) => {
+    const index = g.constant(indices?.[place] ?? place);
+    const values = own.map((name) => g.parameter(name, place));
+    const nodes = [
+      ...here,
+      ...velocity[place],
+      index,
+      ...values,
+      ...position[0],
+      ...velocity[0],
+      t,
+    ];
+    bodies.push(
+      place,
+      g.one,
+      user.values(g, Object.fromEntries(names.map((name, i) => [name, nodes[i]]))),
+    );
+  });
 }
 
 export function makePerturbation(
@@ -60,12 +93,17 @@ export function makePerturbation(
 ): Perturbation | undefined {
   if (speedOfLight === Infinity && acceleration === undefined && extra.length === 0)
     return undefined;
-  const program =
-    acceleration === undefined ? undefined : compileAcceleration(acceleration, initial);
+  const { program, user } =
+    acceleration === undefined ? {} : compileAcceleration(acceleration, initial);
   const on = (indices?: readonly number[]): Perturbation => ({
     among: on,
     custom: program !== undefined,
     callback: program?.callback,
+    trace(bodies) {
+      if (speedOfLight < Infinity) traceRelativity(bodies, speedOfLight);
+      for (const force of extra) force.trace(bodies, (body) => indices?.indexOf(body) ?? body);
+      if (user) traceAcceleration(bodies, user, perBody(initial), indices);
+    },
     link(memory, { parameters }, field, [position, velocity, target, time]) {
       const { G, mass } = parameters as Gravity;
       const own = perBody(initial).map((name) => parameters[name] as Float64Array);
