@@ -60,6 +60,8 @@ const VALUES = {
   ceil: Math.ceil,
   trunc: Math.trunc,
   fround: Math.fround,
+  /** Of a whole number from -1022 to 1023. */
+  powerOfTwo: (a) => 2 ** a,
   clamp: (a) => ((rounded[0] = a), rounded[0]),
   and: (a, b) => a & b,
   or: (a, b) => a | b,

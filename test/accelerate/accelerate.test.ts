@@ -153,6 +153,9 @@ describe("the result is JavaScript's", () => {
       -Infinity,
       1e-310,
       1e300,
+      709.7,
+      -708,
+      710,
       ...noise(300).map((u) => 9 * u ** 3),
     ]);
     const y = make(Float64Array, x);
@@ -247,6 +250,21 @@ describe("the choice of backend", () => {
     const { backend } = agreeing(fn, one);
     expect(backend).toMatch(/^javascript: /);
     expect(backend).toContain(why);
+  });
+
+  test("a Buffer is an array, but its methods are its own", () => {
+    const bytes = () => [Buffer.alloc(N, 7)];
+    const halve = (data) => {
+      for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i] + i) / 2;
+    };
+    expect(agreeing(halve, bytes).backend).toBe("wasm");
+    expect(
+      agreeing(
+        (data) => halve(data.slice(1)),
+        bytes,
+        () => [halve],
+      ).backend,
+    ).toContain("subclass");
   });
 
   test("bad arguments are refused", () => {

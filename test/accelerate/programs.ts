@@ -229,5 +229,5 @@ export function argumentsFor(seed, round, inArena) {
     );
   });
   const x = round === 0 ? 0.3 : pick(0.3, 2, -7, -0, 1e10);
-  return [...arrays, n, pick(1, 2, 4, 5), x, { k: below(3) }, inArena ? 100 : 6000];
+  return [...arrays, n, pick(1, 2, 4, 5), x, { k: below(3) }, inArena ? 500 : 6000];
 }

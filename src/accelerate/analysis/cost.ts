@@ -4,7 +4,7 @@ import type { Expression, Op } from "../expression.js";
 const TIMES: Partial<Record<Op, number>> = {
   ...{ constant: 0, undefined: 0, variable: 0, number: 0, carried: 0, counter: 0, result: 0 },
   ...{ load: 0.3, div: 1.2, sqrt: 2, mod: 2, select: 0.5, min: 0.5, max: 0.5, clamp: 1 },
-  ...{ floor: 0.3, ceil: 0.3, trunc: 0.3, fround: 0.3 },
+  ...{ floor: 0.3, ceil: 0.3, trunc: 0.3, fround: 0.3, powerOfTwo: 2 },
 };
 
 export const STORE_TIME = 0.4;

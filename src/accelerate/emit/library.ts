@@ -1,4 +1,6 @@
 // The functions of `Math` that the vector maths lacks, or that have a quicker form.
+import { LN2 } from "../../../bindings/generated/math.js";
+import { ROUNDER } from "./code.js";
 import { constant, type Expression, type Make, ONE, ZERO } from "../expression.js";
 
 type Call = (name: string, ...args: Expression[]) => Expression;
@@ -44,6 +46,35 @@ function power(x: Expression, y: Expression, m: Make, call: Call): Expression {
   return m("select", m("both", whole, value), rounded, value);
 }
 
+/** ln 2 less `LN2`, which has 40 bits. */
+const LN2_REST = -1.7239444525614835e-13;
+
+/**
+ * exp x = 2^n exp r, with the series of exp r to its 13th power. It is written in place, since a
+ * call of the vector maths would take as long again.
+ */
+function exponential(x: Expression, m: Make): Expression {
+  const nearest = (z: Expression): Expression =>
+    m("sub", m("add", z, constant(ROUNDER)), constant(ROUNDER));
+  const times = (z: Expression, factor: number): Expression => m("mul", z, constant(factor));
+  const limited = m("min", m("max", x, constant(-750)), constant(750));
+  const n = nearest(times(limited, Math.LOG2E));
+  const r = m("sub", m("sub", limited, times(n, LN2)), times(n, LN2_REST));
+  const square = m("mul", r, r);
+  let factorial = 1;
+  let terms = Array.from({ length: 12 }, (_, k) => constant(1 / (factorial *= k + 2)));
+  // Estrin's scheme joins neighbouring terms, by ever higher powers.
+  for (let power = r; terms.length > 1; power = m("mul", power, power)) {
+    const join = (low: Expression, high?: Expression): Expression =>
+      high ? m("add", low, m("mul", high, power)) : low;
+    terms = terms.flatMap((term, k, all) => (k % 2 ? [] : join(term, all[k + 1])));
+  }
+  const value = m("add", ONE, m("add", r, m("mul", square, terms[0])));
+  // Two factors reach the subnormal numbers and infinity.
+  const half = nearest(times(n, 0.5));
+  return m("mul", m("mul", value, m("powerOfTwo", half)), m("powerOfTwo", m("sub", n, half)));
+}
+
 /** A function of `Math`, by way of `call`, which calls the vector maths. */
 export function inLibrary(
   name: string,
@@ -52,6 +83,7 @@ export function inLibrary(
   call: Call,
 ): Expression {
   if (name === "pow") return power(x, y, m, call);
+  if (name === "exp") return exponential(x, m);
   if (name === "atan") return call("atan2", x, ONE);
   if (name === "log2") return rebased(call("log", x), Math.LOG2E, m);
   if (name === "log10") return rebased(call("log", x), Math.LOG10E, m);

@@ -101,6 +101,16 @@ export class Scalar {
     if (op === "mod") return this.remainder(node);
     if (op === "math") return this.math(node);
     if (op === "number") return this.float(a);
+    if (op === "powerOfTwo")
+      return [
+        this.float(a),
+        double(ROUNDER + 1023),
+        f64.add,
+        i64.bits,
+        long(52),
+        i64.shl,
+        f64.ofBits,
+      ];
     if (op === "fround") return [this.float(a), f64.demote, f64.promote];
     return [args.map((arg) => this.float(arg)), f64[op as "add"]];
   }

@@ -28,6 +28,8 @@ export class LinearForms {
   private readonly g: Graph;
   private readonly known = new Map<Expression, Linear | undefined>();
 
+  private readonly assumed = [false, true].map(() => new Map<Expression, Limit[] | undefined>());
+
   constructor(private readonly pass: Pass) {
     this.g = pass.graph;
   }
@@ -106,6 +108,15 @@ export class LinearForms {
 
   /** The limits within which a condition has a truth, if it can be put so. */
   assume(condition: Expression, truth: boolean): Limit[] | undefined {
+    const known = this.assumed[+truth];
+    if (!known.has(condition)) {
+      const limits = this.limitsOf(condition, truth);
+      known.set(condition, limits && [...new Set(limits)]);
+    }
+    return known.get(condition);
+  }
+
+  private limitsOf(condition: Expression, truth: boolean): Limit[] | undefined {
     const { g, pass } = this;
     const { op, args } = condition;
     if (pass.isFixed(condition)) return [this.holds(truth ? condition : g.make("not", condition))];

@@ -2,7 +2,7 @@
 // before, like a running sum, and is evaluated lane after lane, in JavaScript's order. The rest
 // are evaluated in all lanes at once.
 import type { Ranges } from "../analysis/ranges.js";
-import { type Expression, read, type Variable } from "../expression.js";
+import { type Expression, nodesOf, read, type Variable } from "../expression.js";
 import type { Graph } from "./graph.js";
 import { isElement, type Trace } from "./trace.js";
 
@@ -82,28 +82,40 @@ export class Pass {
   /** The lanes in which `next` may differ from `old`. */
   changes(next: Expression, old: Expression): Expression {
     const { graph } = this;
-    if (next === old) return graph.constant(0);
-    if (next.op !== "select" || this.kindOf(next.args[0]) === Kind.Serial) return graph.constant(1);
-    const [test, first, second] = next.args;
-    const [inFirst, inSecond] = [this.changes(first, old), this.changes(second, old)];
-    if (inFirst === inSecond) return inFirst;
-    return graph.any([graph.all([test, inFirst]), graph.all([graph.make("not", test), inSecond])]);
+    const found = new Map<Expression, Expression>();
+    const branches = (node: Expression): readonly Expression[] =>
+      node.op === "select" && this.kindOf(node.args[0]) !== Kind.Serial ? node.args.slice(1) : [];
+    for (const node of nodesOf([next], branches)) {
+      const [test] = node.args;
+      const [first = graph.constant(+(node !== old)), second = first] = branches(node).map((arm) =>
+        found.get(arm),
+      );
+      const sides = (): Expression[] => [
+        graph.all([test, first]),
+        graph.all([graph.make("not", test), second]),
+      ];
+      found.set(node, first === second ? first : graph.any(sides()));
+    }
+    return found.get(next) as Expression;
   }
 
   /** Moves the branches of a running sum into its terms. Adding -0 changes no double. */
   asSum(next: Expression, sum: Expression): Expression {
     const { graph } = this;
     const isTerm = (node: Expression): boolean => this.kindOf(node) !== Kind.Serial;
+    const terms = new Map<Expression, Expression | undefined>();
     const termOf = (node: Expression): Expression | undefined => {
       const [a, b, c] = node.args;
       if (node === sum) return graph.constant(this.ranges.of(sum, "bounded") ? 0 : -0);
       if (node.op === "add")
         return a === sum && isTerm(b) ? b : b === sum && isTerm(a) ? a : undefined;
       if (node.op === "sub") return a === sum && isTerm(b) ? graph.make("neg", b) : undefined;
-      const [first, second] = node.op === "select" && isTerm(a) ? [termOf(b), termOf(c)] : [];
+      const [first, second] = node.op === "select" && isTerm(a) ? [terms.get(b), terms.get(c)] : [];
       return first && second && graph.make("select", a, first, second);
     };
-    const term = next.op === "select" ? termOf(next) : undefined;
+    for (const node of nodesOf([next], ({ op, args }) => (op === "select" ? args.slice(1) : [])))
+      terms.set(node, termOf(node));
+    const term = next.op === "select" ? terms.get(next) : undefined;
     return term ? graph.make("add", sum, term) : next;
   }
 }

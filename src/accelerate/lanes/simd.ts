@@ -22,6 +22,8 @@ export const i32x4 = codes({
   and: 0x4e, or: 0x50, xor: 0x51,
 });
 
+export const i64x2 = codes({ shl: 0xcb });
+
 export const ZEROS: Code = [simd(0x0c), new Array<number>(16).fill(0)];
 
 /** Picks four 32-bit lanes: 0 to 3 are the first operand's, and 4 to 7 the second's. */

@@ -6,12 +6,12 @@ import { INT32, within } from "../analysis/ranges.js";
 import { type Code, get, i32, jumpIf, type Label, ROUNDER, word } from "../emit/code.js";
 import { remainder } from "../emit/library.js";
 import { addressOf } from "../emit/storage.js";
-import { type Expression, isBitwise, isLogical, ONE, ZERO } from "../expression.js";
+import { type Expression, isBitwise, isLogical, nodesOf, ONE, ZERO } from "../expression.js";
 import { Refusal, typeOf } from "../statement.js";
 import type { InnerLoop } from "./graph.js";
 import { conditionOf } from "./regions.js";
 import { Schedule } from "./schedule.js";
-import { type Address, f64x2, i32x4, loadLanes, shuffle, storeLanes, v128 } from "./simd.js";
+import { type Address, f64x2, i32x4, i64x2, loadLanes, shuffle, storeLanes, v128 } from "./simd.js";
 import type { Stretch } from "./stretch.js";
 
 const opcode = (name: string): Code => simd(OPERATIONS[name as "add"].code as number);
@@ -123,6 +123,11 @@ export class Vectors {
           this.doubles(args[1 - bound]),
           this.doubles(args[bound]),
         );
+      if (op === "powerOfTwo")
+        return this.apply(
+          [word(52), i64x2.shl],
+          this.doubles(g.make("add", args[0], g.constant(ROUNDER + 1023))),
+        );
       const operands = args.map((arg) => this.doubles(arg));
       if (op === "fround") return this.apply([f64x2.demote, f64x2.promote], ...operands);
       if (op !== "math") return this.apply(op === "neg" ? f64x2.neg : opcode(op), ...operands);
@@ -204,8 +209,10 @@ export class Vectors {
 
   /** Whether a condition is best evaluated on integers. */
   private isNarrow(node: Expression): boolean {
-    if (/^(not|both|either)$/.test(node.op)) return node.args.every((arg) => this.isNarrow(arg));
-    return (isLogical(node) ? node.args : [node]).every((part) => this.isInteger(part));
+    const parts = nodesOf([node], ({ op, args }) => (/^(not|both|either)$/.test(op) ? args : []));
+    return [...parts]
+      .flatMap((part) => (isLogical(part) ? part.args : part))
+      .every((part) => this.isInteger(part));
   }
 
   private logic({ op, args }: Expression, masks: (node: Expression) => Code[]): Code[] | undefined {

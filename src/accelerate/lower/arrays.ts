@@ -161,6 +161,7 @@ function callMethod(b: Builder, array: ArrayValue, name: string, args: readonly 
 export function arrayMember(b: Builder, array: ArrayValue, name: string): Value {
   if (name === "length") return number(lengthOf(array));
   if (name === "BYTES_PER_ELEMENT") return number(array.element.bytes);
+  if (array.subclass) b.refuse(`it uses "${name}" of a subclass of typed arrays`);
   if (name === "constructor") return callable((args) => makeArray(b, array.element, args));
   if (!/^(fill|subarray|slice|set|forEach|map|reduce)$/.test(name))
     b.refuse(`it uses "${name}" of an array`);

@@ -66,7 +66,8 @@ export class Inputs {
     const element = elementOf(given);
     if (element) {
       add(ProbeKind.Array, { expected: Object.getPrototypeOf(given) });
-      return b.array(element, { probe: index }, mutable);
+      const subclass = (given as object).constructor.name !== element.name;
+      return { ...b.array(element, { probe: index }, mutable), subclass };
     }
     if (key === "length" && Array.isArray(values[parent])) {
       add(ProbeKind.Same);

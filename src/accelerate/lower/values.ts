@@ -14,6 +14,8 @@ export interface ArrayValue extends ArrayType {
   readonly kind: "array";
   /** Its address, its length, and its number among the arrays of the call. */
   readonly parts: readonly Expression[];
+  /** Whether it is of a subclass, such as `Buffer`, whose methods may differ. */
+  readonly subclass?: boolean;
 }
 
 /** Something that can be read and assigned: a name, a property or an element. */

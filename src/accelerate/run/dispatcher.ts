@@ -54,13 +54,15 @@ export class Dispatcher {
       probes,
       backend: `javascript: ${message}${place ? ` (${describePlace(place)})` : ""}`,
     });
-    const program = lowerFunction(this.original, this.list, values, this.widest);
-    if ("refusal" in program) return declined(program.probes, program.refusal);
     try {
-      return new Variant(program);
+      const program = lowerFunction(this.original, this.list, values, this.widest);
+      return "refusal" in program
+        ? declined(program.probes, program.refusal)
+        : new Variant(program);
     } catch (error) {
-      if (!(error instanceof PhaseflowError)) throw error;
-      return declined(program.probes, new Refusal(error.message));
+      // The engine refuses the code, or the source is nested too deeply for the stack.
+      if (!(error instanceof PhaseflowError || error instanceof RangeError)) throw error;
+      return declined([], new Refusal(error.message));
     }
   }
 
