@@ -71,8 +71,8 @@ function exponential(x: Expression, m: Make): Expression {
   }
   const value = m("add", ONE, m("add", r, m("mul", square, terms[0])));
   // Two factors reach the subnormal numbers and infinity.
-  const half = nearest(times(n, 0.5));
-  return m("mul", m("mul", value, m("powerOfTwo", half)), m("powerOfTwo", m("sub", n, half)));
+  const most = m("min", m("max", n, constant(-1000)), constant(1000));
+  return m("mul", m("mul", value, m("powerOfTwo", most)), m("powerOfTwo", m("sub", n, most)));
 }
 
 /** A function of `Math`, by way of `call`, which calls the vector maths. */

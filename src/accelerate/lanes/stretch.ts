@@ -88,7 +88,6 @@ export class Stretch {
     const needsFour = (node: Expression): boolean =>
       isBitwise(node) ||
       node.op === "math" ||
-      node.op === "powerOfTwo" ||
       (node.op === "load" &&
         (this.accesses.isGathered(node) || typeOf(node).element.range !== undefined));
     // Several vectors at a time keep the processor busy while each waits for its own last result.
