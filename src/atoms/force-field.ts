@@ -183,8 +183,7 @@ export class ForceField {
       from: 0,
       to: 0,
       general: general.argument,
-      terms: memory.block(fused.terms),
-      steepness: fused.steepness,
+      terms: memory.block(fused),
     });
   }
 }

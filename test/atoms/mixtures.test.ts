@@ -65,7 +65,7 @@ test("a plain cut-off shifts each pair of species to 0 at its own distance", () 
   );
 });
 
-test.each([ARGON, { ...ARGON, sigma: PLAIN.sigma }, { ...ARGON, onset: undefined }, PLAIN])(
+test.each([{ ...ARGON, onset: undefined }, PLAIN])(
   "Lennard-Jones by itself moves atoms as it does in a sum (%#)",
   (term) => {
     const [alone, summed] = [term, [term, { type: "pair", energy: 0, cutoff: 1 }]].map(

@@ -2,7 +2,19 @@ import { Parallel, Tile } from "../../core/parallel";
 import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
 import { fill } from "../../math/arrays";
-import { accumulate, bytes, get, getInt, load2, put, splat, store2 } from "../../math/lanes";
+import {
+  bytes,
+  first,
+  firsts,
+  get,
+  getInt,
+  load2,
+  put,
+  second,
+  seconds,
+  splat,
+  store2,
+} from "../../math/lanes";
 import { refresh } from "../list/neighbours";
 import { moveSites, NeighbourList, SLOPE } from "../list/sites";
 
@@ -46,16 +58,29 @@ export class Evaluation {
 
 /** The sum over edges, as one over sites. The slopes add up to zero, so any origin will do. */
 function sumVirial(list: NeighbourList, virial: usize): void {
-  const origin = list.sites;
-  fill(virial, 0, 9);
-  for (let index = 0; index < list.siteCount; index++) {
-    const at = changetype<usize>(list.site(index));
-    for (let k = 0; k < 3; k++) {
-      const arm = get(at, k) - get(origin, k);
-      accumulate(virial + bytes(3 * k), splat(arm) * load2(at + SLOPE));
-      put(virial, 3 * k + 2, get(virial, 3 * k + 2) + arm * list.site(index).slopeZ);
-    }
+  const origin = load2(list.sites);
+  const height = list.site(0).z;
+  // By the slopes along x, y and z: the x and y of the arm in lanes, and its z apart.
+  let byX = splat(0);
+  let byY = splat(0);
+  let byZ = splat(0);
+  let zByPlane = splat(0);
+  let zByZ: f64 = 0;
+  for (let index = 0, count = list.siteCount; index < count; index++) {
+    const site = list.site(index);
+    const arm = load2(changetype<usize>(site)) - origin;
+    byX += arm * splat(site.slopeX);
+    byY += arm * splat(site.slopeY);
+    byZ += arm * splat(site.slopeZ);
+    zByPlane += splat(site.z - height) * v128.load(changetype<usize>(site), SLOPE);
+    zByZ += (site.z - height) * site.slopeZ;
   }
+  store2(virial, firsts(byX, byY));
+  put(virial, 2, first(byZ));
+  store2(virial + bytes(3), seconds(byX, byY));
+  put(virial, 5, second(byZ));
+  store2(virial + bytes(6), zByPlane);
+  put(virial, 8, zByZ);
 }
 
 /** Writes the scaled forces on the sites `from` to `to`, or for `images` adds them. @inline */

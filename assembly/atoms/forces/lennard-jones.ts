@@ -1,19 +1,9 @@
-// The forces of Lennard-Jones alone, in one loop. Whatever also wants energies or a flux takes the
+// The forces of Lennard-Jones alone with a plain cut-off, in one loop. Whatever also wants energies or a flux takes the
 // general sweep over pairs.
 //
 // Lanes: two neighbours, a and b. The x and y of one edge stay together, as they lie in a site.
 import { Status } from "../../core/status";
-import {
-  accumulate,
-  firsts,
-  load2,
-  loadSplat,
-  max2,
-  min2,
-  seconds,
-  splat,
-  sumLanes,
-} from "../../math/lanes";
+import { accumulate, firsts, load2, loadSplat, seconds, splat, sumLanes } from "../../math/lanes";
 import { Site, SLOPE, SLOPE_Z } from "../list/sites";
 import { gatherTwo, PairSweep, sweepPairs } from "./pairs";
 
@@ -24,17 +14,14 @@ export class LennardJones {
   general: PairSweep;
   /** For each ordered pair of species: 48 ε σ¹², 24 ε σ⁶, the square of the cut-off, and a spare. */
   terms: usize;
-  /** One over the difference of the squares of the cut-off and the onset; 0 without a switch. */
-  steepness: f64;
 }
 
 const TERM_BYTES: usize = 32;
 
 /** @inline */
-function sweep(s: LennardJones, mixed: bool, switched: bool): void {
+function sweep(s: LennardJones, mixed: bool): void {
   const field = s.general.field;
   const list = field.list;
-  const steepness = splat(s.steepness);
   let repulsion = loadSplat(s.terms);
   let attraction = loadSplat(s.terms + 8);
   let limit = loadSplat(s.terms + 16);
@@ -65,12 +52,7 @@ function sweep(s: LennardJones, mixed: bool, switched: bool): void {
       const inverse = (splat(1) / square) & ((square < limit) & (square > splat(0)));
       const fourth = inverse * inverse;
       const sixth = fourth * inverse;
-      let factor = (attraction - repulsion * sixth) * (fourth * fourth);
-      if (switched) {
-        const t = max2(min2((limit - square) * steepness, splat(1)), splat(0));
-        const energy = (repulsion * sixth - (attraction + attraction)) * sixth;
-        factor = factor * (t * t * (splat(3) - (t + t))) + energy * ((t * t - t) * steepness);
-      }
+      const factor = (attraction - repulsion * sixth) * (fourth * fourth);
       const ga = da * firsts(factor, factor);
       const gb = db * seconds(factor, factor);
       const gz = dz * factor;
@@ -94,10 +76,7 @@ export function sweepLennardJones(s: LennardJones): Status {
     general.to = s.to;
     return sweepPairs(general);
   }
-  if (s.steepness > 0) {
-    if (general.field.tableCount) sweep(s, true, true);
-    else sweep(s, false, true);
-  } else if (general.field.tableCount) sweep(s, true, false);
-  else sweep(s, false, false);
+  if (general.field.tableCount) sweep(s, true);
+  else sweep(s, false);
   return Status.Ok;
 }

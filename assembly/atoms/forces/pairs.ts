@@ -97,8 +97,19 @@ function gatherTraits(field: Field, centre: Site, sites: usize, rows: usize, end
   }
 }
 
-/** @inline */
-function scatter(centre: usize, sites: usize, rows: usize, end: usize): void {
+/** With a `flux`, also takes d (d . (v_i + v_j)) u' / 2r from that. @inline */
+function scatter(
+  centre: usize,
+  sites: usize,
+  rows: usize,
+  end: usize,
+  flux: usize,
+  toDetail: usize,
+): void {
+  const ownPlane = v128.load(centre + toDetail, MOTION);
+  const ownHeight = loadSplat(centre + toDetail + MOTION_Z);
+  let fluxPlane = splat(0);
+  let fluxHeight = splat(0);
   let plane = splat(0);
   let rest = splat(0);
   for (let at = rows; at < end; at += 16, sites += 8) {
@@ -116,33 +127,19 @@ function scatter(centre: usize, sites: usize, rows: usize, end: usize): void {
     v128.store(b, v128.load(b, SLOPE_Z) + restB, SLOPE_Z);
     plane += ga + gb;
     rest += restA + restB;
+    if (!flux) continue;
+    const wa = ga * (v128.load(a + toDetail, MOTION) + ownPlane);
+    const wb = gb * (v128.load(b + toDetail, MOTION) + ownPlane);
+    const heights = firsts(v128.load(a + toDetail, MOTION_Z), v128.load(b + toDetail, MOTION_Z));
+    const power = firsts(wa, wb) + seconds(wa, wb) + gz * (heights + ownHeight);
+    fluxPlane += load2(at) * firsts(power, power) + v128.load(at, EDGE_B) * seconds(power, power);
+    fluxHeight += v128.load(at, EDGE_Z) * power;
   }
   accumulate(centre + SLOPE, -plane);
   accumulate(centre + SLOPE_Z, rest * f64x2(-1, 1));
-}
-
-/** Takes d (d . (v_i + v_j)) u' / 2r from the heat flux. */
-function addFlux(field: Field, centre: usize, sites: usize, rows: usize, end: usize): void {
-  const toDetail = field.list.toDetail;
-  const ownPlane = v128.load(centre + toDetail, MOTION);
-  const ownHeight = loadSplat(centre + toDetail + MOTION_Z);
-  let plane = splat(0);
-  let height = splat(0);
-  for (let at = rows; at < end; at += 16, sites += 8) {
-    const a = load<usize>(sites) + toDetail;
-    const b = load<usize>(sites, 4) + toDetail;
-    const da = load2(at);
-    const db = v128.load(at, EDGE_B);
-    const dz = v128.load(at, EDGE_Z);
-    const wa = da * (v128.load(a, MOTION) + ownPlane);
-    const wb = db * (v128.load(b, MOTION) + ownPlane);
-    const wz = dz * (firsts(v128.load(a, MOTION_Z), v128.load(b, MOTION_Z)) + ownHeight);
-    const power = (firsts(wa, wb) + seconds(wa, wb) + wz) * v128.load(at, FACTOR);
-    plane += da * firsts(power, power) + db * seconds(power, power);
-    height += dz * power;
-  }
-  accumulate(field.flux, splat(-0.5) * plane);
-  put(field.flux, 2, get(field.flux, 2) - 0.5 * sumLanes(height));
+  if (!flux) return;
+  accumulate(flux, splat(-0.5) * fluxPlane);
+  put(flux, 2, get(flux, 2) - 0.5 * sumLanes(fluxHeight));
 }
 
 export function sweepPairs(sweep: PairSweep): Status {
@@ -162,8 +159,8 @@ export function sweepPairs(sweep: PairSweep): Status {
       store<f64>(end, 0, FACTOR);
       const status = sweep.potential.runRows(count);
       if (status) return status;
-      scatter(centre, sites, rows, end);
-      if (field.velocity) addFlux(field, centre, sites, rows, end);
+      if (field.velocity) scatter(centre, sites, rows, end, field.flux, list.toDetail);
+      else scatter(centre, sites, rows, end, 0, 0);
     }
   }
   return Status.Ok;

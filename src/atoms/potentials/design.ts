@@ -31,8 +31,8 @@ export interface Design {
   readonly layers: readonly Layer[];
   /** For a sum over pairs: half the pair's energy u, and u' / r; both 0 past the cut-off. */
   readonly pair?: (g: Program, square: Node, tables: readonly Node[]) => [Node, Node];
-  /** For Lennard-Jones by itself: the fields of that name in its own kernel. */
-  readonly fused?: { readonly terms: readonly number[]; readonly steepness: number };
+  /** For Lennard-Jones with a plain cut-off: the terms of its own kernel. */
+  readonly fused?: readonly number[];
 }
 
 export interface Range {

@@ -30,13 +30,6 @@ export const lennardJonesOptions = options({
 
 const mean = (a: number, b: number): number => (a + b) / 2;
 
-function fusedTerms(sizes: number[], depths: number[], limitOf: (i: number) => number): number[] {
-  return sizes.flatMap((size, i) => {
-    const sixth = size * size * size;
-    return [24 * depths[i] * sixth * sixth, 12 * depths[i] * sixth, limitOf(i), 0];
-  });
-}
-
 /** `size` is σ² and `depth` is 2 ε, for each ordered pair of species. */
 function shifted(sizes: number[], depths: number[], cutoffs: number[]): Design {
   const limits = cutoffs.map((x) => x * x);
@@ -61,7 +54,10 @@ function shifted(sizes: number[], depths: number[], cutoffs: number[]): Design {
     return [g.select(within, g.sub(half, shift), g.zero), g.select(within, slope, g.zero)];
   };
   const layer = pairLayer((g, edge) => pair(g, edge.square, edge.tables)[0]);
-  const fused = { terms: fusedTerms(sizes, depths, (i) => limits[i]), steepness: 0 };
+  const fused = sizes.flatMap((size, i) => {
+    const sixth = size * size * size;
+    return [24 * depths[i] * sixth * sixth, 12 * depths[i] * sixth, limits[i], 0];
+  });
   return { cutoff: Math.max(...cutoffs), tables, features: [], layers: [layer], pair, fused };
 }
 
@@ -86,7 +82,6 @@ export function lennardJones(
   return {
     cutoff,
     tables,
-    fused: { terms: fusedTerms(sizes, depths, () => cutoff * cutoff), steepness },
     features: [],
     layers: [
       pairLayer((g, { square, tables: nodes }) => {
