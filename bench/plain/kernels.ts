@@ -53,3 +53,34 @@ export function cayley(v: Row, f: Row, out: Row): Row {
   }
   return out;
 }
+
+/** Jacobi's functions by the descending Landen transformation, with its table built once for all u. */
+export function landen(
+  u: Float64Array,
+  m: number,
+  { sn, cn, dn }: Record<"sn" | "cn" | "dn", Float64Array>,
+): Float64Array {
+  const moduli = new Float64Array(12);
+  let [a, b, levels] = [1, Math.sqrt(1 - m), 0];
+  for (; a - b > 1e-8 * a; levels++) {
+    moduli[levels] = (a - b) / (a + b);
+    [a, b] = [(a + b) / 2, Math.sqrt(a * b)];
+  }
+  const scale = (a + b) / 2;
+  for (let i = 0; i < u.length; i++) {
+    let s = Math.sin(scale * u[i]);
+    let c = Math.cos(scale * u[i]);
+    let d = 1;
+    for (let level = levels - 1; level >= 0; level--) {
+      const term = moduli[level] * s * s;
+      const inverse = 1 / (1 + term);
+      s *= (1 + moduli[level]) * inverse;
+      c *= d * inverse;
+      d = (1 - term) * inverse;
+    }
+    sn[i] = s;
+    cn[i] = c;
+    dn[i] = d;
+  }
+  return sn;
+}

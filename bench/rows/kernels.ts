@@ -1,7 +1,7 @@
 import stdlibEllipj from "@stdlib/math-base-special-ellipj";
 import { cayleyRotate, ellipj, factorTridiagonal, solveTridiagonal } from "phaseflow/kernels";
 import { noise } from "../data.js";
-import { cayley, factorThomas, solveFactored, thomas } from "../plain/kernels.js";
+import { cayley, factorThomas, landen, solveFactored, thomas } from "../plain/kernels.js";
 import type { Row } from "../row.js";
 
 const matrix = (n: number): [Float64Array, Float64Array, Float64Array] => [
@@ -32,9 +32,10 @@ export const rows: Row[] = [
         ours: () => ellipj(u, 0.7, out).sn,
         input: u,
         peers: [
-          { name: "@stdlib ellipj", target: 5, run: stdlib },
+          { name: "plain JS, one table", run: () => landen(u, 0.7, out) },
+          { name: "@stdlib ellipj, a table a value", target: 5, run: stdlib },
           {
-            name: "GSL",
+            name: "GSL, a table a value",
             target: 3,
             native: { source: "ellipj.c", args: [u.length, 0.7], libraries: ["gsl", "gslcblas"] },
           },
