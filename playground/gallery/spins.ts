@@ -23,7 +23,7 @@ export const spinChain: Entry = {
   }),
   choices: [
     { label: "Munthe-Kaas 4", scheme: { type: "muntheKaas" } },
-    { label: "Lie-Heun", scheme: { type: "lieHeun" }, dt: 0.0005 },
+    { label: "Lie series", scheme: { type: "lieSeries" } },
   ],
   baseline: rungeKutta4,
   invariant: "normDefect",
