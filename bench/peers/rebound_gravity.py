@@ -1,4 +1,4 @@
-# Times REBOUND on a system that bench/rows/rebound.node.ts gives it.
+# Times REBOUND on a system that a row of bench/rows gives it.
 import json
 import sys
 import time
@@ -37,7 +37,10 @@ for velocity in task["velocities"]:
         sim = start(velocity)
         energy = sim.energy() if task["integrator"] == "trace" else None
         began = time.process_time()
-        sim.steps(task["steps"])
+        if "until" in task:
+            sim.integrate(task["until"])
+        else:
+            sim.steps(task["steps"])
         sim.synchronize()
         best = min(best, time.process_time() - began)
     seconds += best
