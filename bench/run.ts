@@ -7,7 +7,7 @@ import type { Row, SelfTimedRow, Timing } from "./row.js";
 
 const PAGE = "docs/performance.md";
 const TABLE = /(<!-- bench -->\n)[^]*?(<!-- \/bench -->)/;
-const HEADER = ["Work", "Ours", "Peer", "Peer's time", "Ratio", "Target"];
+const HEADER = ["Work", "Ours", "Peer", "Peer's time", "Ratio"];
 
 type Listed = (Row | SelfTimedRow) & { readonly file: string; readonly index: number };
 
@@ -39,19 +39,14 @@ function measure(row: Listed): string[][] | undefined {
   const { time, peers, note, bytes, skipped } = timeApart(row);
   if (skipped) return void console.log(`${row.name}: skipped; ${skipped}`);
   const label = [row.name + (note ? ` (${note})` : ""), `${duration(time)} a ${row.unit}`];
-  const lines = peers.map(({ name, time: theirs, target }) => [
-    ...label,
-    name,
-    duration(theirs),
-    (theirs / time).toFixed(2),
-    target ? `${target}` : "",
-  ]);
   console.log(`${label.join(": ")}; memory ${(bytes / 2 ** 20).toFixed(0)} MiB`);
-  for (const [, , peer, theirs, ratio, target] of lines) {
-    const verdict = target ? ` (target ${target}${+ratio < +target ? ", missed" : ""})` : "";
-    console.log(`  ${peer}: ${theirs}, ratio ${ratio}${verdict}`);
-  }
-  return lines.length > 0 ? lines : [[...label, "", "", "", ""]];
+  const lines = peers.map(({ name, time: theirs, target }) => {
+    const ratio = (theirs / time).toFixed(2);
+    const verdict = target ? ` (target ${target}${+ratio < target ? ", missed" : ""})` : "";
+    console.log(`  ${name}: ${duration(theirs)}, ratio ${ratio}${verdict}`);
+    return [...label, name, duration(theirs), ratio];
+  });
+  return lines.length > 0 ? lines : [[...label, "", "", ""]];
 }
 
 /** Replaces the lines of the rows that were measured, and keeps the others. */

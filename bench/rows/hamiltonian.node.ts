@@ -103,7 +103,7 @@ export const rows: Row[] = [
         const problem = hamiltonian({ H, q: { x: 0.3, y: 0.4 }, p: { px: 0, py: 0 } });
         return simulate(problem, verlet({ dt: 0.01 })).step().state.p;
       };
-      return { ours, peers: [], note: "target 20 ms" };
+      return { ours, peers: [] };
     },
   },
 ];

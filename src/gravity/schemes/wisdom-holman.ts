@@ -22,7 +22,7 @@ import { wisdomHolmanTogether } from "./wisdom-holman-together.js";
 
 export const wisdomHolmanOptions = options({
   dt: positive(),
-  /** The order of the symplectic corrector, or 0 for none. It costs time only at output. */
+  /** The order of the symplectic corrector, or 0 for none. It is applied whenever the state is read. */
   corrector: optional(choice([0, 3, 5, 7, 9, 11, 13, 15, 17]), 0),
   /** Several kicks a step, in place of a corrector. `ABA1064` has the error ε dt¹⁰ + ε² dt⁶ + ε³ dt⁴. */
   splitting: optional(choice(SPLITTINGS)),
