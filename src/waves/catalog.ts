@@ -16,15 +16,15 @@ import { staggeredRheology, staggeredRheologyOptions } from "./rod/staggered-rhe
 import {
   ablowitzKruskalLadik,
   ablowitzKruskalLadikOptions,
-} from "./wave/ablowitz-kruskal-ladik.js";
-import { compactLeapfrog, compactLeapfrogOptions } from "./wave/compact-leapfrog.js";
+} from "./wave/schemes/ablowitz-kruskal-ladik.js";
+import { compactLeapfrog, compactLeapfrogOptions } from "./wave/schemes/compact-leapfrog.js";
 import {
   dormandPrinceNystrom,
   dormandPrinceNystromOptions,
-} from "./wave/dormand-prince-nystrom.js";
-import { leapfrog, leapfrogOptions } from "./wave/leapfrog.js";
-import { straussVazquez, straussVazquezOptions } from "./wave/strauss-vazquez.js";
-import { variationalCells, variationalCellsOptions } from "./wave/variational-cells.js";
+} from "./wave/schemes/dormand-prince-nystrom.js";
+import { leapfrog, leapfrogOptions } from "./wave/schemes/leapfrog.js";
+import { straussVazquez, straussVazquezOptions } from "./wave/schemes/strauss-vazquez.js";
+import { variationalCells, variationalCellsOptions } from "./wave/schemes/variational-cells.js";
 import { wave, waveOptions } from "./wave/wave.js";
 
 export const catalog: Catalog = {

@@ -1,4 +1,4 @@
-export { leapfrog } from "./wave/leapfrog.js";
+export { leapfrog } from "./wave/schemes/leapfrog.js";
 export type { WaveInvariants, WaveProblem, WaveState } from "./wave/types.js";
 export { wave } from "./wave/wave.js";
 export { boussinesq } from "./boussinesq/boussinesq.js";
@@ -24,10 +24,10 @@ export { rodDispersion } from "./rod/dispersion.js";
 export type { RodState } from "./rod/energies.js";
 export { cosinePulse, rod, type RodProblem } from "./rod/rod.js";
 export { staggeredRheology } from "./rod/staggered-rheology.js";
-export { ablowitzKruskalLadik } from "./wave/ablowitz-kruskal-ladik.js";
-export { compactLeapfrog } from "./wave/compact-leapfrog.js";
+export { ablowitzKruskalLadik } from "./wave/schemes/ablowitz-kruskal-ladik.js";
+export { compactLeapfrog } from "./wave/schemes/compact-leapfrog.js";
 export { type OrbitDistance, orbitDistance } from "./wave/distance.js";
-export { dormandPrinceNystrom } from "./wave/dormand-prince-nystrom.js";
+export { dormandPrinceNystrom } from "./wave/schemes/dormand-prince-nystrom.js";
 export { waveNodes } from "./wave/inspect.js";
 export {
   phiFourKink,
@@ -45,8 +45,8 @@ export {
   type WaveSpectrum,
   waveSpectrum,
 } from "./wave/spectrum.js";
-export { straussVazquez } from "./wave/strauss-vazquez.js";
-export { variationalCells } from "./wave/variational-cells.js";
+export { straussVazquez } from "./wave/schemes/strauss-vazquez.js";
+export { variationalCells } from "./wave/schemes/variational-cells.js";
 export { fitAmdahl } from "./diamond/amdahl.js";
 export { diamond } from "./diamond/diamond.js";
 export { edgeError } from "./diamond/edge-error.js";

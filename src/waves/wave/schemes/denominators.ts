@@ -1,8 +1,8 @@
 // What stands for dt and dx in the difference quotients of `variationalCells`.
-import { invalid } from "../../core/errors.js";
-import { type Checked, either, options } from "../../core/options.js";
-import { type AnyFormula, formula } from "../../formula/options.js";
-import { sampleField } from "../../formula/sample.js";
+import { invalid } from "../../../core/errors.js";
+import { type Checked, either, options } from "../../../core/options.js";
+import { type AnyFormula, formula } from "../../../formula/options.js";
+import { sampleField } from "../../../formula/sample.js";
 
 const NAMED: ReadonlyMap<unknown, string> = new Map([
   ["standard", "h"],

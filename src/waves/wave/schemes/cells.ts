@@ -1,12 +1,12 @@
 // The discrete Euler-Lagrange equations on triangles and squares of space and time.
-import type { Block } from "../../../bindings/block.js";
-import type { Routine } from "../../../bindings/record.js";
-import type { Reader } from "../../fields/field-program.js";
-import type { Blocks } from "../../fields/routines.js";
-import type { Node } from "../../formula/graph/node.js";
+import type { Block } from "../../../../bindings/block.js";
+import type { Routine } from "../../../../bindings/record.js";
+import type { Reader } from "../../../fields/field-program.js";
+import type { Blocks } from "../../../fields/routines.js";
+import type { Node } from "../../../formula/graph/node.js";
+import type { WaveFields } from "../wave-fields.js";
+import type { WaveProgram } from "../wave-program.js";
 import type { LevelScheme } from "./levels.js";
-import type { WaveFields } from "./wave-fields.js";
-import type { WaveProgram } from "./wave-program.js";
 
 export interface Cells {
   readonly leap: LevelScheme["leap"];

@@ -1,12 +1,12 @@
-import { makeScheme } from "../../core/define.js";
-import { type Input, options, positive } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
+import { makeScheme } from "../../../core/define.js";
+import { type Input, options, positive } from "../../../core/options.js";
+import type { Scheme } from "../../../core/types.js";
+import { requireFeatures, requireTurn } from "../limits.js";
+import { spaceWarnings } from "../split.js";
+import type { HasWaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
 import { dividedDifference, quotientSlope } from "./divided-difference.js";
 import { levelStepper } from "./levels.js";
-import { requireFeatures, requireTurn } from "./limits.js";
-import { spaceWarnings } from "./split.js";
-import type { HasWaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
 
 export const straussVazquezOptions = options({ dt: positive() });
 

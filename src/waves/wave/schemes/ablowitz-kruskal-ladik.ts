@@ -1,14 +1,14 @@
-import type { Block } from "../../../bindings/block.js";
-import type { Routine } from "../../../bindings/record.js";
-import { makeScheme } from "../../core/define.js";
-import { PhaseflowError, requireStable } from "../../core/errors.js";
-import { choice, type Input, optional, options, positive } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
+import type { Block } from "../../../../bindings/block.js";
+import type { Routine } from "../../../../bindings/record.js";
+import { makeScheme } from "../../../core/define.js";
+import { PhaseflowError, requireStable } from "../../../core/errors.js";
+import { choice, type Input, optional, options, positive } from "../../../core/options.js";
+import type { Scheme } from "../../../core/types.js";
+import { constantSpeedSquared, curvatureRange, extremeModes, requireFeatures } from "../limits.js";
+import type { HasWaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
 import { halfLatticeStepper } from "./half-lattice.js";
 import { explicitLevelStepper, upgradeLevels } from "./levels.js";
-import { constantSpeedSquared, curvatureRange, extremeModes, requireFeatures } from "./limits.js";
-import type { HasWaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
 
 const where = "ablowitzKruskalLadik";
 

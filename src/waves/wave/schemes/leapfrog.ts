@@ -1,18 +1,18 @@
-import { makeScheme } from "../../core/define.js";
-import { type Input, options, positive } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
-import { splittingTables } from "../../ode/coefficients.js";
-import { explicitLevelStepper, upgradeLevels } from "./levels.js";
+import { makeScheme } from "../../../core/define.js";
+import { type Input, options, positive } from "../../../core/options.js";
+import type { Scheme } from "../../../core/types.js";
+import { splittingTables } from "../../../ode/coefficients.js";
 import {
   requireFeatures,
   requireTurn,
   SPACE_FEATURES,
   stiffness,
   topSpeedSquared,
-} from "./limits.js";
-import { spaceWarnings, splitWave } from "./split.js";
-import type { HasWaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
+} from "../limits.js";
+import { spaceWarnings, splitWave } from "../split.js";
+import type { HasWaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
+import { explicitLevelStepper, upgradeLevels } from "./levels.js";
 
 /**
  * When the shortest wave turns by less than this in a step, the difference of two levels has too

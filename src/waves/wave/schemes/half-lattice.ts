@@ -1,13 +1,13 @@
 // The scheme of Ablowitz, Kruskal and Ladik at c dt = dx, on the nodes j of level n with j + n even.
 //
 // The even and the odd nodes are packed into an array each, with a ghost at both ends.
-import type { Block } from "../../../bindings/block.js";
-import type { Routine } from "../../../bindings/record.js";
-import { invalid } from "../../core/errors.js";
-import type { Stepper } from "../../core/types.js";
-import { byParity, copies, timeLoop } from "../../fields/routines.js";
+import type { Block } from "../../../../bindings/block.js";
+import type { Routine } from "../../../../bindings/record.js";
+import { invalid } from "../../../core/errors.js";
+import type { Stepper } from "../../../core/types.js";
+import { byParity, copies, timeLoop } from "../../../fields/routines.js";
+import type { WaveFields } from "../wave-fields.js";
 import { type LevelScheme, startingLevels } from "./levels.js";
-import type { WaveFields } from "./wave-fields.js";
 
 export function halfLatticeStepper(
   fields: WaveFields,

@@ -1,16 +1,16 @@
 // What the schemes on three time levels share: their start, their velocity and their stepper.
-import type { Block } from "../../../bindings/block.js";
-import { kernels, Levels } from "../../../bindings/generated/waves-wave.js";
-import type { Routine } from "../../../bindings/record.js";
-import { Status } from "../../../bindings/status.js";
-import { invalid, PhaseflowError } from "../../core/errors.js";
-import { once } from "../../core/once.js";
-import type { Stepper, Upgrade } from "../../core/types.js";
-import { byParity, copyBlock, timeLoop } from "../../fields/routines.js";
-import { maxNorm } from "../../numerics/sums.js";
-import { fieldMeter, levelEnergy } from "./energy.js";
-import { sampleNodes } from "./sample.js";
-import type { WaveFields } from "./wave-fields.js";
+import type { Block } from "../../../../bindings/block.js";
+import { kernels, Levels } from "../../../../bindings/generated/waves-wave.js";
+import type { Routine } from "../../../../bindings/record.js";
+import { Status } from "../../../../bindings/status.js";
+import { invalid, PhaseflowError } from "../../../core/errors.js";
+import { once } from "../../../core/once.js";
+import type { Stepper, Upgrade } from "../../../core/types.js";
+import { byParity, copyBlock, timeLoop } from "../../../fields/routines.js";
+import { maxNorm } from "../../../numerics/sums.js";
+import { fieldMeter, levelEnergy } from "../energy.js";
+import { sampleNodes } from "../sample.js";
+import type { WaveFields } from "../wave-fields.js";
 
 export type ThreeLevels = Readonly<Record<"behind" | "present" | "ahead", Block>>;
 

@@ -1,11 +1,10 @@
-import type { Block } from "../../../bindings/block.js";
-import type { Routine } from "../../../bindings/record.js";
-import { makeScheme } from "../../core/define.js";
-import { type Input, options, positive } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
-import type { Reader } from "../../fields/field-program.js";
-import { lastWhere } from "../../numerics/bisection.js";
-import { levelStepper } from "./levels.js";
+import type { Block } from "../../../../bindings/block.js";
+import type { Routine } from "../../../../bindings/record.js";
+import { makeScheme } from "../../../core/define.js";
+import { type Input, options, positive } from "../../../core/options.js";
+import type { Scheme } from "../../../core/types.js";
+import type { Reader } from "../../../fields/field-program.js";
+import { lastWhere } from "../../../numerics/bisection.js";
 import {
   constantSpeedSquared,
   curvatureRange,
@@ -14,10 +13,11 @@ import {
   requireAxes,
   requireFeatures,
   requireWaveStable,
-} from "./limits.js";
-import { spaceWarnings } from "./split.js";
-import type { HasWaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
+} from "../limits.js";
+import { spaceWarnings } from "../split.js";
+import type { HasWaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
+import { levelStepper } from "./levels.js";
 
 const where = "compactLeapfrog";
 

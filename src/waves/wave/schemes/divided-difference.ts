@@ -1,7 +1,7 @@
 // (V(a) - V(b)) / (a - b) without cancellation, also where a = b.
-import { isConstant, type Node, type Op, reachable } from "../../formula/graph/node.js";
-import type { Program } from "../../formula/program.js";
-import { FIELD_SIZE, type Potential } from "./potential.js";
+import { isConstant, type Node, type Op, reachable } from "../../../formula/graph/node.js";
+import type { Program } from "../../../formula/program.js";
+import { FIELD_SIZE, type Potential } from "../potential.js";
 
 /** f(m + d) - f(m - d) = 2 atMiddle(m) odd(d). */
 const ADDITION_THEOREMS: Partial<Record<Op, readonly [atMiddle: string, odd: "sin" | "sinh"]>> = {

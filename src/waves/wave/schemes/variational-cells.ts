@@ -1,16 +1,13 @@
-import type { Block } from "../../../bindings/block.js";
-import type { Routine } from "../../../bindings/record.js";
-import { makeScheme } from "../../core/define.js";
-import { invalid } from "../../core/errors.js";
-import { once } from "../../core/once.js";
-import { choice, flag, type Input, optional, options, positive } from "../../core/options.js";
-import type { Quantities, Scheme, Stepper } from "../../core/types.js";
-import type { Node } from "../../formula/graph/node.js";
-import { isValues } from "../../formula/options.js";
-import { lastWhere } from "../../numerics/bisection.js";
-import { type Cells, squares, triangles } from "./cells.js";
-import { type Denominator, denominatorsOption, readDenominators } from "./denominators.js";
-import { levelStepper } from "./levels.js";
+import type { Block } from "../../../../bindings/block.js";
+import type { Routine } from "../../../../bindings/record.js";
+import { makeScheme } from "../../../core/define.js";
+import { invalid } from "../../../core/errors.js";
+import { once } from "../../../core/once.js";
+import { choice, flag, type Input, optional, options, positive } from "../../../core/options.js";
+import type { Quantities, Scheme, Stepper } from "../../../core/types.js";
+import type { Node } from "../../../formula/graph/node.js";
+import { isValues } from "../../../formula/options.js";
+import { lastWhere } from "../../../numerics/bisection.js";
 import {
   curvatureRange,
   ON_LIMIT,
@@ -19,11 +16,14 @@ import {
   requireWaveStable,
   stiffness,
   topSpeedSquared,
-} from "./limits.js";
-import { sampleSpeedSquared } from "./sample.js";
-import type { HasWaveEquation, WaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
-import type { WaveProgram } from "./wave-program.js";
+} from "../limits.js";
+import { sampleSpeedSquared } from "../sample.js";
+import type { HasWaveEquation, WaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
+import type { WaveProgram } from "../wave-program.js";
+import { type Cells, squares, triangles } from "./cells.js";
+import { type Denominator, denominatorsOption, readDenominators } from "./denominators.js";
+import { levelStepper } from "./levels.js";
 
 const where = "variationalCells";
 

@@ -1,13 +1,13 @@
-import { makeScheme } from "../../core/define.js";
-import { type Input, options, positive } from "../../core/options.js";
-import type { Scheme } from "../../core/types.js";
-import { timeLoop, Timing } from "../../fields/routines.js";
-import type { Node } from "../../formula/graph/node.js";
-import { requireFeatures, requireTurn, SPACE_FEATURES } from "./limits.js";
-import { accelerate, methodOfLines } from "./split.js";
-import type { HasWaveEquation } from "./types.js";
-import { WaveFields } from "./wave-fields.js";
-import type { WaveProgram } from "./wave-program.js";
+import { makeScheme } from "../../../core/define.js";
+import { type Input, options, positive } from "../../../core/options.js";
+import type { Scheme } from "../../../core/types.js";
+import { timeLoop, Timing } from "../../../fields/routines.js";
+import type { Node } from "../../../formula/graph/node.js";
+import { requireFeatures, requireTurn, SPACE_FEATURES } from "../limits.js";
+import { accelerate, methodOfLines } from "../split.js";
+import type { HasWaveEquation } from "../types.js";
+import { WaveFields } from "../wave-fields.js";
+import type { WaveProgram } from "../wave-program.js";
 
 /** After the first. The last stage is the new u, and its force the next step's first. */
 const STAGES = [
