@@ -1,4 +1,5 @@
 import { simulate } from "phaseflow";
+import { nbody, outerSolarSystem, wisdomHolman } from "phaseflow/gravity";
 import { solveDense } from "phaseflow/kernels";
 import { hamiltonian, ode, rungeKutta, verlet } from "phaseflow/ode";
 import { leapfrog, wave } from "phaseflow/waves";
@@ -8,6 +9,9 @@ import { heap } from "../../bindings/heap.js";
 import { Workspace } from "../../bindings/workspace.js";
 import { Snapshots } from "../../src/core/stepping/snapshots.js";
 import { expectError, random } from "../support/index.js";
+
+// What earlier files left in the wasm memory decides when it grows, so this file starts a new one.
+vi.hoisted(() => vi.resetModules());
 
 const ring = (points, potential = "1 - cos(u)") =>
   simulate(
@@ -55,6 +59,17 @@ test("workspaces keep their contents and their routines under pressure", () => {
   }
   expect(spaces.reduce((total, { memory }) => total + memory.bytes, 0)).toBeGreaterThan(2 ** 26);
   expect(heap().u8.length).toBe(before);
+});
+
+test("100,000 simulations in one loop take no more wasm memory than one", () => {
+  const [outer, quick] = [nbody(outerSolarSystem()), wisdomHolman({ dt: 100 })];
+  const kept = simulate(outer, quick).step(1);
+  const before = heap().u8.length;
+  for (let i = 0; i < 100_000; i++) simulate(outer, quick);
+  expect([heap().u8.length, kept.step(1).state]).toEqual([
+    before,
+    simulate(outer, quick).step(2).state,
+  ]);
 });
 
 test("a callback may push its own simulation out of memory", () => {

@@ -4,7 +4,6 @@ import { nbody, outerSolarSystem, wisdomHolman } from "phaseflow/gravity";
 import { verlet } from "phaseflow/ode";
 import { describe, expect, test } from "vitest";
 import { readCheckpoint, writeCheckpoint } from "../../src/core/checkpoint/contents.js";
-import { heap } from "../../bindings/heap.js";
 import { crc32 } from "../../src/core/checkpoint/checksum.js";
 import { expectClose, expectError, seeded } from "../support/index.js";
 
@@ -87,17 +86,6 @@ describe("state", () => {
     const problem = nbody(system);
     system.bodies[1].position[0] = 99;
     expect(simulate(problem, scheme).state).toEqual(start().state);
-  });
-
-  test("100,000 simulations in one loop take no more wasm memory than one", () => {
-    const quick = wisdomHolman({ dt: 100 });
-    const kept = simulate(outer, quick).step(1);
-    const before = heap().u8.length;
-    for (let i = 0; i < 100_000; i++) simulate(outer, quick);
-    expect([heap().u8.length, kept.step(1).state]).toEqual([
-      before,
-      simulate(outer, quick).step(2).state,
-    ]);
   });
 });
 

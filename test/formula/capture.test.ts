@@ -4,10 +4,11 @@ import { event } from "phaseflow/events";
 import { compile } from "phaseflow/formula";
 import { stencil1d, stencil2d } from "phaseflow/kernels";
 import { dormandPrince, hamiltonian, ode, rungeKutta, verlet } from "phaseflow/ode";
-import { afterEach, describe, expect, it, vi } from "vitest";
+import { afterAll, afterEach, describe, expect, it, vi } from "vitest";
 
 const printed = vi.spyOn(console, "warn").mockImplementation(() => {});
 afterEach(() => printed.mockClear());
+afterAll(() => printed.mockRestore());
 const warnings = () => printed.mock.calls.join("\n");
 
 /** Runs source text as it is, since the test runner rewrites the functions of this file. */
