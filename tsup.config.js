@@ -21,18 +21,31 @@ const lateBuiltins = {
   },
 };
 
+/** Replaces a part of acorn, which a later version of it may not have. */
+function edit(text, part, replacement) {
+  const edited = text.replace(part, replacement);
+  if (edited === text) throw new Error(`acorn has nothing that matches ${part}`);
+  return edited;
+}
+
 /**
  * acorn makes regular expressions from two strings of letters. A minifier prints such a string in
  * UTF-8, which a page with no charset misreads as ranges out of order. Escapes stay as they are.
  */
-const escapedLetters = {
-  name: "escaped-letters",
+const escapeLetters = (text) =>
+  edit(text, /^var nonASCIIidentifier\w*Chars = .*/gm, (line) => line.replaceAll("\\", "\\\\"));
+
+/** A quarter of acorn checks the syntax of regular expressions, and we compile none of those. */
+function dropPatternChecks(text) {
+  const unused = edit(text, /^ {2}var state = this\.regexpState[^]*?Pattern\(state\);\n/m, "");
+  return edit(unused, /^var scriptValuesAddedInUnicode\b[^]*?(?=^var Token =)/m, "");
+}
+
+const fittedAcorn = {
+  name: "fitted-acorn",
   setup(build) {
     build.onLoad({ filter: /acorn\.mjs$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(
-        /^var nonASCIIidentifier\w*Chars = .*/gm,
-        (line) => line.replaceAll("\\", "\\\\"),
-      ),
+      contents: dropPatternChecks(escapeLetters(readFileSync(path, "utf8"))),
     }));
   },
 };
@@ -64,7 +77,7 @@ export default defineConfig([
     platform: "neutral",
     target: "es2022",
     noExternal: BUNDLED,
-    esbuildPlugins: [lateBuiltins, escapedLetters],
+    esbuildPlugins: [lateBuiltins, fittedAcorn],
     esbuildOptions: (options) => void (options.mainFields = ["module", "main"]),
     // Without it each CommonJS subpath would have its own error class and its own memory.
     splitting: true,

@@ -1,8 +1,6 @@
 // Events of bodies whose positions and velocities are held as x, y, z by body.
-import { Routine } from "../../core/routine";
 import { Status } from "../../core/status";
-import { copy } from "../../math/arrays";
-import { get, getInt } from "../../math/lanes";
+import { get } from "../../math/lanes";
 
 export { searchContacts } from "./contacts";
 export { searchEscapes } from "./escapes";
@@ -10,30 +8,6 @@ export { searchEscapes } from "./escapes";
 /** @inline */
 function difference(vectors: usize, body: i32, origin: i32, axis: i32): f64 {
   return get(vectors, 3 * body + axis) - get(vectors, 3 * origin + axis);
-}
-
-/** Shows the bodies that a scheme follows among those that are gone. */
-@unmanaged
-export class Widening {
-  /** Null, or the scheme's own routine, which fills the narrow arrays. */
-  observe: Routine;
-  narrowPosition: usize;
-  narrowVelocity: usize;
-  /** As i32, the index of each of the `count` bodies. */
-  bodies: usize;
-  count: i32;
-  position: usize;
-  velocity: usize;
-}
-
-export function widen(w: Widening): Status {
-  const status = changetype<usize>(w.observe) ? w.observe.run() : Status.Ok;
-  for (let i = 0, from: usize = 0; i < w.count; i++, from += 24) {
-    const to = usize(getInt(w.bodies, i)) * 24;
-    copy(w.position + to, w.narrowPosition + from, 3);
-    copy(w.velocity + to, w.narrowVelocity + from, 3);
-  }
-  return status;
 }
 
 @unmanaged

@@ -1,6 +1,6 @@
 // What mergers and escapes have done to a run. A body that is gone keeps its index, has no mass, and
 // is left out of the scheme's arrays.
-import { kernels, Widening } from "../../../bindings/generated/gravity-events.js";
+import { kernels, Widening } from "../../../bindings/generated/gravity-widening.js";
 import type { Routine } from "../../../bindings/record.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { invalid } from "../../core/errors.js";
