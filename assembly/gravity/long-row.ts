@@ -38,7 +38,7 @@ function finishFactors(at: usize): void {
   v128.store(at, inverseCube(e2, d2, shared), 16);
 }
 
-/** It reads past the last pair. */
+/** Past the last pair, the stages ahead take that pair again, and their results are not used. */
 export function addLongRow(
   position: usize,
   acceleration: usize,
@@ -78,7 +78,8 @@ export function addLongRow(
     exchange(ours + 32, theirs + 32, oz - z, oz - zc, pull, crossPull, push, crossPush);
     finishFactors(factors + at + STAGE);
     const ahead = at + 2 * STAGE;
-    storeDistances(factors + ahead, position + ahead, sources + ahead, x, y, z, xc, yc, zc);
+    const read = min(ahead, end - PAIR);
+    storeDistances(factors + ahead, position + read, sources + read, x, y, z, xc, yc, zc);
     at += PAIR;
   } while (at < end);
 }

@@ -61,14 +61,18 @@ function install() {
     load_ptr: checker("load", Address.Constants, OVERREAD),
     store_ptr: checker("store", Address.Records, 0),
   };
+  const pass = (_, bytes, offset, pointer) => pointer;
+  const unchecked = { load_ptr: pass, store_ptr: pass };
   const { Instance } = WebAssembly;
   WebAssembly.Instance = function (module, imports) {
     const passing = WebAssembly.Module.imports(module)
       .filter(({ name }) => /_(val|index)|grow/.test(name))
       .map(({ name }) => [name, (_, value) => value]);
+    // An arena is a memory of its own, which has no workspaces.
+    const own = imports.env?.memory === heap().memory ? hooks : unchecked;
     return new Instance(module, {
       ...imports,
-      env: { ...imports.env, ...Object.fromEntries(passing), ...hooks },
+      env: { ...imports.env, ...Object.fromEntries(passing), ...own },
     });
   };
   WebAssembly.Instance.prototype = Instance.prototype;
