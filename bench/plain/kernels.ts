@@ -62,7 +62,7 @@ export function landen(
 ): Float64Array {
   const moduli = new Float64Array(12);
   let [a, b, levels] = [1, Math.sqrt(1 - m), 0];
-  for (; a - b > 1e-8 * a; levels++) {
+  for (; a - b > 1e-15 * a; levels++) {
     moduli[levels] = (a - b) / (a + b);
     [a, b] = [(a + b) / 2, Math.sqrt(a * b)];
   }
