@@ -1,13 +1,14 @@
 // In every family and in any units, a run is accurate, or warns, or fails with its cause.
 import fc from "fast-check";
+import * as odes from "phaseflow/ode";
+import * as waves from "phaseflow/waves";
 import { PhaseflowError, simulate } from "phaseflow";
 import { atoms } from "phaseflow/atoms";
 import { nbody, wisdomHolman } from "phaseflow/gravity";
-import * as odes from "phaseflow/ode";
+import { exponentialRungeKutta, pde } from "phaseflow/pde";
 import { rigidBody } from "phaseflow/rigid";
 import { lieHeun, muntheKaas, reducedRigidBody } from "phaseflow/spin";
 import { centralEuler, heat } from "phaseflow/transport";
-import * as waves from "phaseflow/waves";
 import { expect, test } from "vitest";
 import { gap, seeded } from "../support/index.js";
 
@@ -106,6 +107,18 @@ const families = {
         modulus: (M * L) / (T * T),
         left: "fixed",
         velocity: `${((1 + a) * L) / T} * sin(pi*x/${40 * L})`,
+      }),
+  },
+  "reaction and diffusion": {
+    schemes: [rungeKutta, exponentialRungeKutta],
+    make: (L, T, M, a) =>
+      pde({
+        domain: [0, 16 * L],
+        points: 16,
+        boundary: "periodic",
+        fields: { u: "M*(a + sin(pi*x/L/8))" },
+        rates: { u: "(L^2*u_xx + u - u^3/M^2)/T/4" },
+        parameters: { L, T, M, a },
       }),
   },
   heat: {

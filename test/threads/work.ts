@@ -77,6 +77,7 @@ export const work = {
     scheme: { type: "verlet", dt: 0.01 },
   },
   "test particles": { problem: planets, scheme: { type: "wisdomHolman", dt: 0.2, corrector: 3 } },
+  "test particles in encounters": { problem: planets, scheme: { type: "hybrid", dt: 0.2 } },
   "a wave on a plane": {
     problem: {
       ...sineGordon,

@@ -3,9 +3,11 @@
 // The bodies that are close to the star form an inner system with it, whose own motion is followed
 // whole. The outer bodies drift and jump about that system's barycentre B, and the kick has the
 // difference between the star's pull from there and from where it is.
+import { Tile } from "../../core/parallel";
 import { Status } from "../../core/status";
 import { getInt, load2, splat, sqrt2, store2, sumLanes, swap } from "../../math/lanes";
-import { driftKepler, MU, measureRadii, ORBIT, PHASE } from "../kepler";
+import { TILE_PAIRS } from "../jacobi";
+import { driftKepler, measureRadii, MU, ORBIT, PHASE } from "../kepler";
 import {
   addXyz,
   copyPairs,
@@ -173,6 +175,20 @@ function weighInner(s: Hybrid, share: f64): void {
   }
 }
 
+function driftAboutStar(s: Hybrid, first: i32, pairs: i32): void {
+  const phase = s.phase + usize(first) * PHASE;
+  const orbits = s.orbits + usize(first) * ORBIT;
+  measureRadii(phase, orbits, pairs);
+  driftKepler(phase, orbits, pairs, s.tileTime);
+}
+
+export function driftTile(tile: Tile): Status {
+  const s = changetype<Hybrid>(tile.argument);
+  const first = tile.index * TILE_PAIRS;
+  driftAboutStar(s, first, min(TILE_PAIRS, s.pairs - first));
+  return Status.Ok;
+}
+
 /** Half a jump, the drift with its encounters, and half a jump. @inline */
 export function drift(s: Hybrid, h: f64): Status {
   const links = s.used;
@@ -182,8 +198,10 @@ export function drift(s: Hybrid, h: f64): Status {
     copyPairs(s.undrifted, s.phase, 2 * s.pairs);
     weighInner(s, 1);
   }
-  measureRadii(s.phase, s.orbits, s.pairs);
-  driftKepler(s.phase, s.orbits, s.pairs, h);
+  s.tileTime = h;
+  if (changetype<usize>(s.drifts))
+    s.drifts.run(changetype<usize>(s), (s.pairs + TILE_PAIRS - 1) / TILE_PAIRS);
+  else driftAboutStar(s, 0, s.pairs);
   if (links.count) weighInner(s, 0);
   for (let i = 0; i < links.count && !status; i++) {
     const group = groupOf(s, linkAt(links, i));

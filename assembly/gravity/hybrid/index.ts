@@ -13,6 +13,7 @@ import { clearInner, findLinks, formGroups, joinLinks } from "./links";
 import { fromInertial, Hybrid, Tally, toInertial } from "./system";
 
 export { pullInGroup } from "./encounter";
+export { driftTile } from "./flows";
 
 /** @inline */
 function accelerate(s: Hybrid): void {

@@ -1,5 +1,6 @@
 // The system that the hybrid scheme works on, in democratic heliocentric coordinates: positions from
 // the star, and velocities from the barycentre. The other bodies lie in pairs, the big ones first.
+import { Parallel } from "../../core/parallel";
 import { Routine } from "../../core/routine";
 import { get, getInt, put } from "../../math/lanes";
 import { PerturbedKick } from "../forces/kick";
@@ -123,6 +124,9 @@ export class Hybrid {
   kick: PerturbedKick;
   kickPosition: usize;
   kickSlots: usize;
+  /** Null, or the loop by which threads share the Kepler drift; and the time of that drift. */
+  drifts: Parallel;
+  tileTime: f64;
 }
 
 /** @inline */

@@ -1,5 +1,6 @@
 import type { Block } from "../../../bindings/block.js";
 import * as layout from "../../../bindings/generated/gravity-hybrid.js";
+import { parallel } from "../../../bindings/threads/parallel.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { Start } from "../../core/types.js";
 import { portable } from "../../numerics/portable.js";
@@ -107,6 +108,11 @@ export function layOutHybrid(
   const touches = memory.block(Math.ceil(layout.Touches.bytes / 8));
   const system = memory.record(layout.Hybrid, {
     ...{ star, pairs, starGm, dt, acceleration, tally, position },
+    drifts:
+      memory.threads > 1 && pairs >= 4 * layout.TILE_PAIRS
+        ? parallel(memory, layout.kernels().driftTile, true)
+        : undefined,
+    tileTime: 0,
     ...{ used, found, spare, capacity, touches },
     bodies: mass.length,
     owners: memory.integers(owners),
