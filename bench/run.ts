@@ -100,5 +100,13 @@ if (chosen.length === 0) {
 }
 if (chosen.some((row) => "built" in row)) execSync("npm run -s build");
 const measured = new Map<string, string[][] | undefined>();
-for (const row of chosen) measured.set(row.name, measure(row));
-if (!filter || words.includes("--write")) await writeTable(rows, measured);
+for (const row of chosen) {
+  try {
+    measured.set(row.name, measure(row));
+  } catch {
+    // The row has printed its own error, and the others can still be timed.
+    console.error(`${row.name}: failed`);
+    process.exitCode = 1;
+  }
+  if (!filter || words.includes("--write")) await writeTable(rows, measured);
+}
