@@ -35,7 +35,7 @@ const crystal = (d, repeat) => ({
   skin: 0.05,
 });
 const plain = { type: "lennardJones", sigma: 2.3, epsilon: 0.1, cutoff: 4 };
-const copper = { ...plain, type: "suttonChen", sigma: undefined, a: 3, n: 9, m: 6, c: 2, onset: 3 };
+const copper = { type: "suttonChen", epsilon: 0.1, a: 3, n: 9, m: 6, c: 2, onset: 3, cutoff: 4 };
 
 export const work = {
   "atoms in pairs": {
