@@ -1,7 +1,17 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "tsup";
 
-const subpaths = readdirSync("src").map((name) => `src/${name}/index.ts`);
+/** By name, since tsup finds the files of a list in no fixed order, and the chunks depend on it. */
+const entry = Object.fromEntries(
+  [
+    "index",
+    ...readdirSync("src")
+      .sort()
+      .map((name) => `${name}/index`),
+  ]
+    .map((name) => [name, `src/${name}.ts`])
+    .filter(([, file]) => existsSync(file)),
+);
 
 /** Built in, so that a page can import the library without a bundler or an import map. */
 const BUNDLED = ["@assemblyscript/loader", "acorn", "jsonc-parser", "valibot", "workerpool"];
@@ -72,7 +82,7 @@ function writeNotices() {
 
 export default defineConfig([
   {
-    entry: ["src/index.ts", ...subpaths.filter(existsSync)],
+    entry,
     format: ["esm", "cjs"],
     platform: "neutral",
     target: "es2022",
